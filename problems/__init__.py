@@ -1,0 +1,25 @@
+"""Problem families: instances, their files, generators, solution checks and MIP models."""
+
+from .errors import InputError, InvalidSolutionError
+from .family import Family, family_names, get_family
+from .instance import Instance
+from .mip_model import MipModel
+from .objective import Objective
+from .published import Reference
+from .sources import NamedInstance, generate_instances, load_instance, load_instances
+
+__all__ = [
+    "Family",
+    "InputError",
+    "Instance",
+    "InvalidSolutionError",
+    "MipModel",
+    "NamedInstance",
+    "Objective",
+    "Reference",
+    "family_names",
+    "generate_instances",
+    "get_family",
+    "load_instance",
+    "load_instances",
+]

@@ -1,0 +1,88 @@
+"""What the platform needs from an instance of any family."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError, InvalidSolutionError
+from .mip_model import MipModel
+from .objective import Objective
+
+LARGEST_EXACT = 2**53
+"""Whole numbers below this are exact in float64, and so are their sums while they stay below it."""
+
+
+class Instance(ABC):
+    """The data of one problem. It has no name and no reference value: algorithms see all of it."""
+
+    problem: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def objective(self) -> Objective:
+        """The objective's direction, and whether its values are whole."""
+
+    @abstractmethod
+    def evaluate(self, solution: ArrayLike) -> float:
+        """The value of a feasible solution; raises `InvalidSolutionError` for anything else."""
+
+    @abstractmethod
+    def mip_model(self) -> MipModel:
+        """The textbook integer program, whose objective equals `evaluate`."""
+
+    @abstractmethod
+    def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
+        """Translate values of the MIP model's columns into the family's own solution."""
+
+    @abstractmethod
+    def content(self) -> tuple[NDArray[Any], ...]:
+        """The arrays that define the instance, apart from its sense."""
+
+    def fingerprint(self) -> str:
+        """A hash of `content`, the same for every file name, layout and spelling of the numbers.
+
+        Journals and the tables of published values hold it, so its definition must never change.
+        """
+        digest = hashlib.sha256(self.problem.encode())
+        for array in self.content():
+            digest.update(repr(array.shape).encode())
+            # Adding zero turns -0.0 into 0.0.
+            digest.update(np.ascontiguousarray(array + 0, array.dtype.newbyteorder("<")).data)
+        return digest.hexdigest()[:24]
+
+
+def frozen_array(values: ArrayLike, what: str, ndim: int) -> NDArray[np.float64]:
+    """A read-only copy of `values`, which must be finite numbers in `ndim` non-empty dimensions."""
+    try:
+        array = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError):
+        raise InputError(f"The {what} must be a regular array of numbers.") from None
+    if array.ndim != ndim or array.size == 0:
+        raise InputError(f"The {what} must be a non-empty array of {ndim} dimension(s).")
+    if not np.isfinite(array).all():
+        raise InputError(f"The {what} must be finite.")
+    array.setflags(write=False)
+    return array
+
+
+def is_whole(array: NDArray[np.float64]) -> bool:
+    return bool((array == np.floor(array)).all())
+
+
+def as_indices(solution: ArrayLike, count: int, what: str) -> NDArray[np.int64]:
+    """A solution as a flat array of whole numbers from 0 to `count` - 1, each naming a `what`."""
+    try:
+        array = np.asarray(solution)
+    except ValueError:
+        raise InvalidSolutionError("the solution is not a flat list of numbers") from None
+    if array.ndim != 1 or array.dtype.kind not in "iuf":
+        raise InvalidSolutionError("the solution is not a flat list of numbers")
+    wrong = np.flatnonzero(~((array >= 0) & (array < count) & (array == np.floor(array))))
+    if wrong.size:
+        raise InvalidSolutionError(
+            f"entry {wrong[0]} is {array[wrong[0]]:g}, which is no {what} from 0 to {count - 1}"
+        )
+    return array.astype(np.int64)

@@ -1,0 +1,30 @@
+"""A solver-neutral mixed-integer program."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .objective import Sense
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+
+@dataclass(frozen=True)
+class MipModel:
+    """Optimise `costs @ x + offset` subject to `row_lower <= matrix @ x <= row_upper`.
+
+    Columns lie between `lower` and `upper`, and are whole where `integer` is true.
+    """
+
+    sense: Sense
+    costs: NDArray[np.float64]
+    matrix: "csc_array"
+    row_lower: NDArray[np.float64]
+    row_upper: NDArray[np.float64]
+    lower: NDArray[np.float64]
+    upper: NDArray[np.float64]
+    integer: NDArray[np.bool_]
+    offset: float = 0.0

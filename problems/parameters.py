@@ -1,0 +1,113 @@
+"""Frozen dataclasses of settings that check their own types and ranges."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from functools import cache
+from numbers import Integral, Real
+from types import NoneType, UnionType
+from typing import Any, Literal, Self, TypeVar, Union, get_args, get_origin, get_type_hints
+
+from .errors import InputError, unknown_name
+
+T = TypeVar("T")
+
+_KINDS = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
+_type_hints: Callable[[type], dict[str, Any]] = cache(get_type_hints)
+
+
+def parameter(
+    default: T, description: str, *, minimum: float | None = None, maximum: float | None = None
+) -> T:
+    """Declare a field of a `Parameters` class, with its help text and inclusive range."""
+    metadata = {"description": description, "minimum": minimum, "maximum": maximum}
+    return field(default=default, metadata=metadata)
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Base of every set of parameters: an algorithm's, a generator's or a file reader's.
+
+    Fields may be `bool`, `int`, `float`, `str` or a `Literal`, each optionally `| None`. Values are
+    converted to the declared type, so `5`, `5.0` and `"5"` name the same run.
+    """
+
+    def __post_init__(self) -> None:
+        hints = _type_hints(type(self))
+        for spec in fields(self):
+            value = _convert(spec.name, getattr(self, spec.name), hints[spec.name])
+            low, high = spec.metadata.get("minimum"), spec.metadata.get("maximum")
+            if value is not None and low is not None and value < low:
+                raise InputError(f"{spec.name} must be at least {low}, not {value}.")
+            if value is not None and high is not None and value > high:
+                raise InputError(f"{spec.name} must be at most {high}, not {value}.")
+            object.__setattr__(self, spec.name, value)
+
+    @classmethod
+    def names(cls) -> list[str]:
+        """The names of the parameters, in the order of their declaration."""
+        return [spec.name for spec in fields(cls)]
+
+    @classmethod
+    def from_mapping(cls, values: Mapping[str, object], owner: str) -> Self:
+        """Build from a user's values; `owner` says in messages whose parameters they are."""
+        for name in values:
+            if name not in cls.names():
+                raise unknown_name(f"{owner} parameter", name, cls.names())
+        try:
+            return cls(**values)
+        except InputError as error:
+            raise InputError(f"{owner}: {error}") from None
+
+    @classmethod
+    def describe(cls) -> list[tuple[str, object, str]]:
+        """Each parameter's name, default and description, with its choices if it has some."""
+        rows: list[tuple[str, object, str]] = []
+        for spec in fields(cls):
+            choices = _choices(_without_none(_type_hints(cls)[spec.name]))
+            text = spec.metadata.get("description", "")
+            rows.append((spec.name, spec.default, f"{text} ({choices})" if choices else text))
+        return rows
+
+
+def _without_none(hint: Any) -> Any:
+    if get_origin(hint) in (Union, UnionType):
+        return next(kind for kind in get_args(hint) if kind is not NoneType)
+    return hint
+
+
+def _choices(hint: Any) -> str:
+    return " | ".join(get_args(hint)) if get_origin(hint) is Literal else ""
+
+
+def _convert(name: str, value: Any, hint: Any) -> Any:
+    kind = _without_none(hint)
+    if kind is not hint and (value is None or value == "null"):
+        return None
+    if get_origin(kind) is Literal:
+        if str(value).lower() not in get_args(kind):
+            raise InputError(f"{name} must be one of {_choices(kind)}, not '{value}'.")
+        return str(value).lower()
+    if kind is bool and str(value).lower() in ("true", "false"):
+        return str(value).lower() == "true"
+    if kind is str and isinstance(value, str):
+        return value
+    if kind in (int, float) and (number := _as_number(value)) is not None:
+        if kind is float:
+            return float(number)
+        if number == int(number):
+            return int(number)
+    raise InputError(f"{name} must be {_KINDS[kind]}, not '{value}'.")
+
+
+def _as_number(value: object) -> float | None:
+    if isinstance(value, str):
+        try:
+            value = int(value) if value.isdigit() else float(value)
+        except ValueError:
+            return None
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return None
+    if isinstance(value, Integral):
+        return int(value)
+    return float(value) if math.isfinite(value) else None

@@ -1,0 +1,50 @@
+"""Published values of public instances, found by an instance's content."""
+
+import csv
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import cast
+
+from .instance import Instance
+from .objective import Sense
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The value of a published solution; `status` is `optimal` or `best-known`, as claimed."""
+
+    name: str
+    sense: Sense
+    value: float
+    status: str
+    source: str
+
+
+def published_value(instance: Instance) -> Reference | None:
+    """The published value of an instance with these numbers and this sense, if there is one."""
+    reference = recognise(instance)
+    return reference if reference and reference.sense == instance.objective.sense else None
+
+
+def recognise(instance: Instance) -> Reference | None:
+    """The public instance with these numbers, whatever its sense."""
+    return _table(instance.problem).get(instance.fingerprint())
+
+
+@cache
+def _table(problem: str) -> dict[str, Reference]:
+    path = Path(__file__).parent / problem / "published.csv"
+    if not path.exists():
+        return {}
+    with path.open(encoding="utf-8", newline="") as file:
+        return {
+            row["fingerprint"]: Reference(
+                name=row["name"],
+                sense=cast(Sense, row["sense"]),
+                value=int(row["value"]) if row["value"].isdigit() else float(row["value"]),
+                status=row["status"],
+                source=row["source"],
+            )
+            for row in csv.DictReader(file)
+        }

@@ -1,0 +1,90 @@
+"""Named instances, from files or from a generator."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from .errors import InputError
+from .family import Family, get_family
+from .instance import Instance
+from .parameters import Parameters
+from .paths import find_files, split_selector, uncompressed_name
+from .published import Reference, published_value
+
+MAX_SEED = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class NamedInstance:
+    """An instance with what only the platform may know: its name, origin and published value."""
+
+    name: str
+    origin: str
+    instance: Instance
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return self.instance.fingerprint()
+
+    @cached_property
+    def reference(self) -> Reference | None:
+        return published_value(self.instance)
+
+
+def load_instances(files: str | Path, problem: str, **options: object) -> list[NamedInstance]:
+    """Every problem in a file, folder or glob; with `FILE#3`, only the third of the file.
+
+    `options` are the family's reading options, such as `format` and `sense`.
+    """
+    family = get_family(problem)
+    read_options = family.read_options.from_mapping(options, f"{problem} file")
+    pattern, number = split_selector(str(files))
+    loaded = []
+    for path in find_files(pattern, family.companion_suffixes):
+        instances = family.read(path, read_options)
+        if number is not None and not 1 <= number <= len(instances):
+            raise InputError(
+                f"{path}: there is no problem #{number}; the file holds #1 to #{len(instances)}."
+            )
+        stem = re.sub(r"(?<=.)\.(txt|dat|csv)$", "", uncompressed_name(path), flags=re.IGNORECASE)
+        for index, instance in enumerate(instances, start=1):
+            if number in (None, index):
+                selector = f"#{index}" if len(instances) > 1 else ""
+                loaded.append(NamedInstance(stem + selector, f"{path}{selector}", instance))
+    return loaded
+
+
+def load_instance(file: str | Path, problem: str, **options: object) -> NamedInstance:
+    """The one problem that `file` or `file#3` names."""
+    loaded = load_instances(file, problem, **options)
+    if len(loaded) > 1:
+        raise InputError(
+            f"'{file}' holds {len(loaded)} problems. Name one, such as '{loaded[0].origin}'."
+        )
+    return loaded[0]
+
+
+def generate_instances(
+    problem: str, recipe: Mapping[str, object] | None = None, *, seed: int = 0, count: int = 1
+) -> list[NamedInstance]:
+    """`count` instances from the family's generator, with the seeds from `seed` upwards."""
+    family = get_family(problem)
+    params = family.recipe.from_mapping(recipe or {}, f"{problem} generator")
+    if type(count) is not int or count < 1:
+        raise InputError(f"count must be a positive whole number, not '{count}'.")
+    if type(seed) is not int or not 0 <= seed <= MAX_SEED - count:
+        raise InputError(f"seed must be a whole number from 0 to {MAX_SEED - count}, not '{seed}'.")
+    return [_generate(family, params, each) for each in range(seed, seed + count)]
+
+
+def _generate(family: Family, params: Parameters, seed: int) -> NamedInstance:
+    values = {key: value for key, value in asdict(params).items() if value is not None}
+    return NamedInstance(
+        name="-".join([*map(str, values.values()), f"s{seed}"]),
+        origin=" ".join(["generated", *(f"{k}={v}" for k, v in values.items()), f"seed={seed}"]),
+        instance=family.generate(params, np.random.RandomState(seed)),
+    )
