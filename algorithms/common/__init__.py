@@ -1,0 +1,1 @@
+"""Pieces that the algorithms of several families share."""

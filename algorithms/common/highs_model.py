@@ -1,0 +1,47 @@
+"""Handing a `MipModel` to HiGHS."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+# Loaded with the algorithm, so that building a model does not import it on the clock.
+import scipy.sparse  # noqa: F401
+
+from ...problems import MipModel
+
+
+def new_highs(model: MipModel, seed: int, *, relaxed: bool = False) -> Any:
+    """A silent, single-threaded HiGHS that holds the model, or its LP relaxation."""
+    highs = highspy.Highs()  # type: ignore[no-untyped-call,unused-ignore]
+    # By default HiGHS calls a relative gap of 1e-4 optimal.
+    set_options(
+        highs, output_flag=False, threads=1, random_seed=seed, mip_rel_gap=0.0, mip_abs_gap=0.0
+    )
+    rows, columns = model.matrix.shape
+    status = highs.passModel(
+        columns,
+        rows,
+        model.matrix.nnz,
+        int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMinimize if model.sense == "min" else highspy.ObjSense.kMaximize),
+        model.offset,
+        model.costs,
+        model.lower,
+        model.upper,
+        model.row_lower,
+        model.row_upper,
+        model.matrix.indptr.astype(np.int32),
+        model.matrix.indices.astype(np.int32),
+        model.matrix.data,
+        (model.integer & (not relaxed)).astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refuses the model: its coefficients may be too large.")
+    return highs
+
+
+def set_options(highs: Any, **options: object) -> None:
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise ValueError(f"HiGHS refuses the option {name}={value}.")

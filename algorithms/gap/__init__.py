@@ -1,0 +1,3 @@
+"""Algorithms for the generalized assignment problem."""
+
+NAMES = ("grasp", "tabu")

@@ -1,0 +1,61 @@
+"""What an algorithm is, and what it is given."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ..problems.parameters import Parameters
+
+
+class Run(ABC):
+    """An algorithm's line to the platform. The clock stands still while a report is checked."""
+
+    seed: int
+    time_limit: float
+    """Seconds."""
+    memory_limit: int | None
+    """Resident bytes of the whole process, the interpreter included."""
+
+    @property
+    @abstractmethod
+    def elapsed(self) -> float:
+        """Seconds on the run's clock."""
+
+    @abstractmethod
+    def should_stop(self) -> bool:
+        """Whether to return now: time is up, the target is reached, or the bounds have met."""
+
+    @abstractmethod
+    def report_solution(self, solution: ArrayLike) -> None:
+        """Hand over a solution in the family's encoding. An infeasible one invalidates the run."""
+
+    @abstractmethod
+    def report_bound(self, bound: float) -> None:
+        """Claim that no solution is better than `bound`, in the instance's own sense and units."""
+
+    @abstractmethod
+    def report_infeasible(self) -> None:
+        """Claim that the instance has no solution."""
+
+    @abstractmethod
+    def report_counters(self, **counters: float) -> None:
+        """Set counters, such as `nodes=120`. The last value of each is recorded."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Algorithm:
+    """A function `solve(instance, params, run)` and what the platform must know about it."""
+
+    solve: Callable[[Any, Any, Run], None]
+    params: type[Parameters] = Parameters
+    problems: tuple[str, ...] | None = None
+    """The families that it solves; `None` for all."""
+    exact: bool = False
+    """Whether, given time, it ends with a proof of optimality or infeasibility."""
+    summary: str = ""
+
+    def fits(self, problem: str) -> bool:
+        return self.problems is None or problem in self.problems
