@@ -1,0 +1,50 @@
+"""Performance profiles (Dolan and Moré 2002).
+
+Over several seeds, a variant's measure on an instance is its median run's: the worse of the two
+middle ones for an even number. A failed or missing run has an infinite measure.
+"""
+
+import numpy as np
+import pandas as pd
+
+from .measures import INSTANCE, with_measures
+
+TIME_FLOOR = 0.001
+"""Seconds. Shorter times differ by noise alone."""
+
+
+def time_ratios(runs: pd.DataFrame) -> pd.DataFrame:
+    """Instances by variants: the time to proof over the fastest variant's."""
+    runs = with_measures(runs)
+    times = _median_run(runs, runs["time"].clip(lower=TIME_FLOOR).where(runs["solved"]))
+    return times.div(times.min(axis=1), axis=0).fillna(np.inf)
+
+
+def quality_ratios(runs: pd.DataFrame) -> pd.DataFrame:
+    """Instances by variants: 1 + the gap between the final value and the best known.
+
+    For positive costs this is close to the usual ratio of values. Unlike that ratio, it also holds
+    for zero, negative and maximised objectives. Instances proved infeasible are left out.
+    """
+    runs = with_measures(runs)
+    infeasible = (runs["status"] == "infeasible") & runs["solved"]
+    runs = runs[~infeasible.groupby([runs[key] for key in INSTANCE]).transform("any")]
+    return 1 + _median_run(runs, runs["primal_gap"])
+
+
+def performance_profile(ratios: pd.DataFrame) -> pd.DataFrame:
+    """For each ratio that occurs, and 1, the share of instances that each variant has within it."""
+    values = ratios.to_numpy(dtype=float)
+    steps = np.union1d([1.0], values[np.isfinite(values)])
+    shares = {
+        variant: np.searchsorted(np.sort(column), steps, side="right") / max(1, len(ratios))
+        for variant, column in zip(ratios.columns, values.T, strict=True)
+    }
+    return pd.DataFrame(shares, index=pd.Index(steps, name="ratio"))
+
+
+def _median_run(runs: pd.DataFrame, measure: "pd.Series[float]") -> pd.DataFrame:
+    ordered = runs[[*INSTANCE, "variant"]].assign(value=measure.fillna(np.inf)).sort_values("value")
+    groups = ordered.groupby([*INSTANCE, "variant"])["value"]
+    middle = ordered[groups.cumcount() == groups.transform("size") // 2]
+    return middle.pivot(index=INSTANCE, columns="variant", values="value").fillna(np.inf)

@@ -1,0 +1,25 @@
+defaults:
+  - _self_
+  - algorithm: null
+  - instances: null
+  - experiment: null
+  - override hydra/launcher: boundbench
+
+problem: null
+files: null # a path, folder, glob or list of them; FILE#3 is the third problem of a file
+format: null # overrules the format that a file's content shows
+sense: null # min or max, for files that do not say
+
+seeds: 1 # a count, or a list
+time_limit: 10 # seconds
+memory_limit: null # such as 2GB
+target: null # stop at a solution this good
+
+study: results/study
+workers: null # one for each physical core
+redo_older: false # do again what an older boundbench has done
+report: true # write STUDY/report/index.html at the end
+ray:
+  address: null # an existing cluster, instead of a private local one
+mlflow:
+  uri: null # a server or database, instead of SQLite in the study folder

@@ -1,0 +1,34 @@
+"""Hydra's launcher for boundbench: it hands a whole batch of jobs to one call.
+
+So one plan, one Ray pool and one journal serve a sweep. Hydra imports this package in every
+application of the environment, which is why it imports nothing of boundbench.
+"""
+
+from collections.abc import Sequence
+
+from hydra.core.utils import JobReturn, JobStatus
+from hydra.plugins.launcher import Launcher
+from hydra.types import HydraContext, TaskFunction
+from omegaconf import DictConfig, OmegaConf
+
+
+class BatchLauncher(Launcher):
+    def setup(
+        self, *, hydra_context: HydraContext, task_function: TaskFunction, config: DictConfig
+    ) -> None:
+        self._loader = hydra_context.config_loader
+        self._run_batch = task_function
+        self._config = config
+
+    def launch(
+        self, job_overrides: Sequence[Sequence[str]], initial_job_idx: int
+    ) -> Sequence[JobReturn]:
+        configs = []
+        for overrides in job_overrides:
+            config = self._loader.load_sweep_config(self._config, list(overrides))
+            job = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+            configs.append(OmegaConf.to_container(job, resolve=True, throw_on_missing=True))
+        return [
+            JobReturn(overrides=overrides, status=JobStatus.COMPLETED, _return_value=score)
+            for overrides, score in zip(job_overrides, self._run_batch(configs), strict=True)
+        ]

@@ -1,0 +1,32 @@
+"""Writing generated instances to files."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from ..problems import InputError, generate_instances, get_family
+
+
+def generate_files(
+    problem: str,
+    recipe: Mapping[str, object] | None = None,
+    *,
+    folder: str | Path = ".",
+    seed: int = 0,
+    count: int = 1,
+) -> list[Path]:
+    """Write instances in the field's own format, named after recipe and seed. Nothing is overwritten."""
+    family = get_family(problem)
+    texts = {
+        Path(folder).expanduser() / (named.name + family.suffix): family.to_text(named.instance)
+        for named in generate_instances(problem, recipe, seed=seed, count=count)
+    }
+    try:
+        for path, text in texts.items():
+            if path.exists() and path.read_bytes() != text.encode():
+                raise InputError(f"{path} exists, and holds something else.")
+        for path, text in texts.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(text.encode())
+    except OSError as error:
+        raise InputError(f"Cannot write {error.filename}: {error.strerror}.") from None
+    return list(texts)

@@ -1,0 +1,134 @@
+"""A Hydra job's config, checked: where it runs and is stored, and what it asks for."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+from urllib.parse import urlsplit
+
+from ..algorithms import get_algorithm
+from ..problems import InputError
+from ..problems.errors import unknown_name
+from ..problems.parameters import Parameters, parameter
+from .limits import Limits, check_seed, parse_limits
+
+Config = dict[str, Any]
+
+_MOST_SEEDS = 10**6
+_URI_SCHEMES = ("http", "https", "sqlite", "postgresql", "mysql", "mssql", "databricks")
+_JOB_KEYS = ("algorithm", "instances", "problem", "files", "seeds", *Limits.names())
+_SETUP_KEYS = ("study", "workers", "redo_older", "report", "ray", "mlflow")
+
+
+@dataclass(frozen=True)
+class Setup(Parameters):
+    """The keys that all jobs of a sweep share."""
+
+    study: str = ""
+    workers: int | None = parameter(None, "runs at a time", minimum=1)
+    redo_older: bool = False
+    report: bool = True
+    ray_address: str | None = None
+    mlflow_uri: str | None = None
+
+    def __post_init__(self) -> None:
+        if not self.study:
+            raise InputError("study must name a folder.")
+        super().__post_init__()
+        if self.mlflow_uri and urlsplit(self.mlflow_uri).scheme.split("+")[0] not in _URI_SCHEMES:
+            raise InputError("mlflow.uri must be a server (http://HOST:PORT) or a database URI.")
+
+
+@dataclass(frozen=True)
+class Job:
+    """One algorithm with one setting, on some instances and seeds."""
+
+    algorithm: str
+    label: str | None
+    params: dict[str, Any]
+    seeds: list[int]
+    limits: Limits
+    problem: str | None
+    files: list[str]
+    sets: list[Config]
+    read_options: Config
+
+
+def parse_setup(configs: Sequence[Config]) -> Setup:
+    first = configs[0]
+    for key in _SETUP_KEYS:
+        if any(config.get(key) != first.get(key) for config in configs):
+            raise InputError(f"'{key}' cannot be swept: all runs of a command share it.")
+    nested = {"ray": "address", "mlflow": "uri"}
+    values = {key: first.get(key) for key in _SETUP_KEYS if key not in nested}
+    for key, inner in nested.items():
+        if not isinstance(first.get(key), dict) or set(first[key]) != {inner}:
+            raise InputError(f"The only key under '{key}' is '{key}.{inner}'.")
+        values[f"{key}_{inner}"] = first[key][inner]
+    return Setup.from_mapping(values, "config")
+
+
+def parse_jobs(configs: Sequence[Config], notices: list[str]) -> list[Job]:
+    """A parameter goes to those algorithms of the sweep that have it. At least one must."""
+    if len({c["seeds"] for c in configs if isinstance(c.get("seeds"), int)}) > 1:
+        raise InputError("seeds=N is a count and cannot be swept. Name seeds as seeds=[1,2,3].")
+    choices = [_algorithm_choice(config) for config in configs]
+    known = {name: get_algorithm(name).params.names() for name, _, _ in choices}
+    anywhere = {key for keys in known.values() for key in keys}
+    jobs = []
+    for config, (name, label, values) in zip(configs, choices, strict=True):
+        for key in [key for key in values if key not in known[name]]:
+            if key not in anywhere:
+                raise unknown_name(f"{' or '.join(known)} parameter", key, anywhere)
+            notices.append(f"{name} has no parameter '{key}', and runs without it.")
+            del values[key]
+        params = asdict(get_algorithm(name).params.from_mapping(values, name))
+        jobs.append(_parse_job(config, name, label, params))
+    return jobs
+
+
+def known_keys() -> list[str]:
+    return [*_JOB_KEYS, *_SETUP_KEYS]
+
+
+def as_list(value: object) -> list[str]:
+    values = [] if value is None else value if isinstance(value, list) else [value]
+    return [str(each) for each in values]
+
+
+def _algorithm_choice(config: Config) -> tuple[str, str | None, Config]:
+    values = config.get("algorithm")
+    if not isinstance(values, dict) or "name" not in values:
+        raise InputError(
+            "Choose an algorithm (algorithm=highs) or an experiment (experiment=quickstart). "
+            "A config of your own needs a 'name'. 'boundbench list' shows them all."
+        )
+    values = dict(values)
+    label = values.pop("label", None)
+    return str(values.pop("name")), None if label is None else str(label), values
+
+
+def _parse_job(config: Config, algorithm: str, label: str | None, params: Config) -> Job:
+    instances = config.get("instances") or {"sets": []}
+    sets = instances.get("sets") if isinstance(instances, dict) else None
+    if not isinstance(sets, list) or not all(isinstance(each, dict) for each in sets):
+        raise InputError("An instances config must hold 'sets', a list of mappings.")
+    return Job(
+        algorithm=algorithm,
+        label=label,
+        params=params,
+        seeds=_parse_seeds(config.get("seeds")),
+        limits=parse_limits(*(config.get(name) for name in Limits.names())),
+        problem=None if config.get("problem") is None else str(config["problem"]),
+        files=as_list(config.get("files")),
+        sets=sets,
+        # Any other key is for the family's reader, which refuses those that it does not know.
+        read_options={k: v for k, v in config.items() if k not in known_keys() and v is not None},
+    )
+
+
+def _parse_seeds(seeds: object) -> list[int]:
+    if isinstance(seeds, list) and seeds:
+        return [check_seed(seed) for seed in seeds]
+    if type(seeds) is int and 1 <= seeds <= _MOST_SEEDS:
+        return list(range(seeds))
+    raise InputError(f"seeds must be a count from 1 to {_MOST_SEEDS:,} or a list, not '{seeds}'.")

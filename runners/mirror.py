@@ -1,0 +1,100 @@
+"""The process that keeps MLflow equal to the journal, behind the runs. `tracker` starts it."""
+
+import os
+import select
+import sys
+from collections.abc import Iterable
+from itertools import islice
+from pathlib import Path
+
+from .journal import JournalReader
+from .mlflow_run import to_mlflow
+from .mlflow_stores import ClientStore, Held, StudyStore
+from .processes import die_with_parent
+from .records import Result
+from .stored import load_study
+from .system import locked
+from .tracker import SYNCED
+
+_INTERVAL = 3.0
+_BATCH = 500
+
+
+class Mirror:
+    """Starts from what MLflow really holds, so a new one picks up after any failure."""
+
+    def __init__(self, study: Path, uri: str) -> None:
+        self._study = study
+        self._reader = JournalReader(study)
+        study_id = self._reader.study_id
+        self._store = ClientStore(uri, study, study_id) if uri else StudyStore(study, study_id)
+        self._held = dict(self._store.held_runs())
+        self._caught_up = False
+
+    def follow(self) -> None:
+        """Copy what has been appended to the journal."""
+        if self._caught_up:
+            self._update(self._reader.results())
+        else:
+            self.reconcile()
+
+    def reconcile(self) -> int:
+        """Copy the whole study, with verdicts that have changed since. Returns the length covered."""
+        for _ in self._reader.entries():
+            pass
+        self._update(load_study(self._study).results)
+        self._caught_up = True
+        return self._reader.offset
+
+    def _update(self, results: Iterable[Result]) -> None:
+        results = iter(results)
+        while batch := {result.key: result for result in islice(results, _BATCH)}:
+            new = [result for result in batch.values() if not self._mend(result)]
+            ids = self._store.add([to_mlflow(result, self._reader.study_id) for result in new])
+            for run_id, result in zip(ids, new, strict=True):
+                self._held[result.key] = Held(run_id, result.id, result.ending)
+
+    def _mend(self, result: Result) -> bool:
+        """Bring MLflow's copy of this result up to date, and say whether it has one."""
+        held = self._held.get(result.key)
+        if held is None:
+            return False
+        if held.record_id != result.id:
+            self._store.client.delete_run(held.run_id)
+            return False
+        if held.ending != result.ending:
+            run = to_mlflow(result, self._reader.study_id)
+            if held.ending is None:
+                self._store.complete(held.run_id, run)
+            self._store.retag(held.run_id, run)
+            self._held[result.key] = held._replace(ending=result.ending)
+        return True
+
+
+def main(study: Path, uri: str) -> None:
+    """Follow the journal until standard input closes; then catch up, or fail."""
+    mirror = None
+    while True:
+        try:
+            mirror = mirror or Mirror(study, uri)
+            # Setting up overlaps Ray's start. From here on, the runs come first.
+            os.nice(19)
+            mirror.follow()
+        except Exception as error:
+            print(error, file=sys.stderr)
+            mirror = None
+        if select.select([sys.stdin], [], [], _INTERVAL)[0]:
+            break
+    length = (mirror or Mirror(study, uri)).reconcile()
+    if not uri:
+        (study / SYNCED).write_text(str(length))
+
+
+if __name__ == "__main__":
+    die_with_parent()
+    folder = Path(sys.argv[1])
+    try:
+        with locked(folder / "mlflow.lock"):
+            main(folder, os.environ.pop("MLFLOW_TRACKING_URI"))
+    except Exception as error:
+        sys.exit(f"{type(error).__name__}: {' '.join(str(error).split())}")

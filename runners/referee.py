@@ -1,0 +1,123 @@
+"""The referee: turns an algorithm's claims into checked bounds."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..problems import Instance, InvalidSolutionError
+from ..problems.objective import relative_gap
+from .records import Ending, Status, Trace
+
+_TRACE_RESOLUTION = 0.01
+
+
+class Referee:
+    """Judges the reports of one run, in the order in which they were made."""
+
+    def __init__(self, instance: Instance, time_limit: float, target: float | None = None) -> None:
+        self._instance = instance
+        self._objective = instance.objective
+        self._time_limit = time_limit
+        self._target = target
+        self._solution: Any = None
+        self._primal_trace: Trace = []
+        self._dual_trace: Trace = []
+        self._infeasible = False
+        self.fault = ""
+        """Why the run is invalid, if it is."""
+
+    def judge(self, kind: str, time: float, claim: Any) -> bool:
+        """Take a report of a `solution`, a `bound` or `infeasible`; say whether to stop the run."""
+        if time <= self._time_limit and not self.fault:
+            if kind == "solution":
+                self._judge_solution(time, claim)
+            elif kind == "bound":
+                self._judge_bound(time, claim)
+            else:
+                self._infeasible = True
+            self._compare_bounds()
+        return bool(self.fault) or self._reached_target or self.status in ("optimal", "infeasible")
+
+    @property
+    def primal(self) -> float | None:
+        return self._primal_trace[-1][1] if self._primal_trace else None
+
+    @property
+    def dual(self) -> float | None:
+        return self._dual_trace[-1][1] if self._dual_trace and not self._infeasible else None
+
+    @property
+    def status(self) -> Status:
+        if self.primal is None:
+            return "infeasible" if self._infeasible else "unknown"
+        proved = self.dual is not None and self._objective.proves(self.dual, self.primal)
+        return "optimal" if proved else "feasible"
+
+    def ending(self, time: float) -> Ending:
+        """How a run ended whose algorithm returned at this time."""
+        if self._reached_target:
+            return "target"
+        if time < self._time_limit or self.status in ("optimal", "infeasible"):
+            return "finished"
+        return "time_limit"
+
+    def verdict(self) -> dict[str, Any]:
+        """The fields of a `Result` that the referee decides."""
+        primal, dual = self.primal, self.dual
+        gap = None if primal is None or dual is None else relative_gap(primal, dual)
+        return {
+            "status": self.status,
+            "primal": primal,
+            "dual": dual,
+            "gap": 0.0 if self.status == "optimal" else gap,
+            "time_to_best": self._primal_trace[-1][0] if self._primal_trace else None,
+            "solution": None if self._solution is None else self._solution.tolist(),
+            "primal_trace": self._primal_trace,
+            "dual_trace": self._dual_trace,
+        }
+
+    @property
+    def _reached_target(self) -> bool:
+        if self._target is None or self.primal is None:
+            return False
+        return self._objective.proves(self._target, self.primal)
+
+    def _judge_solution(self, time: float, solution: Any) -> None:
+        try:
+            value = self._instance.evaluate(solution)
+        except InvalidSolutionError as error:
+            self._reject(f"Infeasible solution: {error}.")
+            return
+        if self.primal is None or self._objective.is_better(value, self.primal):
+            self._solution = np.array(solution)
+            self._primal_trace.append((time, value))
+
+    def _judge_bound(self, time: float, bound: float) -> None:
+        if math.isnan(bound):
+            self._reject("The dual bound is not a number.")
+        elif math.isinf(bound):
+            self._infeasible |= self._objective.sign * bound > 0
+        else:
+            bound = self._objective.round_bound(bound)
+            trace = self._dual_trace
+            if not trace or self._objective.is_better(trace[-1][1], bound):
+                # Dropping a point can only make a bound seem to come later, by 1% at the most.
+                if len(trace) > 1 and time <= trace[-2][0] * (1 + _TRACE_RESOLUTION):
+                    trace.pop()
+                trace.append((time, bound))
+
+    def _compare_bounds(self) -> None:
+        primal, dual = self.primal, self.dual
+        if primal is None:
+            return
+        if self._infeasible:
+            self._reject(f"Claimed to be infeasible, but the run has a solution of value {primal}.")
+        elif dual is not None and self._objective.contradicts(dual, primal):
+            self._reject(f"The dual bound {dual} crosses the run's own solution of value {primal}.")
+
+    def _reject(self, fault: str) -> None:
+        """Solutions that were checked still stand. Nothing else that the run claimed is believed."""
+        self.fault = fault
+        self._infeasible = False
+        self._dual_trace = []

@@ -1,0 +1,67 @@
+"""The instances that a job asks for, each read or generated once for the whole sweep."""
+
+import json
+
+from ..problems import (
+    InputError,
+    NamedInstance,
+    family_names,
+    generate_instances,
+    get_family,
+    load_instances,
+)
+from ..problems.errors import unknown_name
+from .jobs import Config, Job, as_list, known_keys
+
+
+class InstanceStore:
+    def __init__(self) -> None:
+        self._loaded: dict[str, list[NamedInstance]] = {}
+
+    def select(self, job: Job, notices: list[str]) -> list[NamedInstance]:
+        _check_read_options(job.read_options)
+        if job.files:
+            if job.problem is None:
+                raise InputError(f"files needs a problem: one of {', '.join(family_names())}.")
+            if job.sets:
+                notices.append("The files take the place of the named instances.")
+            sets = [{"problem": job.problem, "files": job.files}]
+        elif job.sets:
+            wanted = job.problem and get_family(job.problem).name
+            sets = [each for each in job.sets if wanted in (None, each.get("problem"))]
+            if not sets:
+                raise InputError(f"The named instances hold no {wanted} problem.")
+        else:
+            raise InputError("Give instances: problem=... files=..., or instances=NAME.")
+        return [named for each in sets for named in self._load(each, job.read_options)]
+
+    def _load(self, entry: Config, read_options: Config) -> list[NamedInstance]:
+        key = json.dumps([entry, read_options], sort_keys=True)
+        if key not in self._loaded:
+            self._loaded[key] = _load_set(dict(entry), read_options)
+        return self._loaded[key]
+
+
+def _check_read_options(options: Config) -> None:
+    if options:
+        known = {name for f in family_names() for name in get_family(f).read_options.names()}
+        for key in options.keys() - known:
+            raise unknown_name("key", key, [*known_keys(), *known])
+
+
+def _load_set(entry: Config, read_options: Config) -> list[NamedInstance]:
+    if "problem" not in entry or ("files" in entry) == ("generate" in entry):
+        raise InputError(f"A set needs 'problem', and either 'files' or 'generate': {entry}.")
+    problem = str(entry.pop("problem"))
+    if "files" in entry:
+        patterns = as_list(entry.pop("files"))
+        options = entry | read_options
+        return [each for files in patterns for each in load_instances(files, problem, **options)]
+    recipe = entry.pop("generate") or {}
+    if not isinstance(recipe, dict):
+        raise InputError(f"'generate' must hold the generator's parameters, not '{recipe}'.")
+    for key in entry.keys() - {"seed", "count"}:
+        raise unknown_name("key of a set", key, ["problem", "files", "generate", "seed", "count"])
+    for key in read_options:
+        raise InputError(f"'{key}' applies to files, not to generated instances.")
+    return generate_instances(problem, recipe, **entry)

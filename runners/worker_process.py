@@ -1,0 +1,172 @@
+"""The supervisor's handle on a worker: its messages, its output, its memory and its death.
+
+This file does not import NumPy, so that `start_early` can be called before anything else is loaded.
+"""
+
+import os
+import re
+import selectors
+import signal
+import subprocess
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from multiprocessing import Pipe
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import psutil
+
+from .processes import kill_trees, python_module, with_descendants
+
+if TYPE_CHECKING:
+    from .clock import Report
+
+_LOG_BYTES = 4000
+_CENSUS_INTERVAL = 0.5
+_ONE_THREAD = dict.fromkeys(
+    (
+        "OMP_NUM_THREADS",
+        "OPENBLAS_NUM_THREADS",
+        "MKL_NUM_THREADS",
+        "VECLIB_MAXIMUM_THREADS",
+        "NUMBA_NUM_THREADS",
+    ),
+    "1",
+)
+
+
+class WorkerDiedError(Exception):
+    pass
+
+
+class WorkerProcess:
+    """A worker in a session of its own, so that Ctrl-C misses it and one signal ends its group."""
+
+    def __init__(self, environment: Mapping[str, str], preload: str = "") -> None:
+        self._connection, theirs = Pipe()
+        self._output, output = os.pipe()
+        self._child = subprocess.Popen(
+            [*python_module(f"{__package__}.worker"), str(theirs.fileno()), preload],
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+            pass_fds=[theirs.fileno()],
+            env={**environment, **_ONE_THREAD, "PYTHONUNBUFFERED": "1", "PYTHONHASHSEED": "0"},
+            start_new_session=True,
+        )
+        theirs.close()
+        os.close(output)
+        os.set_blocking(self._output, False)
+        self.pid = self._child.pid
+        self._process = psutil.Process(self.pid)
+        self._tree = [self._process]
+        self._next_census = 0.0
+        self._selector = selectors.DefaultSelector()
+        self._selector.register(self._connection, selectors.EVENT_READ)
+        self._selector.register(self._output, selectors.EVENT_READ)
+        self._log = b""
+
+    def send(self, message: object) -> None:
+        try:
+            self._connection.send(message)
+        except ConnectionError:
+            raise WorkerDiedError from None
+
+    def receive(self, timeout: float) -> "Report | None":
+        """The next report, or `None` if there is none after some or all of the timeout."""
+        ready = [key.fileobj for key, _ in self._selector.select(timeout)]
+        if self._output in ready:
+            self._read_output()
+        if self._connection in ready:
+            try:
+                report: Report = self._connection.recv()
+            except (EOFError, OSError):
+                raise WorkerDiedError from None
+            return report
+        # A child of the worker can keep the connection open after the worker is gone.
+        if not self.is_alive():
+            raise WorkerDiedError
+        return None
+
+    def is_alive(self) -> bool:
+        return self._child.poll() is None
+
+    def cause_of_death(self) -> str:
+        with suppress(subprocess.TimeoutExpired):
+            self._child.wait(0.2)
+        status = self._child.returncode
+        if status is None:
+            return "The worker closed its connection."
+        if status < 0:
+            return f"The worker died of signal {-status} ({signal.strsignal(-status)})."
+        return f"The worker exited with status {status}."
+
+    def take_log(self) -> str:
+        """The end of what was printed since the last call."""
+        self._read_output()
+        log, self._log = self._log, b""
+        return log.decode(errors="replace")
+
+    def begin_measuring(self) -> None:
+        """Forget the peak memory of earlier runs."""
+        self._next_census = time.monotonic() + _CENSUS_INTERVAL
+        with suppress(OSError):
+            Path(f"/proc/{self.pid}/clear_refs").write_text("5")
+
+    def memory(self) -> int:
+        """The resident bytes of the worker and its descendants."""
+        # Looking for descendants reads all of /proc, on the core of the run that is being timed.
+        if time.monotonic() > self._next_census:
+            self._tree = with_descendants(self._process)
+            self._next_census = time.monotonic() + _CENSUS_INTERVAL
+        total = 0
+        for process in self._tree:
+            with suppress(psutil.Error):
+                total += process.memory_info().rss
+        return total
+
+    def peak_memory(self) -> int:
+        """The worker's own peak since `begin_measuring`, where the system keeps it; else 0."""
+        with suppress(OSError):
+            status = Path(f"/proc/{self.pid}/status").read_text()
+            if match := re.search(r"VmHWM:\s*(\d+) kB", status):
+                return 1024 * int(match[1])
+        return 0
+
+    def cpu_time(self) -> float:
+        with suppress(psutil.Error):
+            return sum(self._process.cpu_times()[:2])
+        return 0.0
+
+    def terminate(self) -> None:
+        kill_trees(self._tree)
+
+    def kill(self) -> None:
+        """End the worker with all that it started, and free what belongs to it."""
+        self.terminate()
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self.pid, signal.SIGKILL)
+        self._child.wait()
+        self._selector.close()
+        self._connection.close()
+        os.close(self._output)
+
+    def _read_output(self) -> None:
+        with suppress(BlockingIOError):
+            if data := os.read(self._output, 2**16):
+                self._log = (self._log + data)[-_LOG_BYTES:]
+            elif self._output in self._selector.get_map():
+                self._selector.unregister(self._output)
+
+
+_early: list[WorkerProcess] = []
+
+
+def start_early(algorithm: str) -> None:
+    """Start the next worker now, so that it imports the algorithm while this process loads too."""
+    _early.append(WorkerProcess(os.environ, algorithm))
+
+
+def new_worker(environment: Mapping[str, str]) -> WorkerProcess:
+    return _early.pop() if _early else WorkerProcess(environment)

@@ -1,0 +1,74 @@
+"""What every registered algorithm must do, on every family that it takes."""
+
+from dataclasses import asdict
+
+import pytest
+
+from boundbench.algorithms import algorithm_names, get_algorithm
+from boundbench.problems import family_names, generate_instances
+from boundbench.runners.records import RunSpec, instance_fields
+from boundbench.runners.sweep import config_options
+from tests.oracles import assert_sound, oracle, solved_case
+from tests.support import THOROUGHNESS, Inline
+
+every_pair = pytest.mark.parametrize(
+    ("name", "problem"),
+    [(n, p) for n in algorithm_names() for p in family_names() if get_algorithm(n).fits(p)],
+)
+
+
+def work_limit(name, iterations, nodes):
+    names = get_algorithm(name).params.names()
+    return {"node_limit": nodes} if "node_limit" in names else {"iterations": iterations}
+
+
+@every_pair
+def test_claims_agree_with_brute_force(name, problem):
+    exact = get_algorithm(name).exact
+    solvable = solved = 0
+    for seed in range(120 * THOROUGHNESS):
+        instance, optimum = solved_case(problem, seed)
+        run = Inline(name, instance, seed, **({} if exact else work_limit(name, 300, 0)))
+        assert_sound(run, instance, optimum, exact, f"seed {seed}")
+        solvable += optimum is not None
+        solved += optimum is not None and run.primal == pytest.approx(optimum)
+    assert solved >= 0.8 * solvable > 0
+
+
+@every_pair
+def test_a_seed_and_a_work_limit_fix_the_trajectory(name, problem):
+    instance = generate_instances(problem, oracle(problem).REPEATABLE)[0].instance
+    first, second = (Inline(name, instance, 5, **work_limit(name, 200, 3)) for _ in range(2))
+    assert first.reports
+    assert first.reports == second.reports
+    assert first.counters == second.counters
+
+
+@every_pair
+def test_supervised_run_keeps_its_limit_and_compiles_nothing(name, problem, supervisor):
+    named = generate_instances(problem, oracle(problem).MIDDLING)[0]
+    params = asdict(get_algorithm(name).params())
+    spec = RunSpec(**instance_fields(named), algorithm=name, params=params, seed=1, time_limit=0.5)
+    result = supervisor.run(spec, named.instance)
+    assert result.ending in ("time_limit", "finished"), result.message + result.log
+    assert result.compile_time == 0
+    assert result.primal_trace or result.dual_trace
+    for trace, direction in ((result.primal_trace, -1), (result.dual_trace, 1)):
+        times = [time for time, _ in trace]
+        values = [direction * result.objective.sign * value for _, value in trace]
+        assert times == sorted(times)
+        assert all(time <= 0.5 for time in times)
+        assert values == sorted(set(values))
+    if result.solution is not None:
+        assert named.instance.evaluate(result.solution) == result.primal
+
+
+def test_every_algorithm_has_a_config():
+    assert set(algorithm_names()) <= set(config_options()["algorithm"])
+
+
+def test_the_small_assignment_problems_include_the_awkward_kinds():
+    cases = [solved_case("gap", seed) for seed in range(120)]
+    assert 10 < sum(optimum is None for _, optimum in cases) < 60
+    assert any(instance.num_agents == 1 for instance, _ in cases)
+    assert any(optimum is not None and optimum < 0 for _, optimum in cases)

@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+
+from boundbench.algorithms.gap import assignment as moves
+from boundbench.algorithms.gap.data import to_data
+from tests.oracles.gap import small
+
+
+def _penalised_cost(data, assignment):
+    jobs, agent_of = np.arange(assignment.agent_of.size), assignment.agent_of
+    loads = np.bincount(agent_of, data.uses[agent_of, jobs], data.capacities.size)
+    excess = loads - data.capacities
+    assert assignment.excess.tolist() == excess.tolist()
+    assert assignment.overloaded == (excess > 0).sum()
+    assert assignment.cost == pytest.approx(data.costs[agent_of, jobs].sum())
+    return data.costs[agent_of, jobs].sum() + assignment.weights @ np.maximum(excess, 0)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_predicted_changes_equal_recomputed_ones(seed):
+    rng, data = np.random.default_rng(seed), to_data(small(seed))
+    assignment = moves.new_assignment(data)
+    assignment.weights[:] = rng.random(data.capacities.size)
+    moves.recount(data, assignment)
+    for _ in range(40):
+        before = _penalised_cost(data, assignment)
+        job, other = rng.integers(data.costs.shape[1], size=2)
+        agent, change = rng.integers(data.capacities.size), 0
+        if assignment.agent_of[job] != assignment.agent_of[other]:
+            change = moves.swap_change(data, assignment, job, other)
+            moves.swap(data, assignment, job, other)
+        elif assignment.agent_of[job] != agent:
+            change = moves.shift_change(data, assignment, job, agent)
+            moves.shift(data, assignment, job, agent)
+        assert _penalised_cost(data, assignment) == pytest.approx(before + change, abs=1e-6)

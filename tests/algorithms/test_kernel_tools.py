@@ -1,0 +1,102 @@
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from boundbench.algorithms.common.arrays import Floats, Ints
+from boundbench.algorithms.common.jit import kernel, routine
+from boundbench.algorithms.common.rng import below, new_rng
+from boundbench.algorithms.common.struct import Struct
+from tests.support import ROOT
+
+
+class Inner(Struct):
+    table: Floats
+    total: float = 0.0
+
+
+class Outer(Struct):
+    inner: Inner
+    order: Ints
+    calls: int = 0
+    odd: bool = False
+
+
+@routine
+def _add_row(inner, row):
+    for value in inner.table[row][1:]:
+        inner.total += value
+    inner.table[row, 0] = inner.total
+
+
+@kernel
+def _visit(outer):
+    for row in outer.order:
+        _add_row(outer.inner, row)
+    outer.calls += 1
+    outer.odd = not outer.odd
+
+
+def _outer():
+    return Outer(inner=Inner(table=np.arange(12.0).reshape(3, 4)), order=np.array([2, 0]))
+
+
+def test_a_compiled_kernel_does_to_a_struct_what_python_does():
+    compiled, plain = _outer(), _outer()
+    for outer, visit in ((compiled, _visit), (plain, _visit.py_func)):
+        visit(outer)
+        outer.order = np.array([1, 1, 1])
+        outer.inner.total += 0.5
+        visit(outer)
+        visit(outer)
+        assert (outer.calls, outer.odd, outer.inner.total) == (3, True, 144.5)
+    assert compiled.inner.table.tolist() == plain.inner.table.tolist()
+
+
+def test_a_struct_refuses_what_a_kernel_would_misread():
+    with pytest.raises(TypeError, match="must remain"):
+        _outer().order = np.zeros(2)
+    with pytest.raises(TypeError, match="C-contiguous"):
+        Inner(table=np.zeros((2, 3)).T)
+    with pytest.raises(TypeError, match="table"):
+        Inner()
+
+
+@kernel
+def _histogram(rng, counts):
+    for _ in range(70_000):
+        counts[below(rng, counts.size)] += 1
+
+
+def test_random_numbers_are_uniform_and_depend_on_the_seed():
+    first, second = np.zeros(7, int), np.zeros(7, int)
+    _histogram(new_rng(0), first)
+    _histogram(new_rng(1), second)
+    assert np.abs(first - 10_000).max() < 400
+    assert first.tolist() != second.tolist()
+
+
+def test_the_cache_notices_a_change_in_a_called_file(tmp_path):
+    common = tmp_path / "package" / "common"
+    common.mkdir(parents=True)
+    for name in ("jit.py", "cache.py"):
+        shutil.copy(ROOT / "algorithms" / "common" / name, common)
+    (common / "caller.py").write_text(
+        "from .jit import kernel\nfrom .callee import value\n@kernel\ndef call(): return value()\n"
+    )
+    script = "from package.common.caller import call; print(call(), len(call.stats.cache_hits))"
+    outputs = []
+    for value in (1, 1, 22):
+        (common / "callee.py").write_text(
+            f"from .jit import routine\n@routine\ndef value(): return {value}\n"
+        )
+        environment = os.environ | {"BOUNDBENCH_CACHE": str(tmp_path / "cache")}
+        output = subprocess.check_output(
+            [sys.executable, "-c", script], cwd=tmp_path, env=environment
+        )
+        outputs.append(output.split())
+    assert outputs == [[b"1", b"0"], [b"1", b"1"], [b"22", b"0"]]
+    assert not list(common.rglob("*.nbi"))

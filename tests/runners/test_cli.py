@@ -1,0 +1,131 @@
+"""The installed command, from a folder outside the checkout."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+import uuid
+
+import psutil
+import pytest
+
+from boundbench.runners import load_study
+from tests.support import BOUNDBENCH, command
+
+TWO_PROBLEMS = "2\n1 1 5 1 1\n2 3\n1 2 3 4 5 9\n2 2 2 1 1 1\n4 1\n"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "two.txt").write_text(TWO_PROBLEMS)
+    # A user's own modules must not be mistaken for boundbench's, or for its libraries.
+    for name in ("algorithms.py", "analysis.py", "random.py"):
+        (tmp_path / name).write_text("raise SystemExit('shadowed')")
+    return tmp_path
+
+
+def test_solve_then_check(folder):
+    instance = ("two.txt#2", "--problem", "gap")
+    solved = command(
+        "solve", *instance, "--algorithm", "highs", "--set", "sense=max", "--json", cwd=folder
+    )
+    result = json.loads(solved.stdout)
+    expected = {"instance": "two#2", "sense": "max", "status": "optimal", "ending": "finished"}
+    assert result.items() >= (expected | {"primal": 12, "dual": 12, "solution": [0, 0, 1]}).items()
+
+    for content, status, output in (
+        (solved.stdout, 0, "feasible, value 12"),
+        ("0, 1, 0", 0, "feasible, value 9"),
+        ("[0, 0, 0]", 1, "infeasible: agent 0 uses 6 of a capacity of 4"),
+        ("0 one 0", 2, "line 1: 'one'"),
+    ):
+        (folder / "solution").write_text(content)
+        checked = command("check", "two.txt#2", "solution", "--problem", "gap", cwd=folder)
+        assert checked.returncode == status
+        assert output in checked.stdout + checked.stderr
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "solve two.txt#1 --problem gap --algorithm hihgs",
+        "solve two.txt#1 --problem gap --algorithm highs --set presolve=maybe",
+        "solve two.txt#1 --problem gap --algorithm highs --time-limit nan",
+        "solve two.txt --problem gap --algorithm highs",
+        "run problem=gap files=two.txt algorithm=highs study=two.txt",
+        "generate --problem gap --set jobs=0",
+        "report nowhere",
+        "export nowhere",
+        "dashboard nowhere",
+    ],
+)
+def test_wrong_input_gets_one_line_and_status_2(folder, arguments):
+    refused = command(*arguments.split(), cwd=folder)
+    assert (refused.returncode, refused.stdout, refused.stderr.count("\n")) == (2, "", 1)
+
+
+def test_list_names_formats_algorithms_parameters_and_experiments():
+    listed = command("list").stdout
+    assert all(word in listed for word in ("yagiura", "gap/tabu", "alpha=", "quickstart"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [
+        (["--help"], {"numpy"}),
+        (["solve", "two.txt#1", "--problem=gap", "--algorithm=highs"], {"ray", "mlflow", "pandas"}),
+    ],
+)
+def test_a_command_imports_only_what_it_needs(folder, arguments, unwanted):
+    finished = subprocess.run(
+        [sys.executable, "-X", "importtime", BOUNDBENCH, *arguments],
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    imported = {line.split("|")[-1].strip() for line in finished.stderr.splitlines()}
+    assert "argparse" in imported
+    assert not imported & unwanted
+
+
+def _processes_marked(mark):
+    everything = psutil.process_iter(["environ", "status", "name"])
+    return [
+        p for p in everything if mark in (p.info["environ"] or {}) and p.info["status"] != "zombie"
+    ]
+
+
+@pytest.mark.parametrize("finished_runs", [0, 2])
+def test_ctrl_c_keeps_finished_runs_and_leaves_no_process(folder, finished_runs):
+    mark, journal = f"TEST_{uuid.uuid4().hex}", folder / "s" / "journal.jsonl"
+    arguments = (
+        "run problem=gap files=two.txt#2 algorithm=gap/grasp seeds=500 time_limit=0.5 study=s"
+    )
+    driver = subprocess.Popen(
+        [BOUNDBENCH, *arguments.split()],
+        cwd=folder,
+        # Ray renames its processes, which by default overwrites the environment that marks them.
+        env=os.environ | {mark: "1", "SPT_NOENV": "1"},
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
+    while not (
+        any(process.info["name"] == "raylet" for process in _processes_marked(mark))
+        and journal.read_text().count('"kind":"run"') >= finished_runs
+    ):
+        assert driver.poll() is None
+        time.sleep(0.1)
+    family = psutil.Process(driver.pid).children(recursive=True)
+    os.killpg(driver.pid, signal.SIGINT)
+    assert "Traceback" not in driver.communicate(timeout=30)[1]
+    assert driver.returncode == 130
+    time.sleep(0.3)
+    assert not _processes_marked(mark)
+    assert not [p for p in family if p.is_running() and p.status() != "zombie"]
+    results = load_study(folder / "s").results
+    assert len(results) >= finished_runs
+    assert all(result.ending == "time_limit" for result in results)
