@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from importlib import metadata
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from packaging.version import Version
 
@@ -44,7 +44,7 @@ def expand(jobs: Sequence[Job], store: InstanceStore, notices: list[str]) -> dic
             if not algorithm.fits(named.instance.problem):
                 notices.append(f"Skipping {job.algorithm} on {named.instance.problem} problems.")
                 continue
-            shared = instance_fields(named) | settings
+            shared: dict[str, Any] = instance_fields(named) | settings
             for seed in job.seeds:
                 spec = RunSpec(**shared, seed=seed)
                 first = grid.setdefault(spec.compute_key(), Task(spec, named.instance)).spec

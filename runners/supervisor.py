@@ -19,7 +19,7 @@ from .worker_process import WorkerProcess, new_worker
 GRACE = 0.5
 """Seconds between the moment at which a run should return and its being killed."""
 
-_REHEARSAL_LIMIT = 0.03
+_REHEARSAL_LIMIT = 1.0
 _MOST_REHEARSALS = 5
 _REHEARSAL_GRACE = 5.0
 _LEFTOVER_BYTES = 50 * 10**6
@@ -66,11 +66,13 @@ class Supervisor:
         if what in self._rehearsed | self._fails_rehearsal:
             return
         sample = generate_instances(spec.problem)[0].instance
-        order = Order(spec.algorithm, spec.params, sample, 0, _REHEARSAL_LIMIT, None)
+        order = Order(
+            spec.algorithm, spec.params, sample, 0, _REHEARSAL_LIMIT, None, rehearsal=True
+        )
         # First calls are slow, so a rehearsal can end before it has reached every kernel.
         for _ in range(_MOST_REHEARSALS):
             seen = self._follow(order, Referee(sample, _REHEARSAL_LIMIT), _REHEARSAL_GRACE)
-            if not self._worker or seen.ending != "time_limit" or seen.compile_time == 0:
+            if not self._worker or seen.compile_time == 0:
                 break
         if self._worker:
             self._rehearsed.add(what)

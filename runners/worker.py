@@ -16,6 +16,8 @@ from .clock import ClockedRun, Report
 from .processes import die_with_parent
 from .system import locked
 
+_BRIEF_REHEARSAL = 0.03
+
 
 class Order(NamedTuple):
     """All that a worker is told about a run. Names, references and the target stay outside."""
@@ -26,6 +28,7 @@ class Order(NamedTuple):
     seed: int
     time_limit: float
     memory_limit: int | None
+    rehearsal: bool = False
 
 
 def serve(connection: Connection) -> None:
@@ -44,7 +47,10 @@ def serve(connection: Connection) -> None:
             if gc.get_freeze_count():
                 gc.collect()
             gc.freeze()
-            run = ClockedRun(submit, order.seed, order.time_limit, order.memory_limit)
+            # A heuristic would rehearse until the limit, though it shows all it has at once.
+            brief = order.rehearsal and not algorithm.exact
+            limit = _BRIEF_REHEARSAL if brief else order.time_limit
+            run = ClockedRun(submit, order.seed, limit, order.memory_limit)
             with _compilation_off_the_clock(run):
                 run.send("started")
                 algorithm.solve(order.instance, params, run)

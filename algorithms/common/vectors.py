@@ -1,0 +1,36 @@
+"""Loops over the first `size` entries of flat arrays, written so that LLVM vectorises them."""
+
+from typing import Any
+
+from .arrays import Floats
+from .jit import inline, routine, summing
+
+
+@summing
+def dot(first: Floats, second: Floats, size: int) -> float:
+    total = 0.0
+    for index in range(size):
+        total += first[index] * second[index]
+    return total
+
+
+@inline
+def add_multiple(target: Floats, factor: float, source: Floats, size: int) -> None:
+    for index in range(size):
+        target[index] += factor * source[index]
+
+
+@routine
+def sort_by_key(keys: Any, values: Any, size: int) -> None:
+    """Sort both arrays by ascending key. Shell's sort: for a few entries it is insertion sort."""
+    gap = 1
+    while 9 * gap < size:
+        gap = 3 * gap + 1
+    while gap > 0:
+        for index in range(gap, size):
+            key, value, place = keys[index], values[index], index
+            while place >= gap and keys[place - gap] > key:
+                keys[place], values[place] = keys[place - gap], values[place - gap]
+                place -= gap
+            keys[place], values[place] = key, value
+        gap //= 3
