@@ -9,6 +9,9 @@ problem: null
 files: null # a path, folder, glob or list of them; FILE#3 is the third problem of a file
 format: null # overrules the format that a file's content shows
 sense: null # min or max, for files that do not say
+header: null # whether a CSV file has a header row
+names: null # whether it has a column of names
+decimal: null # point or comma
 
 seeds: 1 # a count, or a list
 time_limit: 10 # seconds

@@ -44,7 +44,7 @@ class Parameters:
             object.__setattr__(self, spec.name, value)
 
     @classmethod
-    def names(cls) -> list[str]:
+    def parameter_names(cls) -> list[str]:
         """The names of the parameters, in the order of their declaration."""
         return [spec.name for spec in fields(cls)]
 
@@ -52,15 +52,15 @@ class Parameters:
     def from_mapping(cls, values: Mapping[str, object], owner: str) -> Self:
         """Build from a user's values; `owner` says in messages whose parameters they are."""
         for name in values:
-            if name not in cls.names():
-                raise unknown_name(f"{owner} parameter", name, cls.names())
+            if name not in cls.parameter_names():
+                raise unknown_name(f"{owner} parameter", name, cls.parameter_names())
         try:
             return cls(**values)
         except InputError as error:
             raise InputError(f"{owner}: {error}") from None
 
     @classmethod
-    def describe(cls) -> list[tuple[str, object, str]]:
+    def describe_parameters(cls) -> list[tuple[str, object, str]]:
         """Each parameter's name, default and description, with its choices if it has some."""
         rows: list[tuple[str, object, str]] = []
         for spec in fields(cls):
@@ -68,6 +68,10 @@ class Parameters:
             text = spec.metadata.get("description", "")
             rows.append((spec.name, spec.default, f"{text} ({choices})" if choices else text))
         return rows
+
+
+def is_whole_number(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
 
 
 def _without_none(hint: Any) -> Any:

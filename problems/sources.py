@@ -11,7 +11,7 @@ import numpy as np
 from .errors import InputError
 from .family import Family, get_family
 from .instance import Instance
-from .parameters import Parameters
+from .parameters import Parameters, is_whole_number
 from .paths import find_files, split_selector, uncompressed_name
 from .published import Reference, published_value
 
@@ -74,17 +74,20 @@ def generate_instances(
     """`count` instances from the family's generator, with the seeds from `seed` upwards."""
     family = get_family(problem)
     params = family.recipe.from_mapping(recipe or {}, f"{problem} generator")
-    if type(count) is not int or count < 1:
+    if not is_whole_number(count) or count < 1:
         raise InputError(f"count must be a positive whole number, not '{count}'.")
-    if type(seed) is not int or not 0 <= seed <= MAX_SEED - count:
+    if not is_whole_number(seed) or not 0 <= seed <= MAX_SEED - count:
         raise InputError(f"seed must be a whole number from 0 to {MAX_SEED - count}, not '{seed}'.")
     return [_generate(family, params, each) for each in range(seed, seed + count)]
 
 
 def _generate(family: Family, params: Parameters, seed: int) -> NamedInstance:
     values = {key: value for key, value in asdict(params).items() if value is not None}
+    words = [
+        key if value is True else str(value) for key, value in values.items() if value is not False
+    ]
     return NamedInstance(
-        name="-".join([*map(str, values.values()), f"s{seed}"]),
+        name="-".join([*words, f"s{seed}"]),
         origin=" ".join(["generated", *(f"{k}={v}" for k, v in values.items()), f"seed={seed}"]),
         instance=family.generate(params, np.random.RandomState(seed)),
     )

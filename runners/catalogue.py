@@ -34,7 +34,7 @@ def list_catalogue(config_dir: str | Path | None = None) -> str:
 def _parameter_lines(parameters: type[Parameters]) -> list[str]:
     return [
         f"      {f'{name}={_spell(default)}':<26} {text}"
-        for name, default, text in parameters.describe()
+        for name, default, text in parameters.describe_parameters()
     ]
 
 

@@ -33,7 +33,7 @@ def _run(args: Namespace) -> int:
 
 def _solve(args: Namespace) -> int:
     params = {key.removeprefix("algorithm."): value for key, value in _settings(args).items()}
-    names = get_family(args.problem).read_options.names()
+    names = get_family(args.problem).read_options.parameter_names()
     options = {name: params.pop(name) for name in names if name in params}
     result = runners.solve(
         load_instance(args.file, args.problem, **options),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from itertools import product
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -15,7 +16,7 @@ Config = dict[str, Any]
 
 _MOST_SEEDS = 10**6
 _URI_SCHEMES = ("http", "https", "sqlite", "postgresql", "mysql", "mssql", "databricks")
-_JOB_KEYS = ("algorithm", "instances", "problem", "files", "seeds", *Limits.names())
+_JOB_KEYS = ("algorithm", "instances", "problem", "files", "seeds", *Limits.parameter_names())
 _SETUP_KEYS = ("study", "workers", "redo_older", "report", "ray", "mlflow")
 
 
@@ -72,7 +73,7 @@ def parse_jobs(configs: Sequence[Config], notices: list[str]) -> list[Job]:
     if len({c["seeds"] for c in configs if isinstance(c.get("seeds"), int)}) > 1:
         raise InputError("seeds=N is a count and cannot be swept. Name seeds as seeds=[1,2,3].")
     choices = [_algorithm_choice(config) for config in configs]
-    known = {name: get_algorithm(name).params.names() for name, _, _ in choices}
+    known = {name: get_algorithm(name).params.parameter_names() for name, _, _ in choices}
     anywhere = {key for keys in known.values() for key in keys}
     jobs = []
     for config, (name, label, values) in zip(configs, choices, strict=True):
@@ -81,8 +82,15 @@ def parse_jobs(configs: Sequence[Config], notices: list[str]) -> list[Job]:
                 raise unknown_name(f"{' or '.join(known)} parameter", key, anywhere)
             notices.append(f"{name} has no parameter '{key}', and runs without it.")
             del values[key]
-        params = asdict(get_algorithm(name).params.from_mapping(values, name))
-        jobs.append(_parse_job(config, name, label, params))
+        # A list sweeps a parameter within one config, without crossing it with the other configs.
+        options = [
+            value if isinstance(value, list) and value else [value] for value in values.values()
+        ]
+        for chosen in product(*options):
+            params = get_algorithm(name).params.from_mapping(
+                dict(zip(values, chosen, strict=True)), name
+            )
+            jobs.append(_parse_job(config, name, label, asdict(params)))
     return jobs
 
 
@@ -117,7 +125,7 @@ def _parse_job(config: Config, algorithm: str, label: str | None, params: Config
         label=label,
         params=params,
         seeds=_parse_seeds(config.get("seeds")),
-        limits=parse_limits(*(config.get(name) for name in Limits.names())),
+        limits=parse_limits(*(config.get(name) for name in Limits.parameter_names())),
         problem=None if config.get("problem") is None else str(config["problem"]),
         files=as_list(config.get("files")),
         sets=sets,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..problems import InputError
-from ..problems.parameters import Parameters, parameter
+from ..problems.parameters import Parameters, is_whole_number, parameter
 from ..problems.sources import MAX_SEED
 
 _SMALLEST_MEMORY = 200 * 10**6
@@ -22,10 +22,10 @@ def parse_limits(time_limit: Any, memory_limit: Any, target: Any) -> Limits:
     return Limits(time_limit, _parse_memory(memory_limit), target)
 
 
-def check_seed(seed: object) -> int:
-    if type(seed) is not int or not 0 <= seed <= MAX_SEED:
+def check_seed(seed: Any) -> int:
+    if not is_whole_number(seed) or not 0 <= seed <= MAX_SEED:
         raise InputError(f"A seed must be a whole number from 0 to {MAX_SEED}, not '{seed}'.")
-    return seed
+    return int(seed)
 
 
 def _parse_memory(size: object) -> int | None:

@@ -64,13 +64,14 @@ class Referee:
 
     def verdict(self) -> dict[str, Any]:
         """The fields of a `Result` that the referee decides."""
-        primal, dual = self.primal, self.dual
+        primal = self.primal
+        dual = primal if self.status == "optimal" else self.dual
         gap = None if primal is None or dual is None else relative_gap(primal, dual)
         return {
             "status": self.status,
             "primal": primal,
             "dual": dual,
-            "gap": 0.0 if self.status == "optimal" else gap,
+            "gap": gap,
             "time_to_best": self._primal_trace[-1][0] if self._primal_trace else None,
             "solution": None if self._solution is None else self._solution.tolist(),
             "primal_trace": self._primal_trace,

@@ -44,7 +44,9 @@ class InstanceStore:
 
 def _check_read_options(options: Config) -> None:
     if options:
-        known = {name for f in family_names() for name in get_family(f).read_options.names()}
+        known = {
+            name for f in family_names() for name in get_family(f).read_options.parameter_names()
+        }
         for key in options.keys() - known:
             raise unknown_name("key", key, [*known_keys(), *known])
 

@@ -46,6 +46,7 @@ class Ascent(Struct):
     nonnegative_from: int = 2**62  # subgradient steps keep the multipliers from here on at least 0
     iterations: int = 0  # since `begin_ascent`
     length: float = 1.0  # the bundle method's t
+    boldness: float = 3.0  # its first step, in Polyak steps
     streak: int = 0  # of serious steps if positive, of null steps or failures if negative
     agility: float = 1.0  # the share of Polyak's step that the subgradient method takes
     stall_limit: int = 10  # failures after which that share is halved
@@ -117,7 +118,7 @@ def _bundle_step(ascent: Ascent, value: float) -> int:
             bundle.qp.errors[cut] = max(0.0, bundle.qp.errors[cut] - value)
         if bundle.qp.count == bundle.qp.errors.size:
             bundle.qp.count -= 1
-        ascent.length = 3 * _aim(ascent) / max(1.0, dot(gradient, gradient, size))
+        ascent.length = ascent.boldness * _aim(ascent) / max(1.0, dot(gradient, gradient, size))
     elif gain > _SERIOUS_SHARE * ascent.promise:
         move_centre(bundle, ascent.length, gain)
         ascent.streak = max(ascent.streak, 0) + 1

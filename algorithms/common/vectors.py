@@ -34,3 +34,22 @@ def sort_by_key(keys: Any, values: Any, size: int) -> None:
                 place -= gap
             keys[place], values[place] = key, value
         gap //= 3
+
+
+@routine
+def kth_smallest(values: Floats, size: int, rank: int) -> float:
+    """The value of this rank, counted from 0, by quickselect. The values are overwritten."""
+    while True:
+        pivot, below, equal = float(values[size >> 1]), 0, 0
+        for index in range(size):
+            below += values[index] < pivot
+            equal += values[index] == pivot
+        if below <= rank < below + equal or equal == 0:
+            return pivot
+        side, kept = -1.0 if rank < below else 1.0, 0
+        if rank >= below:
+            rank -= below + equal
+        for index in range(size):
+            values[kept] = values[index]
+            kept += side * values[index] > side * pivot
+        size = kept

@@ -19,6 +19,7 @@ from .data import Data
 from .prices import unit_price
 
 _SHIFTS_SAMPLED = 10
+_HURRIED_STEP = 0.3
 
 
 class ChainSearch(Struct):
@@ -27,6 +28,8 @@ class ChainSearch(Struct):
     tenure: int
     step: float
     unit: float
+    least_noise: float
+    most_overload: float
     iterations: int = 0
     limit: int = NO_LIMIT
     fresh: bool = True  # `agent_of` was set from outside, and is yet to be taken over
@@ -60,6 +63,8 @@ def new_chain_search(
         tenure=tenure,
         step=step,
         unit=unit_price(data),
+        least_noise=chains.noise,
+        most_overload=data.uses.sum(axis=1).max(),
         origin=ints(jobs),
         origin_excess=ints(agents),
         queue=ints(jobs),
@@ -120,13 +125,19 @@ def _try_next_job(search: ChainSearch) -> None:
 @inline
 def _adapt_penalties(search: ChainSearch) -> None:
     assignment = search.chains.assignment
+    # Until there is a solution, finding one comes first.
+    hurried, heaviest = assignment.best_cost == np.inf, 0.0
     for agent in range(assignment.excess.size):
         weight = assignment.weights[agent]
         if assignment.overloaded == 0:
             weight /= 1 + 20 * search.step
         elif assignment.excess[agent] > 0:
-            weight *= 1 + search.step
+            weight *= 1 + (max(search.step, _HURRIED_STEP) if hurried else search.step)
+            if hurried:
+                _enqueue_jobs_of(search, agent)
         assignment.weights[agent] = min(max(weight, 1e-3 * search.unit), 1e12 * search.unit)
+        heaviest = max(heaviest, assignment.weights[agent])
+    search.chains.noise = search.least_noise + 1e-14 * heaviest * search.most_overload
 
 
 @inline

@@ -34,6 +34,7 @@ class Chains(Struct):
     now: int = 0
     most_links: int
     effort: int  # the most jobs to consider for ejection, in one search
+    noise: float  # a gain no larger may be a rounding error, and following it could cycle
     work: int = 0
     # The chain being tried: each link's job, its next candidate and member, and the gain so far.
     link_jobs: Ints
@@ -56,13 +57,14 @@ def new_chains(
         assignment=assignment,
         prices=prices,
         reduced=reduced,
-        candidates=np.ascontiguousarray(ranking[:, :candidates]),
+        candidates=ranking[:, :candidates].copy(),
         members=ints(agents, jobs),
         num_members=ints(agents),
         place=ints(jobs),
         free_from=ints(agents, jobs),
         most_links=links,
         effort=effort,
+        noise=1e-9 * data.scale + 1e-13 * reduced.max(),
         link_jobs=ints(links),
         link_agents=ints(links),
         next_candidate=ints(links),
@@ -113,7 +115,7 @@ def find_chain(chains: Chains, first: int) -> int:
     """
     uses, reduced, excess = chains.data.uses, chains.reduced, chains.assignment.excess
     agent_of, jobs, agents = chains.assignment.agent_of, chains.link_jobs, chains.link_agents
-    home, margin = agent_of[first], -1e-9 * chains.data.scale
+    home, margin = agent_of[first], -chains.noise
     change = -reduced[home, first] - _agent_term(chains, home, excess[home])
     excess[home] -= uses[home, first]
     _open_link(chains, 0, first, change)

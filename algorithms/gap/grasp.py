@@ -67,6 +67,7 @@ class _Search(Struct):
     quiet: int = 0
     raises: int = 0
     clock: int = 0
+    least_gain: float = 0.0  # less may be a rounding error, and following it could cycle
 
 
 def solve(instance: GapInstance, params: Params, run: Run) -> None:
@@ -126,6 +127,7 @@ def _begin_construction(data: Data, assignment: Assignment, search: _Search) -> 
     noise = search.noise * uniform(search.rng)
     search.unassigned, search.descending, search.quiet, search.raises = jobs, True, 0, 0
     search.clock += 1
+    search.least_gain = 1e-9 * data.scale
     for agent in range(agents):
         assignment.excess[agent] = -data.capacities[agent]
         assignment.weights[agent] = search.prices[agent] + 0.1 * search.unit
@@ -184,7 +186,7 @@ def _improve_job(data: Data, assignment: Assignment, search: _Search, job: int) 
     """Make the job's best shift or swap if it improves. Unchanged pairs of agents are skipped."""
     own = assignment.agent_of[job]
     since = search.examined[job] if search.changed[own] <= search.examined[job] else -1
-    best, best_agent, best_other = -1e-9 * data.scale, -1, -1
+    best, best_agent, best_other = -search.least_gain, -1, -1
     for agent in range(data.capacities.size):
         if agent != own and search.changed[agent] > since:
             change = shift_change(data, assignment, job, agent)
@@ -216,6 +218,7 @@ def _raise_penalties(assignment: Assignment, search: _Search) -> None:
         if excess > 0:
             assignment.weights[agent] *= 1 + search.step * (1 + search.raises / 10)
             search.changed[agent] = search.clock
+            search.least_gain = max(search.least_gain, 1e-13 * assignment.weights[agent] * excess)
 
 
 ALGORITHM = Algorithm(

@@ -14,11 +14,12 @@ from ..common.arrays import Floats, floats, ints
 from ..common.ascent import new_ascent
 from ..common.highs_model import solve_lp
 from ..common.slices import FINISHED, IMPROVED, limit
+from ..common.units import instance_value
 from ..interface import Algorithm, Run
 from .assignment import new_assignment
 from .candidates import SELECTED, Candidates, advance_candidates
 from .cover_cuts import Cut, add_cover_cuts
-from .data import Data, instance_value, to_data
+from .data import Data, to_data
 from .dualised_cuts import new_dualised_cuts
 from .linear import new_lp
 from .relaxation import new_relaxation

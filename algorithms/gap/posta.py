@@ -14,12 +14,13 @@ from ...problems.parameters import Parameters, parameter
 from ..common.arrays import Floats, Ints, floats
 from ..common.ascent import Method, new_ascent
 from ..common.jit import kernel
-from ..common.slices import FINISHED, IMPROVED, limit
+from ..common.slices import FINISHED, IMPROVED, PAUSED, limit
+from ..common.units import instance_value
 from ..interface import Algorithm, Run
 from .assignment import new_assignment
 from .branching import new_branching
 from .chain_search import advance_search, new_chain_search
-from .data import Data, instance_value, to_data
+from .data import Data, to_data
 from .decision import (
     ENTER,
     FULL_FIXING,
@@ -36,7 +37,7 @@ from .subproblem import new_subproblem
 from .tree import Tree, ceiling, new_tree, offer, proven_bound, report_end, restart
 
 _FIXING = {"none": NO_FIXING, "simple": SIMPLE_FIXING, "full": FULL_FIXING}
-_FIRST_TABU_ITERATIONS = 10
+_FIRST_TABU_ITERATIONS = 100
 _TABU_ITERATIONS_PER_START = 300
 
 
@@ -129,7 +130,7 @@ class _Solver:
         """A first incumbent, and the Lagrangian bound. Returns whether the run goes on."""
         if self._params.heuristic_share > 0:
             self._tabu.limit = _FIRST_TABU_ITERATIONS
-            while not self._run.should_stop() and self._advance_tabu() != FINISHED:
+            while not self._run.should_stop() and self._advance_tabu() == PAUSED:
                 pass
             self._tabu.limit = limit(None)
         self.search.bound_only = True

@@ -9,9 +9,9 @@ import numpy as np
 from ..common.arrays import Floats, Ints, floats, ints
 from ..common.jit import copy_into, kernel, routine
 from ..common.struct import Struct
+from ..common.units import instance_value, just_below, rounded_up
 from ..interface import Run
 from .assignment import Assignment, keep_if_best, recount
-from .data import instance_value, just_below, rounded_up
 from .subproblem import Subproblem, assign, forbid, undo
 
 _MOST_SAVED_NUMBERS = 2**23

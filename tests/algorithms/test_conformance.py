@@ -18,7 +18,7 @@ every_pair = pytest.mark.parametrize(
 
 
 def work_limit(name, iterations, nodes):
-    names = get_algorithm(name).params.names()
+    names = get_algorithm(name).params.parameter_names()
     return {"node_limit": nodes} if "node_limit" in names else {"iterations": iterations}
 
 

@@ -53,6 +53,11 @@ def test_against_brute_force(name, params):
             assert_sound(Inline(name, instance, **params), instance, optimum, True, seed)
 
 
+def test_huge_penalties_on_an_infeasible_instance_do_not_make_the_tabu_search_cycle():
+    instance, optimum = solved_case("gap", 535)
+    assert_sound(Inline("gap/posta", instance), instance, optimum, True)
+
+
 @every_setting
 def test_against_highs(name, params):
     for seed in range(24 * THOROUGHNESS):

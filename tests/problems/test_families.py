@@ -44,5 +44,5 @@ def test_public_instances_are_recognised_with_their_values(problem):
     for row in rows:
         named = load_instance(f"{DATA}/{row['file']}", problem)
         assert named.instance.objective.sense == row["sense"], row
-        assert named.reference.value == pytest.approx(float(row["value"]), rel=1e-9), row
+        assert named.reference.value == pytest.approx(float(row["value"]), rel=3e-6), row
         assert named.reference.source

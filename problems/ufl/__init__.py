@@ -1,0 +1,19 @@
+"""The uncapacitated facility location problem."""
+
+from ..family import Family
+from . import formats, generators
+from .instance import UflInstance
+
+__all__ = ["FAMILY", "UflInstance"]
+
+FAMILY = Family(
+    name="ufl",
+    title="Uncapacitated facility location",
+    formats=formats.FORMATS,
+    read_options=formats.ReadOptions,
+    read=formats.read,
+    to_text=formats.to_text,
+    recipe=generators.Recipe,
+    generate=generators.generate,
+    companion_suffixes=(".opt", ".bub", ".lst", "capopt.txt", "uncapopt.txt"),
+)

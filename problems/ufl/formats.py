@@ -1,0 +1,107 @@
+"""OR-Library's files and UflLib's simple format. `matrix` has the CSV format."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from ..errors import InputError
+from ..instance import Instance
+from ..number_stream import NumberStream
+from ..parameters import Parameters, parameter
+from ..table import Decimal, parse_table
+from ..text import format_rows, read_text
+from .instance import UflInstance
+from .matrix import Matrix, read_matrix
+
+FORMATS = {
+    "orlib": "facilities, customers; capacity and fixed cost of each; each customer's demand and costs",
+    "simple": "FILE: name; facilities, customers, 0; each facility's number, fixed cost and costs",
+    "csv": "a row for each facility: its name (optional), fixed cost, and a cost for each customer",
+}
+
+# The name is the rest of its line, unless the file has been wrapped anew and numbers follow it.
+_NAME = re.compile(r"\s*FILE:\s*(\S+(?=\s+\d+\s+\d+\s+0\s)|[^\n]*)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class ReadOptions(Parameters):
+    format: Literal["orlib", "simple", "csv"] | None = parameter(
+        None, "overrules what the content shows"
+    )
+    header: bool | None = parameter(None, "CSV: whether the first row is a header")
+    names: bool | None = parameter(None, "CSV: whether the first column holds names")
+    decimal: Decimal | None = parameter(None, "CSV: the decimal mark")
+
+
+def read(path: Path, options: ReadOptions) -> list[Instance]:
+    text = read_text(path)
+    form = options.format or _recognise_format(path, text)
+    if form == "csv":
+        table = parse_table(path, text)
+        matrix = read_matrix(table, options.header, options.names, options.decimal)
+    else:
+        stream = NumberStream(path, _without_words(text))
+        matrix = _read_simple(stream) if form == "simple" else _read_orlib(stream)
+        stream.finish()
+    try:
+        return [UflInstance(*matrix)]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def to_text(instance: UflInstance) -> str:
+    """The instance in UflLib's simple format."""
+    numbers = np.arange(1, instance.num_facilities + 1)
+    rows = np.column_stack([numbers, instance.fixed_costs, instance.costs])
+    return "FILE: generated\n" + format_rows([(*instance.costs.shape, 0), *rows])
+
+
+def _recognise_format(path: Path, text: str) -> str:
+    if _NAME.match(text):
+        return "simple"
+    lines = [line for line in text[:200_000].split("\n") if line.strip()][:5]
+    sizes = [len(line.split()) for line in lines]
+    if lines and re.fullmatch(r"\s*\d+\s+\d+\s*", lines[0]):
+        return "orlib"
+    if lines and re.fullmatch(r"\s*\d+\s+\d+\s+0\s*", lines[0]) and len(set(sizes)) > 1:
+        return "simple"
+    tabbed = len(lines) > 1 and lines[-1].count("\t") == lines[-2].count("\t") > 0
+    separated = text.startswith("sep=") or any("," in line or ";" in line for line in lines)
+    return "csv" if separated or tabbed or ".csv" in path.name.lower() else "orlib"
+
+
+def _without_words(text: str) -> str:
+    """Blank out the two places where these formats have words, keeping the lines' numbers."""
+    if name := _NAME.match(text):
+        text = "\n" * name[0].count("\n") + text[name.end() :]
+    return text.replace("capacity", "0").replace("CAPACITY", "0")
+
+
+def _read_sizes(stream: NumberStream) -> tuple[int, int, str]:
+    facilities = stream.take_count("the number of facilities")
+    customers = stream.take_count("the number of customers")
+    return facilities, customers, f"the {facilities} facilities and {customers} customers"
+
+
+def _read_orlib(stream: NumberStream) -> Matrix:
+    """Capacities and demands are ignored. A cost is for the customer's whole demand."""
+    facilities, customers, what = _read_sizes(stream)
+    stream.require(2 * facilities + customers * (1 + facilities), what)
+    fixed_costs = stream.take(2 * facilities, "the capacities and fixed costs")[1::2]
+    rows = stream.take(customers * (1 + facilities), "the demands and costs")
+    return fixed_costs, rows.reshape(customers, -1)[:, 1:].T
+
+
+def _read_simple(stream: NumberStream) -> Matrix:
+    facilities, customers, what = _read_sizes(stream)
+    stream.take(1, "the header's third number")
+    stream.require(facilities * (2 + customers), what)
+    start = stream.position
+    rows = stream.take(facilities * (2 + customers), "the costs").reshape(facilities, -1)
+    for row in np.flatnonzero(rows[:, 0] != np.arange(1, facilities + 1)):
+        cause = f"expected the facility number {row + 1}, not {rows[row, 0]:g}"
+        raise stream.error(start + int(row) * (2 + customers), cause)
+    return rows[:, 1], rows[:, 2:]
