@@ -8,7 +8,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ..problems import Instance
+from ..problems import Instance, MipModel
 from ..problems.parameters import Parameters, parameter
 from .common.highs_model import new_highs, set_options
 from .interface import Algorithm, Run
@@ -24,7 +24,8 @@ class Params(Parameters):
 
 
 def solve(instance: Instance, params: Params, run: Run) -> None:
-    highs = new_highs(instance.mip_model(), run.seed)
+    model = instance.mip_model()
+    highs, doubt = new_highs(model, run.seed), _doubt(instance, model)
     set_options(
         highs,
         presolve="choose" if params.presolve else "off",
@@ -39,23 +40,31 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
         run.report_solution(instance.solution_from_columns(np.array(event.data_out.mip_solution)))
 
     def on_progress(event: Any) -> None:
-        _report_progress(run, event.data_out)
+        _report_progress(run, event.data_out, doubt)
         if run.should_stop():
             event.interrupt()
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_progress)
     highs.run()
-    _report_end(instance, run, highs)
+    _report_end(instance, run, highs, doubt)
 
 
-def _report_progress(run: Run, progress: Any) -> None:
+def _doubt(instance: Instance, model: MipModel) -> float:
+    """What to take off a bound because whole costs are too large for float64 to tell them apart."""
+    magnitude = np.abs(model.costs[model.integer]).sum() + abs(model.offset)
+    if not instance.objective.integral or magnitude < 2.0**50:
+        return 0.0
+    return float(instance.objective.sign * magnitude * 2.0**-48)
+
+
+def _report_progress(run: Run, progress: Any, doubt: float) -> None:
     run.report_counters(nodes=max(0, progress.mip_node_count))
     if math.isfinite(progress.mip_dual_bound):
-        run.report_bound(progress.mip_dual_bound)
+        run.report_bound(progress.mip_dual_bound - doubt)
 
 
-def _report_end(instance: Instance, run: Run, highs: Any) -> None:
+def _report_end(instance: Instance, run: Run, highs: Any, doubt: float) -> None:
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible:
         run.report_infeasible()
@@ -65,7 +74,7 @@ def _report_end(instance: Instance, run: Run, highs: Any) -> None:
         raise RuntimeError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'.")
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         run.report_solution(instance.solution_from_columns(np.array(highs.getSolution().col_value)))
-    _report_progress(run, info)
+    _report_progress(run, info, doubt)
     # HiGHS's own clock runs on while reports are checked, so it can expire a moment early.
     while status == _Status.kTimeLimit and not run.should_stop():
         time.sleep(0.001)

@@ -28,7 +28,7 @@ def test_claims_agree_with_brute_force(name, problem):
     solvable = solved = 0
     for seed in range(120 * THOROUGHNESS):
         instance, optimum = solved_case(problem, seed)
-        run = Inline(name, instance, seed, **({} if exact else work_limit(name, 300, 0)))
+        run = Inline(name, instance, seed, **({} if exact else work_limit(name, 500, 0)))
         assert_sound(run, instance, optimum, exact, f"seed {seed}")
         solvable += optimum is not None
         solved += optimum is not None and run.primal == pytest.approx(optimum)

@@ -1,0 +1,75 @@
+"""A formula as the kernels see it. Literal 2v + 1 is variable v, and 2v is its negation."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...problems.maxsat import Formula
+from ..common.arrays import Floats, Ints
+from ..common.struct import Struct
+
+PROBLEMS = ("boop", "maxsat")
+
+Indices = NDArray[np.int32]
+
+
+class Data(Struct):
+    """No clause is empty or always true, or has a literal twice."""
+
+    starts: Indices  # (clauses + 1,)
+    literals: Indices
+    occurrence_starts: Indices  # (2 variables + 1,)
+    occurrences: Indices  # each literal's clauses
+    costs: Floats  # (clauses,) of falsifying a soft clause, and 0 for a hard one
+    profits: Floats  # (variables,) of true over false
+    unsatisfiable: bool  # some hard clause is empty
+
+
+def to_data(formula: Formula, as_boop: bool) -> Data:
+    """With `as_boop`, all clauses are hard, by section 1.5 of the chapter.
+
+    A soft unit is a profit on its variable. Any other soft clause gets a variable of its own, after
+    the formula's, which earns the weight but may be true only if the clause holds.
+    """
+    variables, count = formula.num_variables, formula.starts.size - 1
+    pairs = np.unique(
+        formula.clause_of * (2 * variables)
+        + 2 * (abs(formula.literals) - 1)
+        + (formula.literals > 0)
+    )
+    clause_of, literals = np.divmod(pairs, 2 * variables)
+    lengths = np.bincount(clause_of, minlength=count)
+    hard = np.arange(count) < formula.num_hard
+    costs = np.append(np.zeros(formula.num_hard), formula.weights.astype(np.float64))
+
+    kept = (lengths > 0) & (hard | (costs > 0))
+    kept[clause_of[1:][pairs[1:] >> 1 == pairs[:-1] >> 1]] = False
+    is_profit = ~hard & (lengths == 1) & as_boop
+    kept, unit = kept & ~is_profit, is_profit[clause_of]
+    signs = 2 * (literals[unit] & 1) - 1
+    profits = np.bincount(literals[unit] >> 1, signs * costs[clause_of[unit]], variables).astype(
+        np.float64
+    )
+    clause_of, literals = (
+        (np.cumsum(kept) - 1)[clause_of[kept[clause_of]]],
+        literals[kept[clause_of]],
+    )
+    costs = costs[kept]
+
+    if as_boop:
+        soft = np.flatnonzero(costs)
+        clause_of = np.append(clause_of, soft)
+        literals = np.append(literals, 2 * (variables + np.arange(soft.size)))
+        profits, costs = np.append(profits, costs[soft]), np.zeros(costs.size)
+    return Data(
+        starts=_starts(clause_of, costs.size),
+        literals=literals[np.argsort(clause_of, kind="stable")].astype(np.int32),
+        occurrence_starts=_starts(literals, 2 * profits.size),
+        occurrences=clause_of[np.argsort(literals, kind="stable")].astype(np.int32),
+        costs=costs,
+        profits=profits,
+        unsatisfiable=bool((hard & (lengths == 0)).any()),
+    )
+
+
+def _starts(groups: Ints, count: int) -> Indices:
+    return np.append(0, np.cumsum(np.bincount(groups, minlength=count))).astype(np.int32)

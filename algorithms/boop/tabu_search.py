@@ -1,0 +1,233 @@
+"""The tabu search of Hvattum, Løkketangen and Glover (chapter 1 of Karlof 2006, sections 1.2 and 1.3).
+
+A flip is rated F = dV + w dz: the weight of the clauses that it satisfies less those it falsifies,
+plus the emphasis w times its gain in profit, scaled to lie within -1 and 1.
+"""
+
+import numpy as np
+
+from ..common.arrays import Floats, Ints, floats, ints
+from ..common.jit import inline, routine
+from ..common.rng import Rng, below, new_rng, uniform
+from ..common.struct import Struct
+from .scores import Scores, add_weight, flip, rescore
+
+_BARRED = -1e30
+_BLOCK = 64
+_LEAST_EMPHASIS, _LARGEST_EMPHASIS = 1e-4, 1e6
+# Clause weights are multiples of this, so that scores are exact sums.
+_WEIGHT_GRAIN = 2.0**-24
+
+
+class TabuSearch(Struct):
+    state: Scores
+    rng: Rng
+    shortest_tenure: int
+    longest_tenure: int
+    emphasis_up: float
+    emphasis_down: float
+    emphasis_decay: float  # 0 in the chapter
+    weight_step: float  # 0 without adaptive clause weights
+    weight_limit: float
+    weight_divisor: float
+    acceptance: float
+    emphasis: float = 1.0
+    moves: int = 0
+    unit_profits: Floats  # (variables,) scaled
+    appeal: Floats  # (variables,) dz, with a little noise that breaks ties; `_BARRED` while tabu
+    tabu: Ints  # (longest_tenure + 2, 2) each tabu variable, and the move at which it is free again
+    num_tabu: int = 0
+    rejected: Ints  # (variables,)
+
+
+def new_tabu_search(
+    state: Scores,
+    seed: int,
+    *,
+    tenures: tuple[int, int | None] = (10, None),
+    emphasis_steps: tuple[float, float] = (0.2, 0.15),
+    emphasis_decay: float = 0.0,
+    clause_weights: tuple[float, float, float] = (0.003, 4.0, 2.0),
+    acceptance: float = 1.0,
+) -> TabuSearch:
+    """`clause_weights` are the step, the limit and the divisor. The defaults are the chapter's ACW."""
+    profits = state.data.profits
+    # With a short tenure, a large formula offers enough idle flips to circle among them for ever.
+    wanted = max(tenures[0] + 5, min(profits.size // 10, 90)) if tenures[1] is None else tenures[1]
+    # A tiny formula must keep some variables free.
+    longest = min(wanted, profits.size // 2)
+    return TabuSearch(
+        state=state,
+        rng=new_rng(seed),
+        shortest_tenure=min(tenures[0], longest // 2 if longest < wanted else longest),
+        longest_tenure=longest,
+        emphasis_up=emphasis_steps[0],
+        emphasis_down=emphasis_steps[1],
+        emphasis_decay=emphasis_decay,
+        weight_step=np.ceil(clause_weights[0] / _WEIGHT_GRAIN) * _WEIGHT_GRAIN,
+        weight_limit=clause_weights[1],
+        weight_divisor=clause_weights[2],
+        acceptance=acceptance,
+        unit_profits=profits / (1.001 * np.abs(profits).max() or 1.0),
+        appeal=floats(profits.size),
+        tabu=ints(longest + 2, 2),
+        rejected=ints(profits.size),
+    )
+
+
+@inline
+def profit_gain(search: TabuSearch, variable: int) -> float:
+    return float(search.unit_profits[variable] * (1 - 2 * search.state.values[variable]))
+
+
+@inline
+def _release(search: TabuSearch, variable: int) -> None:
+    search.appeal[variable] = profit_gain(search, variable) + 1e-9 * uniform(search.rng)
+
+
+@routine
+def begin_search(search: TabuSearch) -> None:
+    """From the current assignment, with nothing tabu. Clause weights are long-term memory, and stay."""
+    rescore(search.state)
+    search.num_tabu, search.emphasis = 0, 1.0
+    for variable in range(search.appeal.size):
+        _release(search, variable)
+
+
+@routine
+def make_move(search: TabuSearch) -> None:
+    state, tabu = search.state, search.tabu
+    search.moves += 1
+    variable = _aspiring_variable(search)
+    if variable < 0:
+        variable = _accepted_variable(search)
+    flip(state, variable)
+    search.appeal[variable] = _BARRED
+    spread = search.longest_tenure - search.shortest_tenure + 1
+    tabu[search.num_tabu, 0] = variable
+    tabu[search.num_tabu, 1] = search.moves + 1 + search.shortest_tenure + below(search.rng, spread)
+    search.num_tabu += 1
+    if search.weight_step > 0 and state.num_falsified[0] > 0:
+        _weigh_newly_falsified(search, variable)
+    search.emphasis = adapted_emphasis(search, search.emphasis)
+
+
+@inline
+def adapted_emphasis(search: TabuSearch, emphasis: float) -> float:
+    """More on profit while the assignment is feasible, and less while it is not.
+
+    The chapter stops lowering it at 1. Where clauses are tight the search then stays infeasible, the
+    more so once most clause weights have been divided. With a decay it goes on falling.
+    """
+    if search.state.num_falsified[0] == 0:
+        scale = min(emphasis, 1.0) if search.emphasis_decay > 0 else 1.0
+        return min(emphasis + scale * search.emphasis_up, _LARGEST_EMPHASIS)
+    if emphasis > 1:
+        return max(emphasis - search.emphasis_down, 0.01)
+    return max(emphasis * (1 - search.emphasis_decay), _LEAST_EMPHASIS)
+
+
+@inline
+def _aspiring_variable(search: TabuSearch) -> int:
+    """Release the variables whose time is up. Return a tabu one whose flip is a new best, or -1."""
+    state, tabu, violation = search.state, search.tabu, -1.0
+    for place in range(search.num_tabu - 1, -1, -1):
+        variable, aspires = tabu[place, 0], False
+        if tabu[place, 1] > search.moves:
+            gain = state.data.profits[variable] * (1 - 2 * state.values[variable])
+            if state.scores[variable] < 0 or state.value + gain <= state.best_value:
+                continue
+            if violation < 0:
+                violation = 0.0
+                for index in range(state.num_falsified[0]):
+                    violation += state.weights[state.falsified[0, index]]
+            if state.scores[variable] < violation:
+                continue
+            aspires = True
+        search.num_tabu -= 1
+        tabu[place, 0], tabu[place, 1] = tabu[search.num_tabu, 0], tabu[search.num_tabu, 1]
+        if aspires:
+            return int(variable)
+        _release(search, variable)
+    return -1
+
+
+@inline
+def _accepted_variable(search: TabuSearch) -> int:
+    """The best flip that is not tabu. Probabilistic acceptance passes over some of the best first."""
+    rejections, free = 0, search.appeal.size - search.num_tabu
+    variable = best_variable(search, search.emphasis)
+    while (
+        search.acceptance < 1 and rejections + 1 < free and uniform(search.rng) >= search.acceptance
+    ):
+        search.rejected[rejections], search.appeal[variable] = variable, _BARRED
+        rejections += 1
+        variable = best_variable(search, search.emphasis)
+    for index in range(rejections):
+        _release(search, search.rejected[index])
+    return variable
+
+
+@routine
+def best_variable(search: TabuSearch, emphasis: float) -> int:
+    scores, appeal = search.state.scores, search.appeal
+    best, variable = -np.inf, 0
+    for start in range(0, scores.size, _BLOCK):
+        rating = _best_rating(
+            scores[start : start + _BLOCK], appeal[start : start + _BLOCK], emphasis
+        )
+        if rating > best:
+            best, variable = rating, start
+    while variable + 1 < scores.size and scores[variable] + emphasis * appeal[variable] < best:
+        variable += 1
+    search.state.work += scores.size // 4 + _BLOCK // 2
+    return variable
+
+
+@inline
+def _best_rating(scores: Floats, appeal: Floats, emphasis: float) -> float:
+    """LLVM does not vectorise a maximum of floats. Four that run side by side are 2.5 times as fast."""
+    a = b = c = d = -np.inf
+    for quarter in range(scores.size // 4):
+        index = 4 * quarter
+        a = _larger(scores[index] + emphasis * appeal[index], a)
+        b = _larger(scores[index + 1] + emphasis * appeal[index + 1], b)
+        c = _larger(scores[index + 2] + emphasis * appeal[index + 2], c)
+        d = _larger(scores[index + 3] + emphasis * appeal[index + 3], d)
+    for index in range(scores.size // 4 * 4, scores.size):
+        a = _larger(scores[index] + emphasis * appeal[index], a)
+    return _larger(_larger(a, b), _larger(c, d))
+
+
+@inline
+def _larger(one: float, other: float) -> float:
+    """One instruction, where `max` also minds NaN."""
+    return one if one > other else other
+
+
+@routine
+def _weigh_newly_falsified(search: TabuSearch, variable: int) -> None:
+    """Adaptive clause weights (section 1.3.1)."""
+    state, data, heaviest = search.state, search.state.data, 0.0
+    now_false = 2 * variable + 1 - state.values[variable]
+    for entry in range(data.occurrence_starts[now_false], data.occurrence_starts[now_false + 1]):
+        clause = data.occurrences[entry]
+        if state.support[clause, 0] == 0:
+            add_weight(state, clause, search.weight_step)
+            heaviest = max(heaviest, state.weights[clause])
+    if heaviest > search.weight_limit:
+        for clause in range(state.weights.size):
+            grains = np.ceil(state.weights[clause] / search.weight_divisor / _WEIGHT_GRAIN)
+            state.weights[clause] = grains * _WEIGHT_GRAIN
+        rescore(state)
+
+
+@routine
+def ascend_once(search: TabuSearch) -> bool:
+    """A step of steepest ascent, which with an emphasis of 1 puts feasibility first."""
+    variable = best_variable(search, 1.0)
+    if search.state.scores[variable] + profit_gain(search, variable) <= 0:
+        return False
+    flip(search.state, variable)
+    _release(search, variable)
+    return True

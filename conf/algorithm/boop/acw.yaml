@@ -1,0 +1,4 @@
+name: boop/tabu
+label: ACW
+clause_weights: true
+emphasis_decay: 0

@@ -1,0 +1,3 @@
+name: boop/pam_mcv
+label: CON ACW
+local_search: tabu

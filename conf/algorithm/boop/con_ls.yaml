@@ -1,0 +1,3 @@
+name: boop/pam_mcv
+label: CON LS
+local_search: steepest

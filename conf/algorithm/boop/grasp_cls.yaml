@@ -1,0 +1,4 @@
+name: boop/grasp
+label: GRASP CLS
+local_search: complete
+adaptive: false

@@ -1,0 +1,4 @@
+name: boop/grasp
+label: GRASP learning
+local_search: complete
+adaptive: true

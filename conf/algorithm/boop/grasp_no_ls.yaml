@@ -1,0 +1,4 @@
+name: boop/grasp
+label: GRASP NO LS
+local_search: none
+adaptive: false

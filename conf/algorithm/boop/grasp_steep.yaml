@@ -1,0 +1,4 @@
+name: boop/grasp
+label: GRASP STEEP
+local_search: steepest
+adaptive: false

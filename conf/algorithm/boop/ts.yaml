@@ -1,0 +1,4 @@
+name: boop/tabu
+label: TS
+clause_weights: false
+emphasis_decay: 0

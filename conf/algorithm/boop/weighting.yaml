@@ -1,0 +1,1 @@
+name: boop/weighting
