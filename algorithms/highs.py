@@ -1,17 +1,17 @@
 """HiGHS's branch and cut on the family's textbook model."""
 
 import math
-import time
 from dataclasses import dataclass
 from typing import Any
 
 import highspy
 import numpy as np
 
-from ..problems import Instance, MipModel
+from ..problems import Instance
 from ..problems.parameters import Parameters, parameter
 from .common.highs_model import new_highs, set_options
-from .interface import Algorithm, Run
+from .common.mip_solvers import rounding_doubt, wait_for_the_clock
+from .interface import Algorithm, Run, without_a_model
 
 _Status = highspy.HighsModelStatus
 
@@ -25,7 +25,7 @@ class Params(Parameters):
 
 def solve(instance: Instance, params: Params, run: Run) -> None:
     model = instance.mip_model()
-    highs, doubt = new_highs(model, run.seed), _doubt(instance, model)
+    highs, doubt = new_highs(model, run.seed), rounding_doubt(instance, model)
     set_options(
         highs,
         presolve="choose" if params.presolve else "off",
@@ -50,14 +50,6 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
     _report_end(instance, run, highs, doubt)
 
 
-def _doubt(instance: Instance, model: MipModel) -> float:
-    """What to take off a bound because whole costs are too large for float64 to tell them apart."""
-    magnitude = np.abs(model.costs[model.integer]).sum() + abs(model.offset)
-    if not instance.objective.integral or magnitude < 2.0**50:
-        return 0.0
-    return float(instance.objective.sign * magnitude * 2.0**-48)
-
-
 def _report_progress(run: Run, progress: Any, doubt: float) -> None:
     run.report_counters(nodes=max(0, progress.mip_node_count))
     if math.isfinite(progress.mip_dual_bound):
@@ -75,11 +67,14 @@ def _report_end(instance: Instance, run: Run, highs: Any, doubt: float) -> None:
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         run.report_solution(instance.solution_from_columns(np.array(highs.getSolution().col_value)))
     _report_progress(run, info, doubt)
-    # HiGHS's own clock runs on while reports are checked, so it can expire a moment early.
-    while status == _Status.kTimeLimit and not run.should_stop():
-        time.sleep(0.001)
+    if status == _Status.kTimeLimit:
+        wait_for_the_clock(run)
 
 
 ALGORITHM = Algorithm(
-    solve=solve, params=Params, exact=True, summary="HiGHS on the textbook model, with a gap of 0"
+    solve=solve,
+    params=Params,
+    exact=True,
+    objection=without_a_model,
+    summary="HiGHS on the textbook model, with a gap of 0",
 )

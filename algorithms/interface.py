@@ -7,6 +7,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ..problems import Instance
 from ..problems.parameters import Parameters
 
 
@@ -56,6 +57,21 @@ class Algorithm:
     exact: bool = False
     """Whether, given time, it ends with a proof of optimality or infeasibility."""
     summary: str = ""
+    objection: Callable[[Any], str | None] = lambda _: None
+    """Why it cannot take an instance of one of its families, if it cannot."""
+    extra: tuple[str, str] | None = None
+    """The optional extra that it needs, and the module which that provides. It gets its own process."""
+
+    def refusal(self, instance: Instance) -> str | None:
+        """Why it is not run on this instance, if it is not."""
+        if not self.fits(instance.problem):
+            return f"it does not solve {instance.problem} problems"
+        return self.objection(instance)
 
     def fits(self, problem: str) -> bool:
         return self.problems is None or problem in self.problems
+
+
+def without_a_model(instance: Instance) -> str | None:
+    """The `objection` of a solver of MIP models."""
+    return None if instance.has_mip_model else f"{instance.problem} problems have no MIP model"

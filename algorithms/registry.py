@@ -8,10 +8,11 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-from ..problems.errors import InputError, unknown_name
+from ..problems.errors import unknown_name
 from .interface import Algorithm
 
-_FOR_EVERY_FAMILY = ("highs",)
+NEED_AN_EXTRA = ("scip", "cpsat")
+_FOR_EVERY_FAMILY = ("highs", *NEED_AN_EXTRA)
 
 
 @cache
@@ -27,17 +28,8 @@ def algorithm_names() -> tuple[str, ...]:
 
 
 def get_algorithm(name: str) -> Algorithm:
-    """A built-in algorithm, or as `package.module:NAME` any `Algorithm` that can be imported."""
-    if name in algorithm_names():
-        module, attribute = f"{__package__}.{name.replace('/', '.')}", "ALGORITHM"
-    elif ":" in name:
-        module, _, attribute = name.partition(":")
-    else:
+    """A built-in algorithm. One that needs an extra can be described without it."""
+    if name not in algorithm_names():
         raise unknown_name("algorithm", name, algorithm_names())
-    try:
-        algorithm = getattr(import_module(module), attribute, None)
-    except ImportError as error:
-        raise InputError(f"The algorithm '{name}' cannot be imported: {error}.") from None
-    if not isinstance(algorithm, Algorithm):
-        raise InputError(f"'{name}' is not an Algorithm.")
+    algorithm: Algorithm = import_module(f".{name.replace('/', '.')}", __package__).ALGORITHM
     return algorithm

@@ -1,7 +1,21 @@
-"""Measures, profiles and reports, on the data frames of `Study.runs()` and `Study.traces()`."""
+"""Measures, profiles, statistics and the report, on the frames of `Study.runs()` and `Study.traces()`."""
 
+from .chart import Chart
+from .comparison import Comparison, compare
+from .curves import with_curve_measures
 from .measures import with_measures
-from .profiles import performance_profile, quality_ratios, time_ratios
+from .profiles import performance_profile, quality_ratios, target_ratios, time_ratios
 from .summary import summarise
 
-__all__ = ["performance_profile", "quality_ratios", "summarise", "time_ratios", "with_measures"]
+__all__ = [
+    "Chart",
+    "Comparison",
+    "compare",
+    "performance_profile",
+    "quality_ratios",
+    "summarise",
+    "target_ratios",
+    "time_ratios",
+    "with_curve_measures",
+    "with_measures",
+]

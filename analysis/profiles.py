@@ -7,7 +7,7 @@ middle ones for an even number. A failed or missing run has an infinite measure.
 import numpy as np
 import pandas as pd
 
-from .measures import INSTANCE, with_measures
+from .measures import INSTANCE, measured
 
 TIME_FLOOR = 0.001
 """Seconds. Shorter times differ by noise alone."""
@@ -15,9 +15,14 @@ TIME_FLOOR = 0.001
 
 def time_ratios(runs: pd.DataFrame) -> pd.DataFrame:
     """Instances by variants: the time to proof over the fastest variant's."""
-    runs = with_measures(runs)
-    times = _median_run(runs, runs["time"].clip(lower=TIME_FLOOR).where(runs["solved"]))
-    return times.div(times.min(axis=1), axis=0).fillna(np.inf)
+    runs = measured(runs)
+    return over_the_best(median_runs(runs, runs["time"].where(runs["solved"])))
+
+
+def target_ratios(runs: pd.DataFrame) -> pd.DataFrame:
+    """The same for `time_to_target`, which `with_curve_measures` adds. Infeasible instances are left out."""
+    runs = runs[~runs["infeasible"]]
+    return over_the_best(median_runs(runs, runs["time_to_target"]))
 
 
 def quality_ratios(runs: pd.DataFrame) -> pd.DataFrame:
@@ -26,10 +31,15 @@ def quality_ratios(runs: pd.DataFrame) -> pd.DataFrame:
     For positive costs this is close to the usual ratio of values. Unlike that ratio, it also holds
     for zero, negative and maximised objectives. Instances proved infeasible are left out.
     """
-    runs = with_measures(runs)
-    infeasible = (runs["status"] == "infeasible") & runs["solved"]
-    runs = runs[~infeasible.groupby([runs[key] for key in INSTANCE]).transform("any")]
-    return 1 + _median_run(runs, runs["primal_gap"])
+    runs = measured(runs)
+    runs = runs[~runs["infeasible"]]
+    return 1 + median_runs(runs, runs["primal_gap"])
+
+
+def over_the_best(times: pd.DataFrame) -> pd.DataFrame:
+    """Each row of times over its least. Where all failed, all ratios are infinite."""
+    times = times.clip(lower=TIME_FLOOR)
+    return times.div(times.min(axis=1), axis=0).fillna(np.inf)
 
 
 def performance_profile(ratios: pd.DataFrame) -> pd.DataFrame:
@@ -43,7 +53,8 @@ def performance_profile(ratios: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(shares, index=pd.Index(steps, name="ratio"))
 
 
-def _median_run(runs: pd.DataFrame, measure: "pd.Series[float]") -> pd.DataFrame:
+def median_runs(runs: pd.DataFrame, measure: "pd.Series[float]") -> pd.DataFrame:
+    """Instances by variants: the measure of the median run, where NaN is a failure."""
     ordered = runs[[*INSTANCE, "variant"]].assign(value=measure.fillna(np.inf)).sort_values("value")
     groups = ordered.groupby([*INSTANCE, "variant"])["value"]
     middle = ordered[groups.cumcount() == groups.transform("size") // 2]

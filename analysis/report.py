@@ -1,87 +1,118 @@
-"""The report: one HTML page that needs no network."""
+"""The report's files: one HTML page that needs no network, and beside it the tables and figures."""
 
-from collections.abc import Sequence
+import io
+import re
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import jinja2
 import pandas as pd
 from plotly.offline import get_plotlyjs
 
-from . import plots
-from .measures import FAILED, with_measures
-from .profiles import quality_ratios, time_ratios
-from .summary import summary_cells
+from .chart import Chart
+from .comparison import Comparison
+from .table import Table
 
-_MOST_FAILURES_LISTED = 100
+_FIGURES_OF_A_CHOICE = 4
+_ROWS_SHOWN = 100
 
 
-def render_report(
-    runs: pd.DataFrame, traces: pd.DataFrame, title: str, commands: Sequence[str] = ()
+class Launch(NamedTuple):
+    """A command that made some of the runs."""
+
+    command: str
+    commit: str
+    config: str
+
+
+def render_page(
+    comparisons: Mapping[str, Comparison],
+    title: str,
+    launches: Sequence[Launch],
+    notes: Sequence[str],
 ) -> str:
-    """The page for these runs and their traces, with a section for each problem family."""
-    runs = with_measures(runs)
-    styles = plots.line_styles(runs["variant"])
-    points = traces[["time", "value"]].to_numpy()
-    curves = {key: points[rows] for key, rows in traces.groupby(["id", "bound"]).indices.items()}
-    failures = runs[runs["ending"].isin([*FAILED, "killed", "out_of_memory"])]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters["for_the_page"] = lambda charts: [
+        [name, chart.for_the_page()] for name, chart in charts.items()
+    ]
+    setting = pd.concat(
+        [each.runs.filter(regex=r"^env\.").drop_duplicates() for each in comparisons.values()]
+    )
     return environment.get_template("report.html").render(
         title=title,
-        run_count=len(runs),
-        failure_count=len(failures),
-        failures=failures.head(_MOST_FAILURES_LISTED)[
-            ["variant", "instance", "seed", "ending", "message"]
-        ].rename(columns={"variant": "algorithm"}),
-        sections=[
-            _section(str(name), own, curves, styles) for name, own in runs.groupby("problem")
-        ],
-        commands=commands,
+        notes=notes,
+        comparisons=comparisons,
+        launches=launches,
+        rows_shown=_ROWS_SHOWN,
         setting={
-            column.removeprefix("env."): sorted(set(runs[column].dropna()) - {""})
-            for column in runs.columns
-            if column.startswith("env.")
+            str(c).removeprefix("env."): sorted(set(setting[c].dropna()) - {""}) for c in setting
         },
         plotly=get_plotlyjs(),
     )
 
 
-def _section(
-    problem: str, runs: pd.DataFrame, curves: dict[Any, Any], styles: plots.Styles
-) -> dict[str, Any]:
-    return {
-        "problem": problem,
-        "summary": summary_cells(runs),
-        "time_profile": plots.time_profile(time_ratios(runs), styles),
-        "quality_profile": plots.quality_profile(quality_ratios(runs), styles),
-        "bounds": {
-            name: plots.bounds_over_time(own, curves, styles)
-            for name, own in runs.groupby("instance")
-        },
-        "results": _results_cells(runs),
-    }
+def table_files(comparisons: Mapping[str, Comparison]) -> Iterator[tuple[str, bytes]]:
+    """Each table's relative path and content, as CSV and as LaTeX."""
+    names = _FileNames()
+    for problem, comparison in comparisons.items():
+        tables: dict[str, Table] = comparison.anomalies | comparison.page_tables
+        for name, table in tables.items():
+            stem = names.new(problem, name)
+            yield f"tables/{stem}.csv", table.to_csv().encode()
+            yield f"tables/{stem}.tex", table.to_latex().encode()
 
 
-def _results_cells(runs: pd.DataFrame) -> pd.DataFrame:
-    """One row for each instance and variant: the best bounds over its seeds, and mean measures."""
-    groups = runs.groupby(["instance", "variant"])
-    minimised = groups["sense"].first() == "min"
-    columns = {
-        "best known": (groups["best_known"].first(), "{:.12g}"),
-        "best primal": (groups["primal"].min().where(minimised, groups["primal"].max()), "{:.12g}"),
-        "best dual": (groups["dual"].max().where(minimised, groups["dual"].min()), "{:.12g}"),
-        "mean gap": (groups["primal_gap"].mean(), "{:.3%}"),
-        "runs": (groups.size(), "{}"),
-        "proved": (groups["solved"].sum(), "{}"),
-        "mean time, s": (groups["time"].mean(), "{:.3f}"),
-    }
-    cells = {
-        heading: values.map(lambda value, form=form: "-" if pd.isna(value) else form.format(value))
-        for heading, (values, form) in columns.items()
-    }
-    return pd.DataFrame(cells).reset_index().rename(columns={"variant": "algorithm"})
+def figure_files(comparisons: Mapping[str, Comparison], every: bool) -> Iterator[tuple[str, bytes]]:
+    """Each figure as PDF and SVG. Of a choice by instance or by pair, only the first few unless `every`."""
+    names = _FileNames()
+    for problem, comparison in comparisons.items():
+        for name, panel in comparison.panels.items():
+            for choice, chart in islice(
+                panel.charts.items(), None if every else _FIGURES_OF_A_CHOICE
+            ):
+                stem = names.new(problem, name, choice)
+                yield from (
+                    (f"figures/{stem}.{form}", content) for form, content in _drawn(chart).items()
+                )
+
+
+def _drawn(chart: Chart) -> dict[str, bytes]:
+    import matplotlib
+
+    figure, contents = chart.figure(), {}
+    # Publishers refuse Type 3 fonts. Without a date and random ids, the same data give the same file.
+    with (
+        matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "0"}),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        for form, date in (("pdf", "CreationDate"), ("svg", "Date")):
+            figure.savefig(buffer := io.BytesIO(), format=form, metadata={date: None})
+            contents[form] = buffer.getvalue()
+    return contents
+
+
+class _FileNames:
+    """Safe, and different even where letter case does not count."""
+
+    def __init__(self) -> None:
+        self._taken: set[str] = set()
+
+    def new(self, *parts: str) -> str:
+        words = [re.sub(r"[^A-Za-z0-9_]+", "-", part).strip("-")[:80] for part in parts if part]
+        stem, number = "-".join(words), 1
+        name = stem
+        while name.lower() in self._taken:
+            number += 1
+            name = f"{stem}-{number}"
+        self._taken.add(name.lower())
+        return name

@@ -1,58 +1,67 @@
-"""One row per variant."""
+"""One row per variant. Seeds are averaged first, so each instance counts once."""
 
 import numpy as np
 import pandas as pd
 
-from .measures import FAILED, with_measures
+from .measures import FAILED, INSTANCE, TIME_SHIFT, measured
+from .table import Table
 
-TIME_SHIFT = 1.0
+
+def per_instance(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each instance and variant, the means over its seeds.
+
+    `gap` is 1 for a run without a solution, and missing on an infeasible instance. In `log_time`,
+    a run without a proof counts at the horizon.
+    """
+    runs = measured(runs)
+    time = runs["time"].where(runs["solved"], runs["horizon"])
+    values = runs[
+        [*INSTANCE, "variant", *(c for c in runs if str(c).endswith("_integral"))]
+    ].assign(
+        solved=runs["solved"].astype(float),
+        gap=runs["primal_gap"].fillna(1.0).mask(runs["infeasible"]),
+        log_time=np.log(time + TIME_SHIFT),
+    )
+    return values.groupby([*INSTANCE, "variant"]).mean()
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
-    """Counts of runs, the mean primal gap, and the shifted geometric mean time to proof.
+    """For each variant: its `runs`, `failed` runs and `instances`, and over those instances:
 
-    The gap is over the runs that have a solution. In the time, a run without a proof counts at its
-    limit; a variant that proves nothing has none.
+    - `solved`: how many it proves; one proved with half the seeds counts half;
+    - `time`: the shifted geometric mean time to proof, if it proves any;
+    - `gap`: the mean primal gap, and the means of the integrals if the runs have them;
+    - `wins`: on how many it has the smallest gap, alone or tied, with a solution.
     """
-    runs = with_measures(runs)
-    time = runs["time"].where(runs["solved"], runs["time_limit"])
-    groups = runs.assign(
-        has_solution=runs["primal"].notna(),
-        at_best=runs["primal_gap"] == 0,
-        failed=runs["ending"].isin(FAILED),
-        log_time=np.log(time + TIME_SHIFT),
-    ).groupby("variant")
-    table = groups.agg(
-        runs=("solved", "size"),
-        with_solution=("has_solution", "sum"),
-        at_best=("at_best", "sum"),
-        solved=("solved", "sum"),
-        failed=("failed", "sum"),
-        mean_gap=("primal_gap", "mean"),
-        time_to_best=("time_to_best", "median"),
-        time_to_proof=("log_time", "mean"),
-    )
-    shifted_mean = table["time_to_proof"].map(np.exp) - TIME_SHIFT
-    return table.assign(time_to_proof=shifted_mean.where(table["solved"] > 0))
-
-
-def summary_cells(runs: pd.DataFrame) -> pd.DataFrame:
-    """The summary as text, under headings for a reader."""
-    table = summarise(runs).reset_index()
-    formats = {
-        "variant": ("algorithm", "{}"),
-        "runs": ("runs", "{}"),
-        "with_solution": ("feasible", "{}"),
-        "at_best": ("best", "{}"),
-        "solved": ("proved", "{}"),
-        "failed": ("failed", "{}"),
-        "mean_gap": ("mean gap", "{:.3%}"),
-        "time_to_best": ("to best, s", "{:.3f}"),
-        "time_to_proof": ("to proof, s", "{:.3f}"),
-    }
-    return pd.DataFrame(
+    runs, cells = measured(runs), per_instance(runs)
+    least = cells["gap"].groupby(INSTANCE).transform("min")
+    found = runs["primal"].notna().groupby([runs[key] for key in [*INSTANCE, "variant"]]).any()
+    groups = cells.groupby("variant")
+    means = groups.mean()
+    table = pd.DataFrame(
         {
-            heading: ["-" if pd.isna(value) else form.format(value) for value in table[column]]
-            for column, (heading, form) in formats.items()
+            "runs": runs.groupby("variant").size(),
+            "failed": runs["ending"].isin(FAILED).groupby(runs["variant"]).sum(),
+            "instances": groups.size(),
+            "solved": groups["solved"].sum(),
+            "time": (means["log_time"].map(np.exp) - TIME_SHIFT).where(means["solved"] > 0),
+            "gap": means["gap"],
+            "wins": ((cells["gap"] <= least * (1 + 1e-9)) & found).groupby("variant").sum(),
         }
     )
+    return table.join(means.filter(like="_integral"))
+
+
+def brief_summary(runs: pd.DataFrame) -> Table:
+    """The summary that ends a study on the terminal."""
+    columns = {
+        "variant": ("algorithm", "{}"),
+        "runs": ("runs", "{}"),
+        "failed": ("failed", "{}"),
+        "instances": ("instances", "{}"),
+        "solved": ("proved", "{:.4g}"),
+        "time": ("to proof, s", "{:.3f}"),
+        "gap": ("mean gap", "{:.3%}"),
+        "wins": ("wins", "{}"),
+    }
+    return Table("Summary", summarise(runs).reset_index(), columns)

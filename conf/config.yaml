@@ -17,6 +17,7 @@ seeds: 1 # a count, or a list
 time_limit: 10 # seconds
 memory_limit: null # such as 2GB
 target: null # stop at a solution this good
+score: primal_integral # what a job returns to a tuning sweeper: primal_integral, gap or time
 
 study: results/study
 workers: null # one for each physical core

@@ -5,6 +5,7 @@ from .family import Family, family_names, get_family
 from .instance import Instance
 from .mip_model import MipModel
 from .objective import Objective
+from .parameters import Parameters, parameter
 from .published import Reference
 from .sources import NamedInstance, generate_instances, load_instance, load_instances
 
@@ -16,10 +17,12 @@ __all__ = [
     "MipModel",
     "NamedInstance",
     "Objective",
+    "Parameters",
     "Reference",
     "family_names",
     "generate_instances",
     "get_family",
     "load_instance",
     "load_instances",
+    "parameter",
 ]

@@ -23,7 +23,8 @@ def near_match(name: str, known: Iterable[str]) -> str | None:
 def unknown_name(what: str, name: object, known: Iterable[str]) -> InputError:
     """An error for a name that is not among the known ones, with the near match if there is one."""
     options = sorted(known)
-    match = near_match(str(name), options)
+    namesakes = [option for option in options if option.endswith(f"/{name}")]
+    match = "' or '".join(namesakes) or near_match(str(name), options)
     if match:
         return InputError(f"Unknown {what} '{name}'. Did you mean '{match}'?")
     return InputError(f"Unknown {what} '{name}'. Known: {', '.join(options) or 'none'}.")

@@ -2,16 +2,17 @@
 
 import pkgutil
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .errors import unknown_name
+from .errors import InputError, unknown_name
 from .instance import Instance
 from .parameters import Parameters
+from .user_code import Code, entry_points, find_code, load_object
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,31 +20,61 @@ class Family:
     """How the instances of one problem are read, written and generated."""
 
     name: str
-    title: str
-    formats: Mapping[str, str]
-    """Each file format's name and description."""
-    read_options: type[Parameters]
+    title: str = ""
     read: Callable[[Path, Any], list[Instance]]
     """All problems of a file, given `read_options`."""
-    to_text: Callable[[Any], str]
+    read_options: type[Parameters] = Parameters
+    formats: Mapping[str, str] = field(default_factory=dict)
+    """Each file format's name and description."""
+    to_text: Callable[[Any], str] | None = None
     """An instance in one of the field's own formats."""
-    recipe: type[Parameters]
-    """The generator's parameters. With their defaults it makes a small, feasible instance."""
-    generate: Callable[[Any, np.random.RandomState], Instance]
-    """Draws from `RandomState`, the one generator whose stream NumPy promises never to change."""
     suffix: str = ".txt"
     """The ending of a file that `to_text` fills."""
     companion_suffixes: tuple[str, ...] = ()
     """Endings of files that lie beside instances without being instances."""
+    recipe: type[Parameters] = Parameters
+    """The generator's parameters. With their defaults it makes a small, feasible instance."""
+    generate: Callable[[Any, np.random.RandomState], Instance] | None = None
+    """Draws from `RandomState`, the one generator whose stream NumPy promises never to change."""
+    solved_case: Callable[[int], tuple[Instance, float | None]] | None = None
+    """For a seed, a tiny awkward instance and its optimum by brute force, or `None` if it is infeasible."""
+
+
+_own_families: dict[str, tuple[Family, str, Code | None]] = {}
+"""Users' families that this process has loaded, by name, with where each is from."""
 
 
 def family_names() -> list[str]:
+    """The built-in families."""
     folder = str(Path(__file__).parent)
     return sorted(module.name for module in pkgutil.iter_modules([folder]) if module.ispkg)
 
 
 def get_family(name: str) -> Family:
-    if name not in family_names():
-        raise unknown_name("problem", name, family_names())
-    family: Family = import_module(f".{name}", __package__).FAMILY
+    """A built-in family, one registered by entry point, or `file.py:NAME`. Once loaded, its name will do."""
+    if name in family_names():
+        family: Family = import_module(f".{name}", __package__).FAMILY
+        return family
+    if name in _own_families:
+        return _own_families[name][0]
+    if ":" in name:
+        return load_family(name, find_code(name))
+    registered = entry_points("problems")
+    if name not in registered:
+        raise unknown_name("problem", name, [*family_names(), *registered])
+    return load_family(registered[name], None)
+
+
+def load_family(reference: str, code: Code | None) -> Family:
+    family = load_object(reference, code)
+    if not isinstance(family, Family):
+        raise InputError(f"'{reference}' is not a Family.")
+    if family.name in family_names():
+        raise InputError(f"'{reference}' is called '{family.name}', like a built-in family.")
+    _own_families[family.name] = (family, reference, code)
     return family
+
+
+def family_source(name: str) -> tuple[str, Code | None] | None:
+    """What `load_family` needs in another process, or `None` for a built-in family."""
+    return _own_families[name][1:] if name in _own_families else None

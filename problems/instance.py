@@ -29,13 +29,17 @@ class Instance(ABC):
     def evaluate(self, solution: ArrayLike) -> float:
         """The value of a feasible solution; raises `InvalidSolutionError` for anything else."""
 
-    @abstractmethod
     def mip_model(self) -> MipModel:
-        """The textbook integer program, whose objective equals `evaluate`."""
+        """The textbook integer program, whose objective equals `evaluate`. A family may have none."""
+        raise NotImplementedError
 
-    @abstractmethod
+    @property
+    def has_mip_model(self) -> bool:
+        return type(self).mip_model is not Instance.mip_model
+
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
         """Translate values of the MIP model's columns into the family's own solution."""
+        return np.rint(columns)
 
     @abstractmethod
     def content(self) -> tuple[NDArray[Any], ...]:

@@ -28,3 +28,5 @@ class MipModel:
     upper: NDArray[np.float64]
     integer: NDArray[np.bool_]
     offset: float = 0.0
+    whole_optimum: bool = False
+    """Whether some optimal solution is whole in the continuous columns too."""

@@ -1,7 +1,10 @@
-"""From what a user typed (a path, folder or glob, perhaps with `#3`) to files."""
+"""From what a user typed (a path, folder or glob, perhaps with `#3`) to files; and our scratch folder."""
 
 import glob
+import os
 import re
+import tempfile
+from functools import cache
 from pathlib import Path
 
 from .errors import InputError, near_match
@@ -53,6 +56,15 @@ def suggest_path(path: Path) -> str:
     except OSError:
         return ""
     return f" Did you mean '{missing.parent / match / path.relative_to(missing)}'?" if match else ""
+
+
+@cache
+def scratch_folder() -> Path:
+    """A temporary folder on this machine that all of the user's processes share."""
+    folder = Path(tempfile.gettempdir(), f"boundbench-{os.getuid()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    # Code is loaded from here, so a folder that someone else made under this name will not do.
+    return folder if folder.lstat().st_uid == os.getuid() else Path(tempfile.mkdtemp())
 
 
 def _files_below(path: Path) -> list[Path]:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .errors import InputError
-from .family import Family, get_family
+from .family import Family, family_names, get_family
 from .instance import Instance
 from .parameters import Parameters, is_whole_number
 from .paths import find_files, split_selector, uncompressed_name
@@ -25,6 +25,8 @@ class NamedInstance:
     name: str
     origin: str
     instance: Instance
+    file: Path | None = None
+    """The file that holds this problem and no other."""
 
     @cached_property
     def fingerprint(self) -> str:
@@ -45,7 +47,7 @@ def load_instances(files: str | Path, problem: str, **options: object) -> list[N
     pattern, number = split_selector(str(files))
     loaded = []
     for path in find_files(pattern, family.companion_suffixes):
-        instances = family.read(path, read_options)
+        instances = _read(family, path, read_options)
         if number is not None and not 1 <= number <= len(instances):
             raise InputError(
                 f"{path}: there is no problem #{number}; the file holds #1 to #{len(instances)}."
@@ -54,7 +56,11 @@ def load_instances(files: str | Path, problem: str, **options: object) -> list[N
         for index, instance in enumerate(instances, start=1):
             if number in (None, index):
                 selector = f"#{index}" if len(instances) > 1 else ""
-                loaded.append(NamedInstance(stem + selector, f"{path}{selector}", instance))
+                loaded.append(
+                    NamedInstance(
+                        stem + selector, f"{path}{selector}", instance, None if selector else path
+                    )
+                )
     return loaded
 
 
@@ -81,7 +87,24 @@ def generate_instances(
     return [_generate(family, params, each) for each in range(seed, seed + count)]
 
 
+def _read(family: Family, path: Path, options: Parameters) -> list[Instance]:
+    try:
+        instances = list(family.read(path, options))
+    except Exception as error:
+        # A fault in a built-in reader is ours, and keeps its traceback.
+        if isinstance(error, InputError) or family.name in family_names():
+            raise
+        raise InputError(f"{path}: the reader fails with {type(error).__name__}: {error}") from None
+    if not all(getattr(instance, "problem", None) == family.name for instance in instances):
+        raise InputError(
+            f"The instances of the family {family.name} must have problem = '{family.name}'."
+        )
+    return instances
+
+
 def _generate(family: Family, params: Parameters, seed: int) -> NamedInstance:
+    if family.generate is None:
+        raise InputError(f"The family {family.name} has no generator.")
     values = {key: value for key, value in asdict(params).items() if value is not None}
     words = [
         key if value is True else str(value) for key, value in values.items() if value is not False

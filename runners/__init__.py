@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .catalogue import list_catalogue
+    from .conformance import conform
     from .dashboard import open_dashboard
     from .frames import export
+    from .gathering import load_results
     from .generating import generate_files
     from .records import Result
     from .reporting import write_report
@@ -18,9 +20,11 @@ __all__ = [
     "Result",
     "Study",
     "check",
+    "conform",
     "export",
     "generate_files",
     "list_catalogue",
+    "load_results",
     "load_study",
     "open_dashboard",
     "run_study",
@@ -32,9 +36,11 @@ _MODULES = {
     "Result": "records",
     "Study": "stored",
     "check": "single",
+    "conform": "conformance",
     "export": "frames",
     "generate_files": "generating",
     "list_catalogue": "catalogue",
+    "load_results": "gathering",
     "load_study": "stored",
     "open_dashboard": "dashboard",
     "run_study": "study",

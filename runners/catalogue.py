@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ..algorithms import Parameters, algorithm_names, get_algorithm
 from ..problems import family_names, get_family
+from ..problems.user_code import entry_points
 from .sweep import config_options
 
 
@@ -20,10 +21,17 @@ def list_catalogue(config_dir: str | Path | None = None) -> str:
     for name in algorithm_names():
         algorithm = get_algorithm(name)
         kind = "exact" if algorithm.exact else "heuristic"
+        kind += f"; needs the extra [{algorithm.extra[0]}]" if algorithm.extra else ""
         lines += ["", f"  {name} ({kind}): {algorithm.summary}"]
         lines += _parameter_lines(algorithm.params)
+    lines += ["", "  python: your own function, algorithm.function=FILE.py:NAME"]
+    lines += ["", "  command: any program, algorithm.command=[PROGRAM,ARGUMENT,...]"]
     for title, names in (
-        ("Configured algorithms", sorted(set(options["algorithm"]) - set(algorithm_names()))),
+        ("Problems of installed packages", sorted(entry_points("problems"))),
+        (
+            "Configured algorithms",
+            sorted(set(options["algorithm"]) - {*algorithm_names(), "python", "command"}),
+        ),
         ("Instances", options["instances"]),
         ("Experiments", options["experiment"]),
     ):

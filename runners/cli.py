@@ -15,6 +15,8 @@ keys:
   format=F sense=S      overrule what a file's content shows
   instances=NAME        a named set, instead of files
   algorithm=NAME        with -m, several: gap/tabu,highs
+  algorithm=python algorithm.function=FILE.py:NAME
+  algorithm=command 'algorithm.command=[./solver,{instance},{seed}]'
   algorithm.KEY=VALUE   a parameter, for the algorithms that have it
   seeds=N               a count, or a list such as [3,7]
   time_limit=S  memory_limit=2GB  target=V
@@ -28,13 +30,7 @@ example:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """0: done. 1: a run crashed or was invalid, or `check` said no. 2: wrong input. 130: stopped."""
-    parser = _parser()
-    args, rest = parser.parse_known_args(argv)
-    # argparse leaves over the overrides that follow a flag.
-    if args.command == "run" and not any(word.startswith("-") for word in rest):
-        args.overrides += rest
-    elif rest:
-        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    args = parse_arguments(argv)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _interrupt)
     # Imports and journals make many objects and little garbage.
@@ -59,6 +55,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     finally:
         # Python's last collection would walk all that numba and pandas hold, for nothing.
         gc.freeze()
+
+
+def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _parser()
+    args, rest = parser.parse_known_args(argv)
+    # argparse leaves over the overrides that follow a flag.
+    if args.command == "run" and not any(word.startswith("-") for word in rest):
+        args.overrides += rest
+    elif rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    return args
 
 
 def _interrupt(_: int, __: FrameType | None) -> None:
@@ -112,7 +119,42 @@ def _parser() -> argparse.ArgumentParser:
     _add_instance(check, "a reading option, such as sense=max")
     check.add_argument("solution", metavar="SOLUTION", help="numbers, or the JSON of 'solve'")
 
-    command("report", "write STUDY/report/index.html").add_argument("study", metavar="STUDY")
+    conform = command("conform", "test an algorithm on tiny instances against brute force")
+    conform.add_argument("--problem", required=True, help="see 'boundbench list'")
+    conform.add_argument("--algorithm", required=True, help="a name, or FILE.py:FUNCTION")
+    _add_settings(conform, "a parameter of the algorithm")
+    conform.add_argument("--cases", type=int, default=40, metavar="N", help="default 40")
+    conform.add_argument("--time-limit", type=float, default=0.2, metavar="S", help="default 0.2")
+    conform.add_argument("--exact", action="store_true", help="it must settle every instance")
+
+    report = command("report", "write STUDY/report/index.html, with its tables and figures")
+    report.add_argument(
+        "sources",
+        nargs="+",
+        metavar="STUDY",
+        help="study folders, CSV files of results, or an MLflow URI",
+    )
+    report.add_argument("--experiment", metavar="NAME", help="the experiment to read from MLflow")
+    report.add_argument(
+        "--out", metavar="FOLDER", help="default: report, in the one study or else here"
+    )
+    report.add_argument(
+        "--time-limit", type=float, metavar="S", help="judge runs as if stopped then"
+    )
+    report.add_argument(
+        "--references", metavar="FILE", help="your own reference values: CSV or .solu"
+    )
+    report.add_argument(
+        "--target-gap", type=float, default=0.001, metavar="G", help="default 0.001"
+    )
+    report.add_argument(
+        "--figures",
+        choices=["none", "some", "all"],
+        default="some",
+        help="PDF and SVG files; some: the first four by instance or pair",
+    )
+    _add_settings(report, "for CSV files: sense=max, decimal=comma")
+
     command("export", "print a study as CSV, one row per run").add_argument(
         "study", metavar="STUDY"
     )

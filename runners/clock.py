@@ -1,6 +1,7 @@
 """The `Run` that an algorithm is given: its clock, and its reports to the supervisor."""
 
 import math
+import resource
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -42,7 +43,7 @@ class ClockedRun(Run):
         self._stop = False
         # Free checking is capped, or a flood of reports could hold a core for ever.
         self._free_checking = 1.0 + time_limit
-        self._cpu_origin = time.process_time()
+        self._cpu_origin = _cpu_time()
         self._origin = time.perf_counter()
 
     @property
@@ -70,9 +71,13 @@ class ClockedRun(Run):
     def report_counters(self, **counters: float) -> None:
         self._counters.update(counters)
 
+    def keep_running(self) -> None:
+        """Let the clock run during checks too: another process is working meanwhile."""
+        self._free_checking = 0.0
+
     def send(self, kind: str, claim: Any = None) -> None:
         """Submit a report, off the clock."""
-        start, cpu_start = time.perf_counter(), time.process_time()
+        start, cpu_start = time.perf_counter(), _cpu_time()
         counters = {name: _plain(n) for name, n in self._counters.items() if math.isfinite(n)}
         report = Report(kind, start - self._origin, cpu_start - self._cpu_origin, counters, claim)
         self._stop |= self._submit(report)
@@ -83,17 +88,23 @@ class ClockedRun(Run):
     def compiling(self) -> Iterator[None]:
         """Stop the clock, and tell the supervisor to wait."""
         self.send("compiling")
-        start, cpu_start = time.perf_counter(), time.process_time()
+        start, cpu_start = time.perf_counter(), _cpu_time()
         try:
             yield
         finally:
             self.send("compiled", self._discount(start, cpu_start))
 
     def _discount(self, start: float, cpu_start: float) -> float:
-        self._cpu_origin += time.process_time() - cpu_start
+        self._cpu_origin += _cpu_time() - cpu_start
         duration = time.perf_counter() - start
         self._origin += duration
         return duration
+
+
+def _cpu_time() -> float:
+    """Of this process, and of the children that it has waited for."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
 
 
 def _plain(number: float) -> float:

@@ -14,7 +14,16 @@ from .errors import PlatformError
 _JSON_FIELDS = (
     *("problem", "instance", "algorithm", "seed", "sense", "status", "ending"),
     *("primal", "dual", "gap", "time", "cpu_time", "time_to_best", "solution"),
-    *("params", "counters", "peak_memory", "reference", "message", "primal_trace", "dual_trace"),
+    *(
+        "unverified",
+        "params",
+        "counters",
+        "peak_memory",
+        "reference",
+        "message",
+        "primal_trace",
+        "dual_trace",
+    ),
 )
 
 
@@ -64,6 +73,8 @@ def _print_result(result: "runners.Result") -> None:
         "time": f"{result.time:.3f} s (CPU {result.cpu_time:.3f} s)",
         **result.counters,
     }
+    if result.unverified is not None:
+        rows["unverified"] = f"{result.unverified}, with no solution behind it"
     if result.reference is not None:
         rows["published"] = f"{result.reference} ({result.reference_status})"
     print(result.title)
@@ -81,8 +92,32 @@ def _check(args: Namespace) -> int:
     return 0
 
 
+def _conform(args: Namespace) -> int:
+    params = {key.removeprefix("algorithm."): value for key, value in _settings(args).items()}
+    outcome = runners.conform(
+        args.algorithm,
+        args.problem,
+        params,
+        cases=args.cases,
+        time_limit=args.time_limit,
+        exact=args.exact,
+    )
+    verdict = f"{len(outcome.faults)} fault(s)" if outcome.faults else "conforms"
+    print(
+        *outcome.faults,
+        f"{verdict}; optimal in {outcome.optima_found} of {outcome.cases} cases",
+        sep="\n",
+    )
+    return int(bool(outcome.faults))
+
+
 def _report(args: Namespace) -> int:
-    print(runners.write_report(args.study))
+    flags = ("out", "target_gap", "figures", "experiment", "time_limit", "references")
+    options = _settings(args)
+    for flag in options.keys() & set(flags):
+        raise InputError(f"'{flag}' is a flag of its own: --{flag.replace('_', '-')}.")
+    keywords = {flag: getattr(args, flag) for flag in flags} | options
+    print(runners.write_report(*args.sources, **keywords))
     return 0
 
 
@@ -124,6 +159,7 @@ _COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "run": _run,
     "solve": _solve,
     "check": _check,
+    "conform": _conform,
     "report": _report,
     "export": _export,
     "dashboard": _dashboard,

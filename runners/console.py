@@ -12,7 +12,7 @@ from rich.table import Table
 from .records import Result
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from ..analysis import table as analysis_table
 
 _SECONDS_BETWEEN_LINES = 10.0
 
@@ -64,12 +64,12 @@ def progress_display(console: Console, total: int) -> Iterator[Callable[[int], N
     yield advance
 
 
-def show_table(console: Console, title: str, cells: "pd.DataFrame") -> None:
+def show_table(console: Console, title: str, content: "analysis_table.Table") -> None:
     say(console, f"\n{title}", "bold")
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for place, column in enumerate(cells.columns):
-        table.add_column(column, justify="right" if place else "left", overflow="fold")
-    for row in cells.itertuples(index=False):
+    for heading, numeric in zip(content.headings, content.numeric, strict=True):
+        table.add_column(heading, justify="right" if numeric else "left", overflow="fold")
+    for row in content.cells():
         table.add_row(*row)
     console.print(table)
     console.print()

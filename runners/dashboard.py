@@ -16,8 +16,10 @@ from ..problems import InputError
 from .errors import PlatformError
 from .journal import JournalReader
 from .processes import kill_trees, python_module
+from .reporting import ensure_report
+from .stored import load_study
 from .system import try_lock
-from .tracker import ARTIFACTS, DATABASE, Tracker, mlflow_environment
+from .tracker import ARTIFACTS, DATABASE, Tracker, mlflow_environment, publish_report
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 5000
@@ -34,6 +36,8 @@ def open_dashboard(study: str | Path, port: int | None = None) -> Iterator[str]:
     folder = Path(study).expanduser().absolute()
     JournalReader(Path(study).expanduser())
     port = _choose_port(port)
+    if (stored := load_study(folder, solutions=False)).results:
+        publish_report(ensure_report(stored))
     _catch_up(folder)
     command = [
         *python_module("mlflow"),

@@ -1,5 +1,6 @@
 """The software and hardware on which a run took place."""
 
+import hashlib
 import json
 import platform
 import subprocess
@@ -21,6 +22,17 @@ def describe_environment() -> dict[str, str]:
         "host": platform.node(),
         "cpu": _cpu_model(),
     }
+
+
+@cache
+def describe_build() -> dict[str, str]:
+    """What must be the same on every node of a cluster, and this node's name."""
+    digest, root = hashlib.sha256(), Path(__file__).parents[1]
+    for package in ("problems", "algorithms", "runners"):
+        for file in sorted((root / package).rglob("*.py")):
+            digest.update(file.read_bytes())
+    versions = {name: metadata.version(name) for name in _PACKAGES}
+    return {"host": platform.node(), **versions, "boundbench source": digest.hexdigest()[:12]}
 
 
 def git_commit(folder: Path) -> str:

@@ -2,23 +2,37 @@
 
 import csv
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
 import pandas as pd
 
+from ..analysis.table import as_spreadsheet_text
 from ..analysis.variants import variant_names
 from .records import Result
 from .stored import load_study
 
 _COLUMNS = (
     *("problem", "instance", "algorithm", "seed", "sense", "status", "ending"),
-    *("primal", "dual", "gap", "time", "cpu_time", "time_to_best", "variant"),
+    *("primal", "dual", "gap", "time", "cpu_time", "time_to_best", "variant", "unverified"),
     *("time_limit", "memory_limit", "target", "peak_memory", "reference", "reference_status"),
     *("integral", "fingerprint", "origin", "message", "id"),
 )
-_NUMBERS = ("primal", "dual", "gap", "time_to_best", "memory_limit", "target", "reference")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NUMBERS = (
+    "unverified",
+    "primal",
+    "dual",
+    "gap",
+    "time_to_best",
+    "memory_limit",
+    "target",
+    "reference",
+    "time",
+    "cpu_time",
+    "time_limit",
+)
 
 
 def runs_frame(results: Sequence[Result]) -> pd.DataFrame:
@@ -29,14 +43,20 @@ def runs_frame(results: Sequence[Result]) -> pd.DataFrame:
 
 def traces_frame(results: Sequence[Result]) -> pd.DataFrame:
     """The columns `id`, `bound` (`primal` or `dual`), `time` and `value`."""
-    points = [
-        (result.id, bound, time, float(value))
-        for result in results
-        for bound, trace in (("primal", result.primal_trace), ("dual", result.dual_trace))
-        for time, value in trace
-    ]
-    frame = pd.DataFrame(points, columns=["id", "bound", "time", "value"])
-    return frame.astype({"time": float, "value": float})
+    traces = [trace for result in results for trace in (result.primal_trace, result.dual_trace)]
+    lengths = np.array([len(trace) for trace in traces], dtype=np.int64)
+    points = np.fromiter(chain.from_iterable(chain.from_iterable(traces)), float).reshape(-1, 2)
+    owner = np.repeat(np.arange(lengths.size), lengths)
+    return pd.DataFrame(
+        {
+            "id": pd.Categorical.from_codes(
+                owner // 2, pd.Index([result.id for result in results])
+            ),
+            "bound": pd.Categorical.from_codes(owner % 2, pd.Index(["primal", "dual"])),
+            "time": points[:, 0],
+            "value": points[:, 1],
+        }
+    )
 
 
 def export(study: str | Path, out: IO[str]) -> None:
@@ -44,7 +64,9 @@ def export(study: str | Path, out: IO[str]) -> None:
     columns, rows = _table(load_study(study, solutions=False).results)
     writer = csv.DictWriter(out, columns, lineterminator="\n")
     writer.writeheader()
-    writer.writerows({name: _as_text(value) for name, value in row.items()} for row in rows)
+    writer.writerows(
+        {name: as_spreadsheet_text(value) for name, value in row.items()} for row in rows
+    )
 
 
 def _table(results: Sequence[Result]) -> tuple[list[str], list[dict[str, Any]]]:
@@ -79,8 +101,3 @@ def _tell_namesakes_apart(rows: list[dict[str, Any]]) -> None:
     for row in rows:
         if len(contents[row["problem"], row["instance"]]) > 1:
             row["instance"] += f" ({row['sense']} {row['fingerprint'][:6]})"
-
-
-def _as_text(value: object) -> object:
-    """A spreadsheet would run a name such as `=1+1` as a formula."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value

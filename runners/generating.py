@@ -16,6 +16,8 @@ def generate_files(
 ) -> list[Path]:
     """Write instances in the field's own format, named after recipe and seed. Nothing is overwritten."""
     family = get_family(problem)
+    if family.to_text is None:
+        raise InputError(f"The family {family.name} cannot write its instances.")
     texts = {
         Path(folder).expanduser() / (named.name + family.suffix): family.to_text(named.instance)
         for named in generate_instances(problem, recipe, seed=seed, count=count)

@@ -1,23 +1,24 @@
 """A Hydra job's config, checked: where it runs and is stored, and what it asks for."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 from urllib.parse import urlsplit
 
-from ..algorithms import get_algorithm
 from ..problems import InputError
 from ..problems.errors import unknown_name
 from ..problems.parameters import Parameters, parameter
 from .limits import Limits, check_seed, parse_limits
+from .methods import Method, find_method
+from .scoring import Score
 
 Config = dict[str, Any]
 
 _MOST_SEEDS = 10**6
 _URI_SCHEMES = ("http", "https", "sqlite", "postgresql", "mysql", "mssql", "databricks")
 _JOB_KEYS = ("algorithm", "instances", "problem", "files", "seeds", *Limits.parameter_names())
-_SETUP_KEYS = ("study", "workers", "redo_older", "report", "ray", "mlflow")
+_SETUP_KEYS = ("study", "workers", "redo_older", "report", "score", "ray", "mlflow")
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Setup(Parameters):
     workers: int | None = parameter(None, "runs at a time", minimum=1)
     redo_older: bool = False
     report: bool = True
+    score: Score = "primal_integral"
     ray_address: str | None = None
     mlflow_uri: str | None = None
 
@@ -43,7 +45,9 @@ class Setup(Parameters):
 class Job:
     """One algorithm with one setting, on some instances and seeds."""
 
-    algorithm: str
+    config: int
+    """Which of the batch's configs it comes from."""
+    method: Method
     label: str | None
     params: dict[str, Any]
     seeds: list[int]
@@ -73,24 +77,36 @@ def parse_jobs(configs: Sequence[Config], notices: list[str]) -> list[Job]:
     if len({c["seeds"] for c in configs if isinstance(c.get("seeds"), int)}) > 1:
         raise InputError("seeds=N is a count and cannot be swept. Name seeds as seeds=[1,2,3].")
     choices = [_algorithm_choice(config) for config in configs]
-    known = {name: get_algorithm(name).params.parameter_names() for name, _, _ in choices}
-    anywhere = {key for keys in known.values() for key in keys}
+    found: dict[str, Method] = {}
+    methods = []
+    for name, _, values in choices:
+        which = repr([name, values.get("function"), values.get("command")])
+        methods.append(found.get(which) or found.setdefault(which, find_method(name, values)))
+    takes_any = any(method.names is None for method in methods)
+    anywhere = {key for method in methods for key in [*(method.names or ()), *method.selection]}
     jobs = []
-    for config, (name, label, values) in zip(configs, choices, strict=True):
-        for key in [key for key in values if key not in known[name]]:
-            if key not in anywhere:
-                raise unknown_name(f"{' or '.join(known)} parameter", key, anywhere)
-            notices.append(f"{name} has no parameter '{key}', and runs without it.")
-            del values[key]
+    for index, (method, (_, label, values)) in enumerate(zip(methods, choices, strict=True)):
+        label, own = label or method.label, {}
+        for key, value in values.items():
+            selects_another = key in anywhere and key in ("function", "command")
+            if key in method.selection:
+                continue
+            if key in (method.names or ()) or (method.names is None and not selects_another):
+                own[key] = value
+            elif key not in anywhere and not takes_any:
+                owners = dict.fromkeys(each.label or each.name for each in methods)
+                raise unknown_name(f"{' or '.join(owners)} parameter", key, anywhere)
+            elif not selects_another:
+                notices.append(
+                    f"{label or method.name} has no parameter '{key}', and runs without it."
+                )
         # A list sweeps a parameter within one config, without crossing it with the other configs.
         options = [
-            value if isinstance(value, list) and value else [value] for value in values.values()
+            value if isinstance(value, list) and value else [value] for value in own.values()
         ]
         for chosen in product(*options):
-            params = get_algorithm(name).params.from_mapping(
-                dict(zip(values, chosen, strict=True)), name
-            )
-            jobs.append(_parse_job(config, name, label, asdict(params)))
+            params = method.resolve(dict(zip(own, chosen, strict=True)))
+            jobs.append(_parse_job(configs[index], index, method, label, params))
     return jobs
 
 
@@ -115,13 +131,16 @@ def _algorithm_choice(config: Config) -> tuple[str, str | None, Config]:
     return str(values.pop("name")), None if label is None else str(label), values
 
 
-def _parse_job(config: Config, algorithm: str, label: str | None, params: Config) -> Job:
+def _parse_job(
+    config: Config, index: int, method: Method, label: str | None, params: Config
+) -> Job:
     instances = config.get("instances") or {"sets": []}
     sets = instances.get("sets") if isinstance(instances, dict) else None
     if not isinstance(sets, list) or not all(isinstance(each, dict) for each in sets):
         raise InputError("An instances config must hold 'sets', a list of mappings.")
     return Job(
-        algorithm=algorithm,
+        config=index,
+        method=method,
         label=label,
         params=params,
         seeds=_parse_seeds(config.get("seeds")),

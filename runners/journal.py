@@ -59,9 +59,6 @@ class JournalReader:
                 elif line.strip():
                     self.damaged_lines.append(self._line)
 
-    def results(self) -> Iterator[Result]:
-        return (to_result(entry) for entry in self.entries() if entry["kind"] == "run")
-
 
 class JournalWriter:
     """The one writer of a study. Opening it makes the study if there is none."""
@@ -88,10 +85,7 @@ class JournalWriter:
         os.close(self._file)
 
     def append_results(self, results: Iterable[Result]) -> None:
-        self.append(
-            {"kind": "run", **{name: getattr(result, name) for name in _RESULT_FIELDS}}
-            for result in results
-        )
+        self.append(map(to_entry, results))
 
     def append(self, entries: Iterable[Entry]) -> None:
         """Return only when the entries are on the disk."""
@@ -120,6 +114,10 @@ class JournalWriter:
         if unwritten:
             self.append([{"kind": "study", "format": FORMAT_VERSION, "id": uuid.uuid4().hex}])
             _sync_folder(self._path.parent)
+
+
+def to_entry(result: Result) -> Entry:
+    return {"kind": "run", **{name: getattr(result, name) for name in _RESULT_FIELDS}}
 
 
 def to_result(entry: Entry) -> Result:

@@ -7,11 +7,12 @@ from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 
-from .journal import JournalReader
-from .mlflow_run import to_mlflow
+from .journal import Entry, JournalReader, to_result
+from .mlflow_run import MlflowRun, to_mlflow
 from .mlflow_stores import ClientStore, Held, StudyStore
 from .processes import die_with_parent
 from .records import Result
+from .reporting import PAGE
 from .stored import load_study
 from .system import locked
 from .tracker import SYNCED
@@ -29,12 +30,15 @@ class Mirror:
         study_id = self._reader.study_id
         self._store = ClientStore(uri, study, study_id) if uri else StudyStore(study, study_id)
         self._held = dict(self._store.held_runs())
+        self._launches: dict[str | None, Entry] = {}
         self._caught_up = False
 
     def follow(self) -> None:
         """Copy what has been appended to the journal."""
         if self._caught_up:
-            self._update(self._reader.results())
+            entries = list(self._reader.entries())
+            self._launches |= {entry["id"]: entry for entry in entries if entry["kind"] == "launch"}
+            self._update(to_result(entry) for entry in entries if entry["kind"] == "run")
         else:
             self.reconcile()
 
@@ -42,15 +46,25 @@ class Mirror:
         """Copy the whole study, with verdicts that have changed since. Returns the length covered."""
         for _ in self._reader.entries():
             pass
-        self._update(load_study(self._study).results)
+        study = load_study(self._study)
+        self._launches = {launch["id"]: launch for launch in study.launches}
+        self._update(study.results)
         self._caught_up = True
         return self._reader.offset
+
+    def attach_report(self) -> None:
+        # The study's own database always gets the link: the dashboard makes a missing report.
+        if isinstance(self._store, StudyStore) or (self._study / PAGE).exists():
+            self._store.attach_report(self._study / PAGE)
+
+    def _convert(self, result: Result) -> MlflowRun:
+        return to_mlflow(result, self._reader.study_id, self._launches.get(result.launch))
 
     def _update(self, results: Iterable[Result]) -> None:
         results = iter(results)
         while batch := {result.key: result for result in islice(results, _BATCH)}:
             new = [result for result in batch.values() if not self._mend(result)]
-            ids = self._store.add([to_mlflow(result, self._reader.study_id) for result in new])
+            ids = self._store.add([self._convert(result) for result in new])
             for run_id, result in zip(ids, new, strict=True):
                 self._held[result.key] = Held(run_id, result.id, result.ending)
 
@@ -63,7 +77,7 @@ class Mirror:
             self._store.client.delete_run(held.run_id)
             return False
         if held.ending != result.ending:
-            run = to_mlflow(result, self._reader.study_id)
+            run = self._convert(result)
             if held.ending is None:
                 self._store.complete(held.run_id, run)
             self._store.retag(held.run_id, run)
@@ -77,15 +91,18 @@ def main(study: Path, uri: str) -> None:
     while True:
         try:
             mirror = mirror or Mirror(study, uri)
-            # Setting up overlaps Ray's start. From here on, the runs come first.
-            os.nice(19)
             mirror.follow()
         except Exception as error:
             print(error, file=sys.stderr)
             mirror = None
+        # Setting up overlaps Ray's start. Now the runs come first, and closing the output says so.
+        os.nice(19)
+        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
         if select.select([sys.stdin], [], [], _INTERVAL)[0]:
             break
-    length = (mirror or Mirror(study, uri)).reconcile()
+    mirror = mirror or Mirror(study, uri)
+    length = mirror.reconcile()
+    mirror.attach_report()
     if not uri:
         (study / SYNCED).write_text(str(length))
 

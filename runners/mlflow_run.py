@@ -1,15 +1,21 @@
 """How a result appears in MLflow."""
 
+import base64
 import json
+import zlib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from .journal import Entry, to_entry
 from .records import Result
 
 RECORD_TAG = "boundbench.id"
 KEY_TAG = "boundbench.key"
 STUDY_TAG = "boundbench.study"
 
+_RECORD_PART = "boundbench.record.{}"
+_LARGEST_RECORD = 10**8
 _LONGEST_VALUE = 5000
 _FINAL_MEASURES = ("primal", "dual", "gap", "time", "cpu_time", "time_to_best", "peak_memory")
 
@@ -33,7 +39,7 @@ class MlflowRun:
     files: dict[str, str]
 
 
-def to_mlflow(result: Result, study_id: str) -> MlflowRun:
+def to_mlflow(result: Result, study_id: str, launch: Entry | None) -> MlflowRun:
     """The curves are `primal_bound` and `dual_bound`. Their step is the clock in milliseconds."""
     start = round(1000 * result.started)
 
@@ -59,15 +65,16 @@ def to_mlflow(result: Result, study_id: str) -> MlflowRun:
         KEY_TAG: result.key,
         STUDY_TAG: study_id,
         "origin": result.origin,
-        **verdict_tags(result),
+        **_verdict_tags(result),
         **result.environment,
+        **_pack_record(result, launch),
     }
     files = {"log.txt": result.log} if result.log else {}
     if result.solution is not None:
         files["solution.json"] = json.dumps({"primal": result.primal, "solution": result.solution})
     return MlflowRun(
         name=tags["mlflow.runName"],
-        status=run_status(result),
+        status=_run_status(result),
         start_time=start,
         end_time=start + round(1000 * result.time),
         params={k: _text(v) for k, v in params.items() if v is not None},
@@ -77,12 +84,38 @@ def to_mlflow(result: Result, study_id: str) -> MlflowRun:
     )
 
 
-def verdict_tags(result: Result) -> dict[str, str]:
+def _pack_record(result: Result, launch: Entry | None) -> dict[str, str]:
+    """The result itself, in tags: metrics round times and large values, and take a request for each curve."""
+    record = json.dumps([to_entry(result) | {"solution": None, "log": ""}, launch])
+    text = base64.b64encode(zlib.compress(record.encode())).decode()
+    starts = range(0, len(text), _LONGEST_VALUE)
+    parts = [text[start : start + _LONGEST_VALUE] for start in starts]
+    return {_RECORD_PART.format(index): part for index, part in enumerate(parts)}
+
+
+def unpack_record(tags: Mapping[str, str]) -> tuple[Entry, Entry | None] | None:
+    """The journal's entries for a run and its launch, if these are the tags of one of ours."""
+    parts: list[str] = []
+    while _RECORD_PART.format(len(parts)) in tags:
+        parts.append(tags[_RECORD_PART.format(len(parts))])
+    if not parts:
+        return None
+    # A shorter record written over a longer one leaves parts behind, after its own end.
+    text = "".join(
+        parts[: next((k + 1 for k, p in enumerate(parts) if len(p) < _LONGEST_VALUE), None)]
+    )
+    entry, launch = json.loads(
+        zlib.decompressobj().decompress(base64.b64decode(text), _LARGEST_RECORD)
+    )
+    return entry, launch
+
+
+def _verdict_tags(result: Result) -> dict[str, str]:
     """The tags that change if a later run refutes this one's bound."""
     return {"status": result.status, "message": _text(result.message), "ending": result.ending}
 
 
-def run_status(result: Result) -> str:
+def _run_status(result: Result) -> str:
     if result.ending in ("killed", "out_of_memory"):
         return "KILLED"
     return "FAILED" if result.failed else "FINISHED"

@@ -11,13 +11,15 @@ from urllib.parse import quote
 import mlflow
 import sqlalchemy
 from mlflow.entities import Metric, Param, RunTag
+from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 from mlflow.store.db import utils as database
 from mlflow.store.tracking.dbmodels import models
 
 from ..algorithms.common.cache import cache_folder
 from .mlflow_run import KEY_TAG, RECORD_TAG, STUDY_TAG, MlflowRun
-from .tracker import ARTIFACTS, DATABASE
+from .tracker import ARTIFACTS, DATABASE, publish_report
 
+_DESCRIPTION = "mlflow.note.content"
 _BATCH_POINTS = 800
 _BATCH_PARAMS = 100
 _EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development"}
@@ -79,6 +81,25 @@ class ClientStore:
         self.client.set_terminated(run_id, run.status, run.end_time)
         self.client.log_batch(run_id, tags=[RunTag(*item) for item in run.tags.items()])
 
+    def attach_report(self, page: Path) -> None:
+        """Put it among the experiment's own files, and link it from the experiment's description."""
+        location = self.client.get_experiment(self._experiment).artifact_location
+        self._upload_report(page, location)
+        served = location.startswith("mlflow-artifacts:/")
+        path = f"{location.removeprefix('mlflow-artifacts:').rstrip('/')}/report/{page.name}"
+        link = f"/api/2.0/mlflow-artifacts/artifacts{path}" if served else path
+        if _DESCRIPTION not in self.client.get_experiment(self._experiment).tags:
+            note = (
+                f"A boundbench study: [download its report]({link}). In `primal_bound` and "
+                "`dual_bound`, a step is a millisecond."
+            )
+            self.client.set_experiment_tag(self._experiment, _DESCRIPTION, note)
+
+    def _upload_report(self, page: Path, location: str) -> None:
+        get_artifact_repository(location, self.client.tracking_uri).log_artifact(
+            str(page), "report"
+        )
+
     def _find_experiment(self, study: Path, artifacts: str | None) -> str:
         """The study's experiment, also after the folder is renamed. A new one takes its name."""
         own = self.client.search_experiments(
@@ -136,6 +157,10 @@ class StudyStore(ClientStore):
             for model, values in rows.items():
                 connection.execute(model.__table__.insert(), values)
         return ids
+
+    def _upload_report(self, page: Path, location: str) -> None:
+        if page.exists():
+            publish_report(page)
 
     def _rows(self, run_id: str, run: MlflowRun) -> dict[Any, list[dict[str, Any]]]:
         points = [point._asdict() | {"is_nan": False} for point in run.points]

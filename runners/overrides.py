@@ -1,8 +1,8 @@
 """Preparing a command line for Hydra, and explaining what Hydra says about a wrong one."""
 
+import os
 import re
 from collections.abc import Iterable
-from pathlib import Path
 
 from hydra.errors import HydraException, MissingConfigException
 from omegaconf.errors import OmegaConfBaseException
@@ -10,7 +10,7 @@ from omegaconf.errors import OmegaConfBaseException
 from ..problems import InputError
 from ..problems.errors import unknown_name
 
-_PATH_KEYS = ("files", "study", "mlflow.uri")
+_PATH_KEYS = ("files", "study", "mlflow.uri", "problem", "algorithm.function", "algorithm.command")
 _GROUPS = ("algorithm", "experiment", "instances")
 
 
@@ -23,7 +23,7 @@ def prepare_override(override: str) -> str:
             "'files=data/c*'."
         )
     if key in _PATH_KEYS:
-        return f"{key}={_quote_paths(value)}"
+        return f"{open_parameter(key)}={_quote_paths(value)}"
     return open_parameter(key) + equals + value
 
 
@@ -41,6 +41,10 @@ def explain(
     """Hydra's complaint in one message, with the near match among the keys or a group's options."""
     text = str(error).strip() or str(error.__cause__)
     if isinstance(error, MissingConfigException) and error.missing_cfg_file:
+        if error.missing_cfg_file.endswith("sweeper/optuna"):
+            return InputError(
+                "Tuning needs an optional extra. In boundbench's folder: pip install '.[tune]'"
+            )
         group, _, name = error.missing_cfg_file.partition("/")
         if group in options:
             return unknown_name(group, name, options[group])
@@ -54,7 +58,9 @@ def _quote_paths(value: str) -> str:
     """Hydra's grammar has no `#`, brackets or accents outside quotes, and reads `007` as a number."""
     if value in ("", "null") or "'" in value[:2] or '"' in value[:2] or "${" in value:
         return value
-    if Path(value.partition("#")[0]).expanduser().exists() and "," in value.partition("#")[0]:
+    path = value.partition("#")[0]
+    # Unlike pathlib, these do not raise on a list that is too long for a name, or on an unknown `~user`.
+    if "," in path and os.path.exists(os.path.expanduser(path)):  # noqa: PTH110, PTH111
         return _quote(value)
     if value.startswith("[") and value.endswith("]"):
         return f"[{_quote_paths(value[1:-1])}]"

@@ -4,92 +4,130 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from importlib import metadata
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from packaging.version import Version
 
-from ..algorithms import get_algorithm
-from ..problems import InputError, Instance
+from ..problems import InputError, NamedInstance
 from .jobs import Job
+from .methods import Method
 from .records import Result, RunSpec, instance_fields
 from .selection import InstanceStore
 
 
+@dataclass(frozen=True)
+class Cell:
+    """What the runs of one job on one instance share: all but the seed."""
+
+    template: RunSpec
+    named: NamedInstance
+    method: Method
+
+
 class Task(NamedTuple):
-    spec: RunSpec
-    instance: Instance
+    """Small, because a grid may have a million."""
+
+    cell: Cell
+    seed: int
+
+    @property
+    def spec(self) -> RunSpec:
+        return replace(self.cell.template, seed=self.seed)
 
 
 @dataclass(frozen=True)
 class Plan:
     todo: dict[str, Task]
     """By the key under which the result will be stored, in the order of running."""
-    keys: set[str]
-    """The keys of the whole grid, done or not."""
+    keys: dict[str, str]
+    """That key for each run of the grid, done or not."""
+
+    def templates(self) -> list[RunSpec]:
+        """One run of each cell that has some to do."""
+        return list({id(task.cell): task.cell.template for task in self.todo.values()}.values())
 
     def worst_case(self, workers: int) -> float:
         """Seconds on the runs' clocks if every run takes its whole limit."""
-        limits = [task.spec.time_limit for task in self.todo.values()]
-        return max(sum(limits) / workers, *limits) if limits else 0.0
+        limits = [task.cell.template.time_limit for task in self.todo.values()]
+        return max(sum(limits) / workers, max(limits)) if limits else 0.0
 
 
-def expand(jobs: Sequence[Job], store: InstanceStore, notices: list[str]) -> dict[str, Task]:
-    """Every distinct run of the jobs, by key."""
+def expand(
+    jobs: Sequence[Job], store: InstanceStore, notices: list[str]
+) -> tuple[dict[str, Task], list[list[str]]]:
+    """Every distinct run of the jobs by its key, and each job's keys."""
     grid: dict[str, Task] = {}
-    for job in jobs:
-        algorithm = get_algorithm(job.algorithm)
-        settings = {"algorithm": job.algorithm, "label": job.label, "params": job.params}
-        settings |= asdict(job.limits)
-        for named in store.select(job, notices):
-            if not algorithm.fits(named.instance.problem):
-                notices.append(f"Skipping {job.algorithm} on {named.instance.problem} problems.")
-                continue
-            shared: dict[str, Any] = instance_fields(named) | settings
+    keys: list[list[str]] = [[] for _ in jobs]
+    for job, own in zip(jobs, keys, strict=True):
+        for cell in _cells(job, store, notices):
+            origins = set()
             for seed in job.seeds:
-                spec = RunSpec(**shared, seed=seed)
-                first = grid.setdefault(spec.compute_key(), Task(spec, named.instance)).spec
-                if first.origin != spec.origin:
-                    notices.append(f"{spec.origin} is the same as {first.origin}, and runs once.")
+                own.append(cell.template.compute_key(seed))
+                origins.add(grid.setdefault(own[-1], Task(cell, seed)).cell.template.origin)
+            origin = cell.template.origin
+            notices += [
+                f"{origin} is the same as {other}, and runs once." for other in origins - {origin}
+            ]
     if not grid:
         raise InputError(" ".join(["There is nothing to run.", *dict.fromkeys(notices)]))
-    return grid
+    return grid, keys
+
+
+def _cells(job: Job, store: InstanceStore, notices: list[str]) -> Iterable[Cell]:
+    method = job.method
+    for named in store.select(job, notices):
+        if refusal := method.algorithm.refusal(named.instance):
+            notices.append(f"Skipping {job.label or method.name}: {refusal}.")
+            continue
+        template = RunSpec(
+            **instance_fields(named),
+            **asdict(job.limits),
+            algorithm=method.name,
+            label=job.label,
+            params=job.params,
+            code=method.version_on(named.instance),
+            seed=0,
+        )
+        yield Cell(template, named, method)
 
 
 def make_plan(
     grid: dict[str, Task], stored: Iterable[Result], redo_older: bool, notices: list[str]
 ) -> Plan:
     """Leave out what the journal has. A run that is done again keeps its stored key."""
-    defaults = {
-        name: asdict(get_algorithm(name).params())
-        for name in {task.spec.algorithm for task in grid.values()}
-    }
+    methods = {task.cell.method.name: task.cell.method for task in grid.values()}
+    defaults = {name: method.defaults for name, method in methods.items()}
     earlier = {_current_key(r, defaults[r.algorithm]): r for r in stored if r.algorithm in defaults}
     version = metadata.version("boundbench")
-    todo, keys = {}, set()
+    todo, keys = {}, {}
     reasons: Counter[str] = Counter()
     # Keys are hashes, so their order is a shuffle that is the same every time.
-    for key, task in sorted(grid.items()):
+    for key in sorted(grid):
         result = earlier.get(key)
-        keys.add(key if result is None else result.key)
+        keys[key] = key if result is None else result.key
         if result is None:
-            todo[key] = task
-        elif reason := _reason_to_redo(result, version if redo_older else None):
-            todo[result.key] = task
+            todo[key] = grid[key]
+        elif reason := _reason_to_redo(
+            result, grid[key].cell.template.code, version if redo_older else None
+        ):
+            todo[result.key] = grid[key]
             reasons[reason] += 1
-    notices += [f"Doing {count} run(s) again that {reason}." for reason, count in reasons.items()]
+    notices += [f"Doing {count} run(s) again {reason}." for reason, count in reasons.items()]
     return Plan(todo, keys)
 
 
 def _current_key(result: Result, defaults: dict[str, object]) -> str:
     """A run that predates a parameter counts as a run with that parameter's default."""
-    if result.params.keys() == defaults.keys():
+    if result.params.keys() >= defaults.keys():
         return result.key
     return replace(result, params=defaults | result.params).compute_key()
 
 
-def _reason_to_redo(result: Result, oldest_kept: str | None) -> str | None:
+def _reason_to_redo(result: Result, code: str | None, oldest_kept: str | None) -> str | None:
+    if result.code != code:
+        return f"of {result.label or result.algorithm}, because your code has changed"
     if result.ending == "crashed":
-        return "crashed"
+        return "that crashed"
     if oldest_kept and Version(result.environment["boundbench"]) < Version(oldest_kept):
-        return "an older version made"
+        return "that an older version made"
     return None

@@ -5,8 +5,15 @@ import signal
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
+
+CHILDREN_ARE_LISTED = Path("/proc/thread-self/children").exists()
+"""Otherwise, finding a process's children means reading about every process there is."""
+
+_SET_PARENT_DEATH_SIGNAL = 1
+_SET_CHILD_SUBREAPER = 36
 
 
 def python_module(name: str) -> list[str]:
@@ -14,18 +21,31 @@ def python_module(name: str) -> list[str]:
     return [sys.executable, "-P", "-m", name]
 
 
-def die_with_parent() -> None:
-    """Have Linux kill this process when the thread that started it ends, however that happens."""
+def die_with_parent(number: int = signal.SIGKILL) -> None:
+    """Have Linux signal this process when the thread that started it ends, however that happens."""
     if sys.platform == "linux":
-        set_parent_death_signal = 1
-        ctypes.CDLL(None).prctl(set_parent_death_signal, signal.SIGKILL)
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, int(number))
+
+
+def adopt_orphans() -> None:
+    """Have Linux make this process the parent of any descendant that loses its own."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_SET_CHILD_SUBREAPER, 1)
 
 
 def with_descendants(process: psutil.Process) -> list[psutil.Process]:
-    try:
-        return [process, *process.children(recursive=True)]
-    except psutil.Error:
+    if not CHILDREN_ARE_LISTED:
+        with suppress(psutil.Error):
+            return [process, *process.children(recursive=True)]
         return []
+    family = [process]
+    for member in family:
+        with suppress(OSError):
+            for listing in Path(f"/proc/{member.pid}/task").glob("*/children"):
+                for pid in listing.read_text().split():
+                    with suppress(psutil.Error):
+                        family.append(psutil.Process(int(pid)))
+    return family
 
 
 def kill_trees(roots: Iterable[psutil.Process]) -> None:

@@ -12,6 +12,7 @@ from pathlib import Path
 import psutil
 
 from ..problems import InputError
+from .janitor import janitor, lives_in
 from .processes import kill_trees
 
 _QUIET = {
@@ -28,6 +29,8 @@ _PRIVATE = {
     "RAY_raylet_report_resources_period_milliseconds": "1000",
     # Supervisors enforce memory limits. Ray's monitor would kill supervisors.
     "RAY_memory_monitor_refresh_ms": "0",
+    # Ray renames its processes, which would overwrite the HOME by which we know them.
+    "SPT_NOENV": "1",
 }
 _LONGEST_TEMPORARY_PATH = 25
 """Ray puts sockets about 80 characters below this folder, and their paths hold 103 to 107."""
@@ -69,31 +72,36 @@ def _cluster(address: str) -> Iterator[None]:
 def _private(workers: int) -> Iterator[None]:
     short = len(tempfile.gettempdir()) + len("/bb-12345678") <= _LONGEST_TEMPORARY_PATH
     scratch = Path(tempfile.mkdtemp(prefix="bb-", dir=None if short else "/tmp"))
-    try:
-        with _environment(private_environment(scratch)), _silenced(scratch):
-            import ray
+    with janitor(scratch):
+        try:
+            _start(scratch, workers)
+            yield
+        finally:
+            _stop(scratch)
 
-            # The variable is read on import, which the caller may have done already.
-            ray._private.ray_constants.ENABLE_RAY_CLUSTER = False
-            ray.init(
-                address="local",
-                num_cpus=workers,
-                num_gpus=0,
-                include_dashboard=False,
-                logging_level=logging.ERROR,
-                log_to_driver=False,
-                _temp_dir=str(scratch),
-            )
-        yield
-    finally:
-        _stop(scratch)
+
+def _start(scratch: Path, workers: int) -> None:
+    with _environment(private_environment(scratch)), _silenced(scratch):
+        import ray
+
+        # The variable is read on import, which the caller may have done already.
+        ray._private.ray_constants.ENABLE_RAY_CLUSTER = False
+        ray.init(
+            address="local",
+            num_cpus=workers,
+            num_gpus=0,
+            include_dashboard=False,
+            logging_level=logging.ERROR,
+            log_to_driver=False,
+            _temp_dir=str(scratch),
+        )
 
 
 def _stop(scratch: Path) -> None:
     """Kill Ray's processes: its own graceful stop takes over a second, and nothing needs saving."""
 
     def kill_all() -> None:
-        kill_trees(child for child in psutil.Process().children() if _lives_in(child, scratch))
+        kill_trees(child for child in psutil.Process().children() if lives_in(child, scratch))
 
     ray = sys.modules.get("ray")
     if ray is not None and hasattr(ray, "is_initialized") and ray.is_initialized():
@@ -109,13 +117,6 @@ def _stop(scratch: Path) -> None:
         ray.shutdown()
     kill_all()
     shutil.rmtree(scratch, ignore_errors=True)
-
-
-def _lives_in(process: psutil.Process, folder: Path) -> bool:
-    try:
-        return process.environ().get("HOME") == str(folder)
-    except psutil.Error:
-        return False
 
 
 @contextmanager

@@ -34,6 +34,8 @@ class RunSpec:
     algorithm: str
     label: str | None = None
     params: dict[str, Any]
+    code: str | None = None
+    """A fingerprint of the user's own algorithm and family, if there are any."""
     seed: int
     time_limit: float
     memory_limit: int | None = None
@@ -43,9 +45,15 @@ class RunSpec:
     def objective(self) -> Objective:
         return Objective(self.sense, self.integral)
 
-    def compute_key(self) -> str:
+    def compute_key(self, seed: int | None = None) -> str:
         """Equal for runs that do the same work: names and labels have no part in it."""
-        what = [self.fingerprint, self.sense, self.algorithm, self.params, self.seed]
+        what = [
+            self.fingerprint,
+            self.sense,
+            self.algorithm,
+            self.params,
+            self.seed if seed is None else seed,
+        ]
         limits = [self.time_limit, self.memory_limit, self.target]
         return hashlib.sha256(_KEY_ENCODER.encode(what + limits).encode()).hexdigest()[:24]
 
@@ -68,6 +76,8 @@ class Result(RunSpec):
     primal: float | None
     dual: float | None
     gap: float | None
+    unverified: float | None = None
+    """A value better than `primal` that a program announced without a solution. It counts for nothing."""
     time: float
     cpu_time: float
     time_to_best: float | None

@@ -23,17 +23,23 @@ class Referee:
         self._solution: Any = None
         self._primal_trace: Trace = []
         self._dual_trace: Trace = []
+        self._announced: Trace = []
         self._infeasible = False
         self.fault = ""
         """Why the run is invalid, if it is."""
 
     def judge(self, kind: str, time: float, claim: Any) -> bool:
-        """Take a report of a `solution`, a `bound` or `infeasible`; say whether to stop the run."""
-        if time <= self._time_limit and not self.fault:
+        """Take a `solution`, `bound`, `value` or `infeasible`; say whether to stop the run."""
+        # A late solution can still back a value that was announced in time.
+        if not self.fault and (
+            time <= self._time_limit or (kind == "solution" and self._announced)
+        ):
             if kind == "solution":
                 self._judge_solution(time, claim)
             elif kind == "bound":
                 self._judge_bound(time, claim)
+            elif kind == "value":
+                self._note_value(time, claim)
             else:
                 self._infeasible = True
             self._compare_bounds()
@@ -72,6 +78,7 @@ class Referee:
             "primal": primal,
             "dual": dual,
             "gap": gap,
+            "unverified": self._announced[-1][1] if self._announced else None,
             "time_to_best": self._primal_trace[-1][0] if self._primal_trace else None,
             "solution": None if self._solution is None else self._solution.tolist(),
             "primal_trace": self._primal_trace,
@@ -90,9 +97,25 @@ class Referee:
         except InvalidSolutionError as error:
             self._reject(f"Infeasible solution: {error}.")
             return
-        if self.primal is None or self._objective.is_better(value, self.primal):
+        if self.primal is not None and not self._objective.is_better(value, self.primal):
+            return
+        # Announced values that this solution matches or beats enter the trace, at their own times.
+        backed = [point for point in self._announced if self._objective.proves(point[1], value)]
+        matched = [point for point in backed if self._objective.proves(value, point[1])]
+        if matched or time <= self._time_limit:
             self._solution = np.array(solution)
-            self._primal_trace.append((time, value))
+            self._primal_trace += [point for point in backed if point not in matched]
+            self._primal_trace.append((matched[0][0] if matched else time, value))
+            self._announced = [
+                (max(t, self._primal_trace[-1][0]), v) for t, v in self._announced[len(backed) :]
+            ]
+
+    def _note_value(self, time: float, value: float) -> None:
+        best = self._announced[-1][1] if self._announced else self.primal
+        if not math.isfinite(value):
+            self._reject("The announced value is not a finite number.")
+        elif best is None or not self._objective.proves(value, best):
+            self._announced.append((time, value))
 
     def _judge_bound(self, time: float, bound: float) -> None:
         if math.isnan(bound):

@@ -19,7 +19,7 @@ class InstanceStore:
         self._loaded: dict[str, list[NamedInstance]] = {}
 
     def select(self, job: Job, notices: list[str]) -> list[NamedInstance]:
-        _check_read_options(job.read_options)
+        _check_read_options(job)
         if job.files:
             if job.problem is None:
                 raise InputError(f"files needs a problem: one of {', '.join(family_names())}.")
@@ -28,7 +28,11 @@ class InstanceStore:
             sets = [{"problem": job.problem, "files": job.files}]
         elif job.sets:
             wanted = job.problem and get_family(job.problem).name
-            sets = [each for each in job.sets if wanted in (None, each.get("problem"))]
+            sets = [
+                each
+                for each in job.sets
+                if not wanted or wanted == get_family(str(each.get("problem"))).name
+            ]
             if not sets:
                 raise InputError(f"The named instances hold no {wanted} problem.")
         else:
@@ -42,11 +46,10 @@ class InstanceStore:
         return self._loaded[key]
 
 
-def _check_read_options(options: Config) -> None:
-    if options:
-        known = {
-            name for f in family_names() for name in get_family(f).read_options.parameter_names()
-        }
+def _check_read_options(job: Job) -> None:
+    if options := job.read_options:
+        families = [*family_names(), *as_list(job.problem)]
+        known = {name for f in families for name in get_family(f).read_options.parameter_names()}
         for key in options.keys() - known:
             raise unknown_name("key", key, [*known_keys(), *known])
 

@@ -2,18 +2,21 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ..algorithms import get_algorithm
 from ..problems import InputError, Instance, NamedInstance, load_instance
 from ..problems.number_stream import NumberStream
 from ..problems.text import read_text
 from .audit import audit
-from .limits import check_seed, parse_limits
+from .limits import Limits, check_seed, parse_limits
+from .methods import find_method
 from .records import Result, RunSpec, instance_fields
+from .shipment import pack
 from .supervisor import Supervisor
 
 
@@ -27,22 +30,51 @@ def solve(
     target: float | None = None,
     memory_limit: str | int | None = None,
 ) -> Result:
-    """Run an algorithm once, in a supervised process, exactly as a study would."""
-    if isinstance(instance, Instance):
-        instance = NamedInstance("unnamed", "memory", instance)
+    """Run an algorithm once, in a supervised process, exactly as a study would.
+
+    `algorithm` is a name from `boundbench list`, or `FILE.py:FUNCTION`.
+    """
+    named = (
+        NamedInstance("unnamed", "memory", instance) if isinstance(instance, Instance) else instance
+    )
     with Supervisor() as supervisor:
-        supervisor.start()
-        method = get_algorithm(algorithm)
-        if not method.fits(instance.instance.problem):
-            raise InputError(f"{algorithm} does not solve {instance.instance.problem} problems.")
-        spec = RunSpec(
-            **instance_fields(instance),
-            **asdict(parse_limits(time_limit, memory_limit, target)),
-            algorithm=algorithm,
-            params=asdict(method.params.from_mapping(params or {}, algorithm)),
-            seed=check_seed(seed),
-        )
-        return audit([supervisor.run(spec, instance.instance)])[0]
+        limits = {"time_limit": time_limit, "target": target, "memory_limit": memory_limit}
+        return solve_with(supervisor, named, algorithm, params, seed=seed, **limits)
+
+
+def solve_with(
+    supervisor: Supervisor,
+    named: NamedInstance,
+    algorithm: str,
+    params: Mapping[str, object] | None,
+    seed: int,
+    **limits: Any,
+) -> Result:
+    method = find_method(algorithm, params or {})
+    if refusal := method.algorithm.refusal(named.instance):
+        raise InputError(f"{algorithm} cannot be run: {refusal}.")
+    values = dict(params or {})
+    spec = RunSpec(
+        **instance_fields(named),
+        **asdict(parse_limits(*map(limits.get, Limits.parameter_names()))),
+        algorithm=method.name,
+        label=method.label,
+        params=method.resolve(_typed(values) if method.names is None else values),
+        code=method.version_on(named.instance),
+        seed=check_seed(seed),
+    )
+    return audit([supervisor.run(spec, pack(named, method.needs_file), method.code)])[0]
+
+
+def _typed(values: dict[str, object]) -> dict[str, object]:
+    """`--set` gives text, but a function that declares no parameters gets numbers and truth values."""
+
+    def read(value: object) -> object:
+        with suppress(ValueError):
+            return json.loads(value) if isinstance(value, str) else value
+        return value
+
+    return {key: read(value) for key, value in values.items()}
 
 
 def check(file: str | Path, solution: str | Path, problem: str, **options: object) -> float:

@@ -13,13 +13,11 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Study:
-    folder: Path
+class Runs:
     results: list[Result]
     """The last attempt at each run, with its bound checked against all the others."""
     launches: list[Entry]
     """Each command that started runs: its arguments, configs, folder and git commit."""
-    damaged_lines: list[int]
 
     def runs(self) -> "pd.DataFrame":
         """One row per run."""
@@ -34,6 +32,12 @@ class Study:
         return traces_frame(self.results)
 
 
+@dataclass(frozen=True)
+class Study(Runs):
+    folder: Path
+    damaged_lines: list[int]
+
+
 def load_study(folder: str | Path, *, solutions: bool = True) -> Study:
     """Read a study, even one that is running. Leaving out the solutions saves most of the memory."""
     folder = Path(folder).expanduser()
@@ -46,4 +50,4 @@ def load_study(folder: str | Path, *, solutions: bool = True) -> Study:
         elif entry["kind"] == "run":
             result = to_result(entry if solutions else entry | {"solution": None})
             results[result.key] = result
-    return Study(folder, audit(list(results.values())), launches, reader.damaged_lines)
+    return Study(audit(list(results.values())), launches, folder, reader.damaged_lines)

@@ -18,6 +18,7 @@ from .journal import JournalWriter
 from .plan import Plan, expand, make_plan
 from .ray_runtime import ray_runtime
 from .records import Result
+from .scoring import Scorer
 from .selection import InstanceStore
 from .stored import Study, load_study
 from .sweep import sweep
@@ -26,6 +27,8 @@ from .tracker import Tracker, without_password
 
 if TYPE_CHECKING:
     from .pool import Pool
+
+_TUNED = "tuned.yaml"
 
 
 def run_study(
@@ -43,8 +46,8 @@ def run_study(
     arguments = [*["-m"] * multirun, *([f"--config-dir={folder}"] if folder else []), *overrides]
     with ExitStack() as resources:
         session = _Session(resources, new_console(quiet), arguments)
-        sweep(overrides, multirun, folder, session.run_batch)
-        return session.finish()
+        tuned = sweep(overrides, multirun, folder, session.run_batch)
+        return session.finish(tuned)
 
 
 class _Session:
@@ -63,44 +66,58 @@ class _Session:
         self._instances = InstanceStore()
         self._pool: Pool | None = None
         self._stored: Study | None = None
+        self._scorer = Scorer()
         self._keys: set[str] = set()
         self._shown: set[str] = set()
 
-    def run_batch(self, configs: list[Config]) -> list[float | None]:
+    def run_batch(self, configs: list[Config]) -> list[float]:
         notices: list[str] = []
         setup = parse_setup(configs)
-        grid = expand(parse_jobs(configs, notices), self._instances, notices)
+        jobs = parse_jobs(configs, notices)
+        grid, job_keys = expand(jobs, self._instances, notices)
         if not self._keys:
             self._open(setup)
-        stored = self._stored = load_study(self._folder)
+        stored = self._study()
         plan = make_plan(grid, stored.results, setup.redo_older, notices)
         notices += [
             f"Line {n} of the journal is damaged, and ignored." for n in stored.damaged_lines
         ]
-        self._keys |= plan.keys
+        self._keys.update(plan.keys.values())
         for notice in dict.fromkeys(notices):
             say(self._console, notice, "yellow")
         if plan.todo:
             self._execute(plan, configs)
         else:
             say(self._console, f"All {len(plan.keys)} runs are already done.")
-        return [None] * len(configs)
+        results = {result.key: result for result in self._study().results}
+        self._scorer.note(list(results.values()))
+        own: list[list[Result]] = [[] for _ in configs]
+        for job, keys in zip(jobs, job_keys, strict=True):
+            own[job.config] += [results[plan.keys[key]] for key in keys]
+        return [self._scorer.score(each, setup.score) for each in own]
 
-    def finish(self) -> Study:
-        self._tracker.ask_to_finish()
+    def _study(self) -> Study:
+        self._stored = self._stored or load_study(self._folder)
+        return self._stored
+
+    def finish(self, tuned: str | None) -> Study:
         self._ray.close()
-        from ..analysis.summary import summary_cells
+        from ..analysis.summary import brief_summary
         from .reporting import ensure_report
 
-        whole = self._stored or load_study(self._folder)
+        whole = self._study()
         study = replace(whole, results=[r for r in whole.results if r.key in self._keys])
         show_failures(
             self._console, (r for r in study.results if r.failed and r.id not in self._shown)
         )
         for problem, runs in study.runs().groupby("problem"):
-            show_table(self._console, str(problem), summary_cells(runs))
+            show_table(self._console, str(problem), brief_summary(runs))
+        if tuned:
+            (self._folder / _TUNED).write_text(tuned, encoding="utf-8")
+            say(self._console, f"{tuned}Saved as {self._folder / _TUNED}")
         if self._setup.report:
             say(self._console, f"Report: {ensure_report(whole)}")
+        self._tracker.ask_to_finish()
         if trouble := self._tracker.wait():
             say(
                 self._console, f"MLflow is behind; the same command catches up. {trouble}", "yellow"
@@ -117,6 +134,7 @@ class _Session:
         launch = self._record_launch(plan, configs)
         self._tracker.start()
         pool = self._pool or self._start_pool(plan)
+        self._tracker.wait_until_quiet()
 
         with progress_display(self._console, len(plan.todo)) as advance:
 
@@ -138,7 +156,7 @@ class _Session:
                 )
                 say(self._console, warning, "yellow")
             self._announce(plan, workers)
-            compiling = self._ray.enter_context(Compilation([t.spec for t in plan.todo.values()]))
+            compiling = self._ray.enter_context(Compilation(plan.templates()))
         self._ray.enter_context(ray_runtime(address, workers or 1))
         from .pool import Pool, available_cores
 

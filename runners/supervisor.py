@@ -1,16 +1,20 @@
-"""One core's supervisor: keeps a worker warm, and replaces it when a run has spoilt it."""
+"""One core's supervisor: keeps workers warm, and replaces one when a run has spoilt it."""
 
 import json
 import os
 import uuid
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import dataclass, field, fields
 from typing import Self
 
-from ..problems import Instance, generate_instances
+from ..algorithms.registry import NEED_AN_EXTRA, algorithm_names
+from ..problems import generate_instances
+from ..problems.family import family_names
+from ..problems.user_code import Code
 from .environment import describe_environment
 from .records import Result, RunSpec
 from .referee import Referee
+from .shipment import Shipment, pack
 from .system import CoreClaim
 from .watch import Observation, Watch
 from .worker import Order
@@ -20,95 +24,146 @@ GRACE = 0.5
 """Seconds between the moment at which a run should return and its being killed."""
 
 _REHEARSAL_LIMIT = 1.0
-_MOST_REHEARSALS = 5
 _REHEARSAL_GRACE = 5.0
+_MOST_REHEARSALS = 5
 _LEFTOVER_BYTES = 50 * 10**6
+_MOST_WORKERS = 4
+_SHARED = ""
+
+
+@dataclass
+class _Warm:
+    process: WorkerProcess
+    rehearsed: set[str] = field(default_factory=set)
+    memory_at_rest: int | None = None
 
 
 class Supervisor:
-    """Runs one algorithm at a time. Use it from one thread, which its worker does not outlive."""
+    """Runs one algorithm at a time. Use it from one thread, which its workers do not outlive.
+
+    The built-in algorithms share a worker. Each optional solver, and each user's code, has its own.
+    """
 
     def __init__(self, environment: Mapping[str, str] | None = None) -> None:
         self.core = CoreClaim()
         self._environment = os.environ if environment is None else environment
-        self._worker: WorkerProcess | None = None
-        self._rehearsed: set[str] = set()
+        self._workers: dict[str, _Warm] = {}
         self._fails_rehearsal: set[str] = set()
-        self._memory_at_rest = 0
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._discard_worker()
+        for kind in list(self._workers):
+            self._discard(kind)
         self.core.release()
-
-    def start(self) -> WorkerProcess:
-        """The worker, started if there is none. It gets ready while the caller goes on."""
-        if self._worker and not self._worker.is_alive():
-            self._discard_worker()
-        if self._worker is None:
-            self._worker = new_worker(self._environment)
-            self.core.pin(self._worker.pid)
-        return self._worker
 
     def interrupt(self) -> None:
         """From another thread, make what is running end as a crash."""
-        if worker := self._worker:
-            worker.terminate()
+        for warm in list(self._workers.values()):
+            warm.process.terminate()
 
     def rehearse(self, spec: RunSpec) -> None:
-        """Run the algorithm for a moment on a small instance, to import and compile all it needs."""
-        self.start()
+        """Run a built-in algorithm for a moment on a small instance, to import and compile all it needs."""
+        if spec.algorithm not in algorithm_names():
+            return
         # An algorithm picks its kernels by its switches, not by its numbers.
         switches = {k: v for k, v in spec.params.items() if isinstance(v, str | bool)}
-        what = json.dumps([spec.algorithm, spec.problem, switches], sort_keys=True)
-        if what in self._rehearsed | self._fails_rehearsal:
+        what, kind = (
+            json.dumps([spec.algorithm, spec.problem, switches], sort_keys=True),
+            _kind(spec),
+        )
+        if what in self._warm(kind).rehearsed or what in self._fails_rehearsal:
             return
-        sample = generate_instances(spec.problem)[0].instance
+        sample = generate_instances(
+            spec.problem if spec.problem in family_names() else family_names()[0]
+        )[0]
         order = Order(
-            spec.algorithm, spec.params, sample, 0, _REHEARSAL_LIMIT, None, rehearsal=True
+            spec.algorithm,
+            spec.params,
+            None,
+            pack(sample),
+            0,
+            _REHEARSAL_LIMIT,
+            None,
+            rehearsal=True,
         )
         # First calls are slow, so a rehearsal can end before it has reached every kernel.
         for _ in range(_MOST_REHEARSALS):
-            seen = self._follow(order, Referee(sample, _REHEARSAL_LIMIT), _REHEARSAL_GRACE)
-            if not self._worker or seen.compile_time == 0:
+            seen = self._follow(
+                kind, order, Referee(sample.instance, _REHEARSAL_LIMIT), _REHEARSAL_GRACE
+            )
+            if kind not in self._workers:
+                self._fails_rehearsal.add(what)
+                return
+            if seen.compile_time == 0:
                 break
-        if self._worker:
-            self._rehearsed.add(what)
-            self._memory_at_rest = self._worker.memory()
-        else:
-            self._fails_rehearsal.add(what)
+        warm = self._workers[kind]
+        warm.rehearsed.add(what)
+        warm.memory_at_rest = warm.process.memory()
 
-    def run(self, spec: RunSpec, instance: Instance) -> Result:
+    def run(self, spec: RunSpec, shipment: Shipment, code: Code | None = None) -> Result:
         self.rehearse(spec)
-        referee = Referee(instance, spec.time_limit, spec.target)
+        kind, referee = _kind(spec), Referee(shipment.open(), spec.time_limit, spec.target)
         order = Order(
-            spec.algorithm, spec.params, instance, spec.seed, spec.time_limit, spec.memory_limit
+            spec.algorithm,
+            spec.params,
+            code,
+            shipment,
+            spec.seed,
+            spec.time_limit,
+            spec.memory_limit,
         )
-        seen = self._follow(order, referee, GRACE)
-        # What a run leaves in the worker would count against the next run's limit.
-        if self._worker and self._worker.memory() > self._memory_at_rest + _LEFTOVER_BYTES:
-            self._discard_worker()
+        seen = self._follow(kind, order, referee, GRACE)
+        if kind in self._workers and self._is_spoilt(kind, seen, spec):
+            self._discard(kind)
         return Result(
             **{field.name: getattr(spec, field.name) for field in fields(RunSpec)},
             **referee.verdict(),
-            **vars(seen),
+            **{name: value for name, value in vars(seen).items() if name != "memory_at_start"},
             id=uuid.uuid4().hex,
             key=spec.compute_key(),
             environment=describe_environment(),
         )
 
-    def _follow(self, order: Order, referee: Referee, grace: float) -> Observation:
-        watch = Watch(self.start(), order, referee, grace)
+    def _is_spoilt(self, kind: str, seen: Observation, spec: RunSpec) -> bool:
+        """Whether memory, or a user's processes or threads, are left to burden the next run."""
+        warm = self._workers[kind]
+        warm.memory_at_rest = warm.memory_at_rest or seen.memory_at_start
+        if warm.process.memory() > warm.memory_at_rest + _LEFTOVER_BYTES:
+            return True
+        return spec.algorithm not in algorithm_names() and warm.process.activity() != (1, 1)
+
+    def _warm(self, kind: str) -> _Warm:
+        if kind in self._workers and not self._workers[kind].process.is_alive():
+            self._discard(kind)
+        if kind not in self._workers and len(self._workers) == _MOST_WORKERS:
+            self._discard(next(iter(self._workers)))
+        warm = (
+            self._workers.pop(kind)
+            if kind in self._workers
+            else _Warm(new_worker(self._environment))
+        )
+        self._workers[kind] = warm
+        return warm
+
+    def _follow(self, kind: str, order: Order, referee: Referee, grace: float) -> Observation:
+        watch = Watch(self._warm(kind).process, order, referee, grace, self.core)
         try:
             return watch.follow()
         finally:
             if not watch.returned or watch.seen.ending in ("crashed", "out_of_memory"):
-                self._discard_worker()
+                self._discard(kind)
 
-    def _discard_worker(self) -> None:
-        if self._worker:
-            self._worker.kill()
-        self._worker = None
-        self._rehearsed.clear()
+    def _discard(self, kind: str) -> None:
+        self._workers.pop(kind).process.kill()
+
+
+def _kind(spec: RunSpec) -> str:
+    if spec.algorithm in NEED_AN_EXTRA:
+        return spec.algorithm
+    return (
+        _SHARED
+        if spec.algorithm in algorithm_names()
+        else f"{spec.params.get('function', spec.algorithm)} {spec.code}"
+    )

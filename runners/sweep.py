@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from hydra import initialize_config_module
 from hydra._internal.callbacks import Callbacks
+from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.object_type import ObjectType
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -22,17 +23,21 @@ from hydra_plugins.boundbench_launcher import BatchLauncher
 
 from ..problems import InputError
 from ..problems.paths import suggest_path
+from ..problems.user_code import entry_points
 from .jobs import Config
 from .overrides import explain, open_parameter, prepare_override
 
-BatchFunction = Callable[[list[Config]], list[float | None]]
+BatchFunction = Callable[[list[Config]], list[float]]
 """Runs a batch of jobs, given their resolved configs, and returns each one's score."""
 
 
 def sweep(
     overrides: Sequence[str], multirun: bool, config_dir: Path | None, run_batch: BatchFunction
-) -> None:
-    """Have Hydra's sweeper hand all its jobs to `run_batch`. A single run is a sweep of one."""
+) -> str | None:
+    """Have Hydra's sweeper hand all its jobs to `run_batch`. A single run is a sweep of one.
+
+    Returns what a tuning sweeper has found, as YAML.
+    """
     with _config_loader(config_dir) as loader, tempfile.TemporaryDirectory() as scratch:
         try:
             prepared = [prepare_override(override) for override in overrides]
@@ -47,6 +52,8 @@ def sweep(
             Plugins.instance().instantiate_sweeper(
                 hydra_context=context, task_function=run_batch, config=config
             ).sweep(arguments)
+            tuned = Path(scratch, "optimization_results.yaml")
+            return tuned.read_text(encoding="utf-8").replace("++", "") if tuned.exists() else None
         except (HydraException, OmegaConfBaseException) as error:
             raise explain(error, _keys(loader), _options(loader)) from None
         except (YAMLError, UnicodeError) as error:
@@ -63,6 +70,8 @@ def config_options(config_dir: Path | None = None) -> dict[str, list[str]]:
 def _config_loader(config_dir: Path | None) -> Iterator[Any]:
     if config_dir is not None and not config_dir.is_dir():
         raise InputError(f"There is no config folder '{config_dir}'.{suggest_path(config_dir)}")
+    for name in entry_points("algorithms"):
+        ConfigStore.instance().store(group="algorithm", name=name, node={"name": name})
     # The caller may be a Hydra application itself.
     outer = GlobalHydra.instance().hydra
     GlobalHydra.instance().clear()

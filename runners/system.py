@@ -10,7 +10,7 @@ from typing import IO
 
 import psutil
 
-from ..algorithms.common.cache import scratch_folder
+from ..problems.paths import scratch_folder
 
 
 def physical_cores() -> list[int]:

@@ -5,6 +5,8 @@ That is a process of its own, so that MLflow's imports, outages and CPU time sta
 
 import os
 import re
+import select
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -17,6 +19,8 @@ DATABASE = "mlflow.db"
 ARTIFACTS = "mlflow-artifacts"
 SYNCED = "mlflow.synced"
 """Holds the length of the journal when the study's own database last had all of it."""
+
+_START_UP_PATIENCE = 20.0
 
 
 class Tracker:
@@ -39,12 +43,18 @@ class Tracker:
         self._process = self._process or subprocess.Popen(
             [*python_module(f"{__package__}.mirror"), str(self._study)],
             stdin=subprocess.PIPE,
-            stdout=self._output,
+            stdout=subprocess.PIPE,
             stderr=self._output,
             # Not an argument, because the URI can hold a password.
             env=mlflow_environment() | {"MLFLOW_TRACKING_URI": self._uri or ""},
             start_new_session=True,
         )
+
+    def wait_until_quiet(self) -> None:
+        """Wait for its start-up, which would otherwise take a core from the first runs."""
+        assert self._process
+        assert self._process.stdout
+        select.select([self._process.stdout], [], [], _START_UP_PATIENCE)
 
     def ask_to_finish(self) -> None:
         """Have the rest of the journal copied, while the caller goes on."""
@@ -68,6 +78,13 @@ class Tracker:
         return (
             (self._study / DATABASE).exists() and mark.exists() and mark.read_text() == str(length)
         )
+
+
+def publish_report(page: Path) -> None:
+    """Copy a study's page to where its dashboard serves the experiment's files from."""
+    served = page.parents[1] / ARTIFACTS / "report" / page.name
+    served.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(page, served)
 
 
 def mlflow_environment() -> dict[str, str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from .clock import Report
 from .records import Ending
 from .referee import Referee
+from .system import CoreClaim
 from .worker import Order
 from .worker_process import WorkerDiedError, WorkerProcess
 
@@ -27,20 +28,25 @@ class Observation:
     counters: dict[str, float] = field(default_factory=dict)
     started: float = 0.0
     log: str = ""
+    memory_at_start: int = 0
+    """Not part of the result."""
 
 
 class Watch:
     """A worker that has not returned `grace` seconds after it should have is given up."""
 
-    def __init__(self, worker: WorkerProcess, order: Order, referee: Referee, grace: float) -> None:
+    def __init__(
+        self, worker: WorkerProcess, order: Order, referee: Referee, grace: float, core: CoreClaim
+    ) -> None:
         self.seen = Observation(started=time.time())
         self.returned = False
         """Whether the worker is waiting for its next order. If not, it must be killed."""
         self._worker, self._order, self._referee, self._grace = worker, order, referee, grace
+        self._core = core
         self._on_the_clock = False
         self._stop_time = order.time_limit
         self._last_report = time.monotonic()
-        self._cpu_at_start = 0.0
+        self._cpu_at_start = self._children_cpu = 0.0
 
     def follow(self) -> Observation:
         try:
@@ -71,6 +77,7 @@ class Watch:
                     return self._give_up("crashed", "Importing or compiling did not end.")
                 continue
             self.seen.peak_memory = max(self.seen.peak_memory, self._worker.memory())
+            self._children_cpu = max(self._children_cpu, self._worker.cpu_time(first=1))
             if self._over_memory():
                 return self._give_up("out_of_memory", "")
             if self._clock() > self._stop_time + self._grace:
@@ -82,13 +89,17 @@ class Watch:
         seen.time, seen.cpu_time, seen.counters = report.time, report.cpu_time, report.counters
         self._on_the_clock = report.kind != "compiling"
         if report.kind == "started":
-            seen.started = time.time()
+            seen.started, self._worker.pid = time.time(), report.claim
+            self._core.pin(report.claim)
+        elif report.kind == "compiled":
+            seen.compile_time += report.claim
         if report.kind in ("started", "compiled"):
-            seen.compile_time += report.claim or 0.0
-            self._cpu_at_start = self._worker.cpu_time() - report.cpu_time
             self._worker.begin_measuring()
+            seen.memory_at_start = self._worker.memory()
+            self._cpu_at_start = self._worker.cpu_time() - report.cpu_time
         elif report.kind == "returned":
             self.returned, seen.ending = True, self._referee.ending(report.time)
+            seen.cpu_time = max(seen.cpu_time, self._children_cpu)
         elif report.kind in ("crashed", "out_of_memory"):
             self.returned, seen.message = True, report.claim
             seen.ending = "crashed" if report.kind == "crashed" else "out_of_memory"
@@ -116,4 +127,6 @@ class Watch:
         seen = self.seen
         self.returned, seen.ending, seen.message, seen.time = False, ending, message, self._clock()
         if self._on_the_clock:
-            seen.cpu_time = max(seen.cpu_time, self._worker.cpu_time() - self._cpu_at_start)
+            seen.cpu_time = max(
+                seen.cpu_time, self._children_cpu, self._worker.cpu_time() - self._cpu_at_start
+            )

@@ -2,6 +2,7 @@
 
 import faulthandler
 import gc
+import os
 import sys
 import traceback
 from collections.abc import Iterator
@@ -11,9 +12,11 @@ from typing import Any, NamedTuple
 
 from ..algorithms import get_algorithm
 from ..algorithms.common.cache import cache_folder
-from ..problems import Instance
+from ..problems.user_code import Code
 from .clock import ClockedRun, Report
-from .processes import die_with_parent
+from .methods import COMMAND, find_method
+from .program import invocation
+from .shipment import Shipment
 from .system import locked
 
 _BRIEF_REHEARSAL = 0.03
@@ -24,25 +27,53 @@ class Order(NamedTuple):
 
     algorithm: str
     params: dict[str, Any]
-    instance: Instance
+    code: Code | None
+    shipment: Shipment
     seed: int
     time_limit: float
     memory_limit: int | None
     rehearsal: bool = False
 
 
-def serve(connection: Connection) -> None:
-    def submit(report: Report) -> bool:
-        connection.send(report)
-        return bool(connection.recv())
+class _Line:
+    """One run's line to the supervisor."""
 
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self._pid, self._open = connection, os.getpid(), True
+
+    def submit(self, report: Report) -> bool:
+        """Whether the run should stop."""
+        if os.getpid() != self._pid:
+            # A child that the algorithm has forked must not speak for the run.
+            os._exit(0)
+        if not self._open:
+            return True
+        self._connection.send(report)
+        return bool(self._connection.recv())
+
+    def close(self) -> None:
+        """A callback or finaliser that outlives its run must not speak for the next one."""
+        self._open = False
+
+
+def serve(connection: Connection) -> None:
     while True:
         order: Order = connection.recv()
-        run = ClockedRun(submit, order.seed, order.time_limit)
+        line = _Line(connection)
+        run = ClockedRun(line.submit, order.seed, order.time_limit)
         ending, message = "returned", ""
+        resources = ExitStack()
         try:
-            algorithm = get_algorithm(order.algorithm)
-            params = algorithm.params(**order.params)
+            instance, method = (
+                order.shipment.open(),
+                find_method(order.algorithm, order.params, order.code),
+            )
+            algorithm, params = method.algorithm, method.build(order.params)
+            if method.name == COMMAND and order.code:
+                call = invocation(
+                    order.params, order.code, order.shipment, instance, order.seed, order.time_limit
+                )
+                params = resources.enter_context(call)
             # What is alive by now is set aside, so that a collection on the clock is short.
             if gc.get_freeze_count():
                 gc.collect()
@@ -50,16 +81,18 @@ def serve(connection: Connection) -> None:
             # A heuristic would rehearse until the limit, though it shows all it has at once.
             brief = order.rehearsal and not algorithm.exact
             limit = _BRIEF_REHEARSAL if brief else order.time_limit
-            run = ClockedRun(submit, order.seed, limit, order.memory_limit)
+            run = ClockedRun(line.submit, order.seed, limit, order.memory_limit)
             with _compilation_off_the_clock(run):
-                run.send("started")
-                algorithm.solve(order.instance, params, run)
+                run.send("started", os.getpid())
+                algorithm.solve(instance, params, run)
         except BaseException as error:
             traceback.print_exc()
             ending = "out_of_memory" if isinstance(error, MemoryError) else "crashed"
             message = f"{type(error).__name__}: {error}"
         run.send(ending, message)
-        del order
+        line.close()
+        resources.close()
+        order = instance = params = None  # type: ignore[assignment]
 
 
 def _compilation_off_the_clock(run: ClockedRun) -> AbstractContextManager[object]:
@@ -96,13 +129,13 @@ def _compiling_alone(run: ClockedRun) -> Iterator[None]:
         yield
 
 
-if __name__ == "__main__":
-    die_with_parent()
+def main(descriptor: int, preload: str) -> None:
+    """`guardian` starts this."""
     faulthandler.enable()
     # Importing the first algorithm now overlaps whatever the supervisor is still doing.
     gc.disable()
     with suppress(Exception):
-        get_algorithm(sys.argv[2])
+        get_algorithm(preload)
     gc.enable()
     with suppress(EOFError, ConnectionError):
-        serve(Connection(int(sys.argv[1])))
+        serve(Connection(descriptor))

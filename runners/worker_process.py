@@ -8,6 +8,7 @@ import re
 import selectors
 import signal
 import subprocess
+import tempfile
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -17,13 +18,13 @@ from typing import TYPE_CHECKING
 
 import psutil
 
-from .processes import kill_trees, python_module, with_descendants
+from .processes import CHILDREN_ARE_LISTED, kill_trees, python_module, with_descendants
 
 if TYPE_CHECKING:
     from .clock import Report
 
 _LOG_BYTES = 4000
-_CENSUS_INTERVAL = 0.5
+_CENSUS_INTERVAL = 0.1 if CHILDREN_ARE_LISTED else 0.5
 _ONE_THREAD = dict.fromkeys(
     (
         "OMP_NUM_THREADS",
@@ -41,26 +42,33 @@ class WorkerDiedError(Exception):
 
 
 class WorkerProcess:
-    """A worker in a session of its own, so that Ctrl-C misses it and one signal ends its group."""
+    """A worker under its `guardian`, in a session of their own, so that Ctrl-C misses them."""
 
     def __init__(self, environment: Mapping[str, str], preload: str = "") -> None:
         self._connection, theirs = Pipe()
         self._output, output = os.pipe()
         self._child = subprocess.Popen(
-            [*python_module(f"{__package__}.worker"), str(theirs.fileno()), preload],
+            [*python_module(f"{__package__}.guardian"), str(theirs.fileno()), preload],
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,
             pass_fds=[theirs.fileno()],
-            env={**environment, **_ONE_THREAD, "PYTHONUNBUFFERED": "1", "PYTHONHASHSEED": "0"},
+            env={
+                **environment,
+                **_ONE_THREAD,
+                "PYTHONUNBUFFERED": "1",
+                "PYTHONHASHSEED": "0",
+                "BOUNDBENCH_RUN_FOLDER": tempfile.mkdtemp(prefix="boundbench-run-"),
+            },
             start_new_session=True,
         )
         theirs.close()
         os.close(output)
         os.set_blocking(self._output, False)
         self.pid = self._child.pid
-        self._process = psutil.Process(self.pid)
-        self._tree = [self._process]
+        """The guardian's, until the worker has said its own."""
+        self._guardian = psutil.Process(self.pid)
+        self._tree: list[psutil.Process] = []
         self._next_census = 0.0
         self._selector = selectors.DefaultSelector()
         self._selector.register(self._connection, selectors.EVENT_READ)
@@ -98,8 +106,8 @@ class WorkerProcess:
         status = self._child.returncode
         if status is None:
             return "The worker closed its connection."
-        if status < 0:
-            return f"The worker died of signal {-status} ({signal.strsignal(-status)})."
+        if (number := -status if status < 0 else status - 128) in signal.valid_signals():
+            return f"The worker died of signal {number} ({signal.strsignal(number)})."
         return f"The worker exited with status {status}."
 
     def take_log(self) -> str:
@@ -111,14 +119,16 @@ class WorkerProcess:
     def begin_measuring(self) -> None:
         """Forget the peak memory of earlier runs."""
         self._next_census = time.monotonic() + _CENSUS_INTERVAL
+        with suppress(psutil.Error):
+            self._tree = [psutil.Process(self.pid)]
         with suppress(OSError):
             Path(f"/proc/{self.pid}/clear_refs").write_text("5")
 
     def memory(self) -> int:
         """The resident bytes of the worker and its descendants."""
-        # Looking for descendants reads all of /proc, on the core of the run that is being timed.
+        # Looking for descendants takes time on the core of the run that is being timed.
         if time.monotonic() > self._next_census:
-            self._tree = with_descendants(self._process)
+            self._tree = with_descendants(self._guardian)[1:]
             self._next_census = time.monotonic() + _CENSUS_INTERVAL
         total = 0
         for process in self._tree:
@@ -134,19 +144,33 @@ class WorkerProcess:
                 return 1024 * int(match[1])
         return 0
 
-    def cpu_time(self) -> float:
+    def cpu_time(self, first: int = 0) -> float:
+        """Of the worker (unless `first` is 1) and its descendants, with those that they have waited for."""
+        total = 0.0
+        for process in self._tree[first:]:
+            with suppress(psutil.Error):
+                total += sum(process.cpu_times()[:4])
+        return total
+
+    def activity(self) -> tuple[int, int]:
+        """The number of processes, and of the worker's threads."""
         with suppress(psutil.Error):
-            return sum(self._process.cpu_times()[:2])
-        return 0.0
+            return len(with_descendants(self._guardian)) - 1, psutil.Process(self.pid).num_threads()
+        return 0, 0
 
     def terminate(self) -> None:
-        kill_trees(self._tree)
+        """Have the guardian kill the worker, with all that it started."""
+        self._child.terminate()
 
     def kill(self) -> None:
-        """End the worker with all that it started, and free what belongs to it."""
+        """The same, and wait for it, and free what belongs to the worker."""
         self.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            self._child.wait(2.0)
+        if self.is_alive():
+            kill_trees([self._guardian])
         with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self.pid, signal.SIGKILL)
+            os.killpg(self._child.pid, signal.SIGKILL)
         self._child.wait()
         self._selector.close()
         self._connection.close()

@@ -1,9 +1,10 @@
 """Where compiled code is kept."""
 
 import os
-import tempfile
 from functools import cache
 from pathlib import Path
+
+from ...problems.paths import scratch_folder
 
 
 @cache
@@ -16,12 +17,3 @@ def cache_folder() -> Path:
     except OSError:
         return scratch_folder()
     return folder if os.access(folder, os.W_OK) else scratch_folder()
-
-
-@cache
-def scratch_folder() -> Path:
-    """A temporary folder on this machine that all of the user's processes share."""
-    folder = Path(tempfile.gettempdir(), f"boundbench-{os.getuid()}")
-    folder.mkdir(mode=0o700, exist_ok=True)
-    # Code is loaded from here, so a folder that someone else made under this name will not do.
-    return folder if folder.lstat().st_uid == os.getuid() else Path(tempfile.mkdtemp())

@@ -1,11 +1,84 @@
-for (const figure of document.querySelectorAll("figure")) {
-  const figures = JSON.parse(figure.querySelector("script").textContent);
-  const choice = figure.querySelector("select");
-  const draw = () => {
-    const { data, layout } = choice ? figures[choice.value] : Object.values(figures)[0];
-    const config = { responsive: true, displaylogo: false, modeBarButtonsToRemove: ["sendChartToCloud"] };
-    Plotly.newPlot(figure.querySelector(".plot"), data, layout, config);
+const dataOf = (element) => JSON.parse(element.querySelector("script").textContent);
+
+// A table keeps all its rows as data, and shows only the first of those that pass its filter.
+for (const box of document.querySelectorAll(".table")) {
+  const rows = dataOf(box);
+  const table = box.querySelector("table");
+  const headings = [...table.querySelectorAll("th")];
+  const filter = box.querySelector("input");
+  const collator = new Intl.Collator("en", { numeric: true });
+
+  const show = () => {
+    const words = (filter?.value ?? "").toLowerCase().split(/\s+/).filter(Boolean);
+    const passing = rows.filter((row) => words.every((word) => row.join(" ").toLowerCase().includes(word)));
+    const shown = passing.slice(0, Number(table.dataset.shown));
+    table.tBodies[0].replaceChildren();
+    for (const row of shown) {
+      const line = table.tBodies[0].insertRow();
+      row.forEach((text, k) => Object.assign(line.insertCell(), { textContent: text, className: headings[k].className }));
+    }
+    if (filter) box.querySelector(".count").textContent = `${shown.length} of ${passing.length} rows`;
   };
-  choice?.addEventListener("change", draw);
-  draw();
+
+  headings.forEach((heading, k) => {
+    heading.addEventListener("click", () => {
+      const sign = heading.ariaSort === "ascending" ? -1 : 1;
+      headings.forEach((other) => other.removeAttribute("aria-sort"));
+      heading.ariaSort = sign > 0 ? "ascending" : "descending";
+      const order = heading.className === "n" ? (a, b) => parseFloat(a) - parseFloat(b) : collator.compare;
+      rows.sort((a, b) => (a[k] === "-") - (b[k] === "-") || sign * order(a[k], b[k]) || 0);
+      show();
+    });
+  });
+  filter?.addEventListener("input", show);
+  show();
 }
+
+function draw(element, chart) {
+  const numbers = (text) => text.split(" ").map((word) => (word === "nan" ? null : Number(word)));
+  const traces = chart.lines.map(([name, [color, dash, symbol, width], x, y]) => ({
+    name,
+    x: numbers(x),
+    y: numbers(y),
+    mode: symbol ? "lines+markers" : "lines",
+    line: { color, dash, width, shape: "hv" },
+    marker: { symbol: symbol ?? "circle", size: 7, maxdisplayed: 6 },
+  }));
+  // On a logarithmic axis, plotly would label the ticks between powers of ten with a bare digit.
+  const logarithmic = (values) => {
+    const finite = values.filter((value) => value > 0);
+    const [low, high] = [Math.min, Math.max].map((f) => Math.log10(finite.reduce((a, b) => f(a, b), finite[0])));
+    return { type: "log", tickformat: "~g", dtick: high - low > 2.5 ? 1 : high - low > 0.7 ? "D2" : undefined, minorloglabels: "complete" };
+  };
+  const axis = (text) => ({ title: { text, standoff: 8 }, showline: true, zeroline: false, ticks: "outside", automargin: true });
+  const beside = traces.length > 8;
+  const layout = {
+    xaxis: { ...axis(chart.x), ...logarithmic(traces.flatMap((trace) => trace.x)) },
+    yaxis: { ...axis(chart.y), ...(chart.log ? logarithmic(traces.flatMap((trace) => trace.y)) : { exponentformat: "none" }), range: chart.range ?? undefined },
+    height: 360,
+    showlegend: true,
+    legend: beside ? { font: { size: 10 } } : { orientation: "h", y: 1.02, yanchor: "bottom" },
+    margin: { t: 25, r: 15, b: 45, l: 55 },
+    font: { family: "system-ui, sans-serif", size: 12 },
+    hoverlabel: { namelength: -1 },
+  };
+  const buttons = [["zoom2d", "pan2d", "autoScale2d", "toImage"]];
+  Plotly.newPlot(element, traces, layout, { responsive: true, displaylogo: false, modeBarButtons: buttons, toImageButtonOptions: { format: "svg" } });
+}
+
+// Plots are drawn one at a time, so that a long report can be read while they come.
+const figures = [...document.querySelectorAll("figure")];
+(function drawNext() {
+  const figure = figures.shift();
+  if (!figure) {
+    document.body.dataset.ready = "true";
+    return;
+  }
+  const charts = dataOf(figure);
+  const choice = figure.querySelector("select");
+  choice.append(...charts.map(([name]) => new Option(name)));
+  choice.hidden = charts[0][0] === "";
+  choice.addEventListener("change", () => draw(figure.querySelector(".plot"), charts[choice.selectedIndex][1]));
+  draw(figure.querySelector(".plot"), charts[0][1]);
+  setTimeout(drawNext);
+})();

@@ -6,7 +6,7 @@ from ..errors import InputError
 from ..family import Family
 from ..instance import Instance
 from ..maxsat import formats
-from . import generators
+from . import brute_force, generators
 from .instance import BoopInstance
 
 __all__ = ["FAMILY", "BoopInstance"]
@@ -33,5 +33,6 @@ FAMILY = Family(
     to_text=formats.to_text,
     recipe=generators.Recipe,
     generate=generators.generate,
+    solved_case=brute_force.solved_case,
     suffix=".wcnf",
 )

@@ -1,7 +1,7 @@
 """The generalized assignment problem."""
 
 from ..family import Family
-from . import formats, generators
+from . import brute_force, formats, generators
 from .instance import GapInstance
 
 __all__ = ["FAMILY", "GapInstance"]
@@ -15,4 +15,5 @@ FAMILY = Family(
     to_text=formats.to_text,
     recipe=generators.Recipe,
     generate=generators.generate,
+    solved_case=brute_force.solved_case,
 )

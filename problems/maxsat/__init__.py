@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..family import Family
 from ..instance import Instance
-from . import formats, generators
+from . import brute_force, formats, generators
 from .formula import Formula
 from .instance import MaxsatInstance
 
@@ -25,5 +25,6 @@ FAMILY = Family(
     to_text=formats.to_text,
     recipe=generators.Recipe,
     generate=generators.generate,
+    solved_case=brute_force.solved_case,
     suffix=".wcnf",
 )

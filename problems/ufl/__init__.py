@@ -1,7 +1,7 @@
 """The uncapacitated facility location problem."""
 
 from ..family import Family
-from . import formats, generators
+from . import brute_force, formats, generators
 from .instance import UflInstance
 
 __all__ = ["FAMILY", "UflInstance"]
@@ -15,5 +15,6 @@ FAMILY = Family(
     to_text=formats.to_text,
     recipe=generators.Recipe,
     generate=generators.generate,
+    solved_case=brute_force.solved_case,
     companion_suffixes=(".opt", ".bub", ".lst", "capopt.txt", "uncapopt.txt"),
 )

@@ -70,6 +70,7 @@ class UflInstance(Instance):
             lower=np.zeros(facilities + links),
             upper=np.ones(facilities + links),
             integer=np.arange(facilities + links) < facilities,
+            whole_optimum=True,
         )
 
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:

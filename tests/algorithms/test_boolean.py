@@ -10,7 +10,7 @@ from boundbench.algorithms.common.rng import new_rng
 from boundbench.problems import generate_instances
 from boundbench.problems.boop import BoopInstance
 from boundbench.problems.maxsat import MaxsatInstance
-from tests.oracles.maxsat import optimum, small
+from boundbench.problems.maxsat.brute_force import optimum, small
 from tests.support import Inline
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")

@@ -1,4 +1,7 @@
-"""What every registered algorithm must do, on every family that it takes."""
+"""What every registered algorithm must do, on every family that it takes.
+
+The optional solvers need processes of their own, and are tested in `tests/runners/test_own_code.py`.
+"""
 
 from dataclasses import asdict
 
@@ -7,13 +10,19 @@ import pytest
 from boundbench.algorithms import algorithm_names, get_algorithm
 from boundbench.problems import family_names, generate_instances
 from boundbench.runners.records import RunSpec, instance_fields
+from boundbench.runners.shipment import pack
 from boundbench.runners.sweep import config_options
-from tests.oracles import assert_sound, oracle, solved_case
+from tests.oracles import MIDDLING, REPEATABLE, assert_sound, solved_case
 from tests.support import THOROUGHNESS, Inline
 
 every_pair = pytest.mark.parametrize(
     ("name", "problem"),
-    [(n, p) for n in algorithm_names() for p in family_names() if get_algorithm(n).fits(p)],
+    [
+        (n, p)
+        for n in algorithm_names()
+        for p in family_names()
+        if get_algorithm(n).fits(p) and not get_algorithm(n).extra
+    ],
 )
 
 
@@ -37,7 +46,7 @@ def test_claims_agree_with_brute_force(name, problem):
 
 @every_pair
 def test_a_seed_and_a_work_limit_fix_the_trajectory(name, problem):
-    instance = generate_instances(problem, oracle(problem).REPEATABLE)[0].instance
+    instance = generate_instances(problem, REPEATABLE[problem])[0].instance
     first, second = (Inline(name, instance, 5, **work_limit(name, 200, 3)) for _ in range(2))
     assert first.reports
     assert first.reports == second.reports
@@ -46,10 +55,10 @@ def test_a_seed_and_a_work_limit_fix_the_trajectory(name, problem):
 
 @every_pair
 def test_supervised_run_keeps_its_limit_and_compiles_nothing(name, problem, supervisor):
-    named = generate_instances(problem, oracle(problem).MIDDLING)[0]
+    named = generate_instances(problem, MIDDLING[problem])[0]
     params = asdict(get_algorithm(name).params())
     spec = RunSpec(**instance_fields(named), algorithm=name, params=params, seed=1, time_limit=0.5)
-    result = supervisor.run(spec, named.instance)
+    result = supervisor.run(spec, pack(named))
     assert result.ending in ("time_limit", "finished"), result.message + result.log
     assert result.compile_time == 0
     assert result.primal_trace or result.dual_trace

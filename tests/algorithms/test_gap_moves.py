@@ -5,7 +5,7 @@ from boundbench.algorithms.gap import assignment as moves
 from boundbench.algorithms.gap.chains import find_chain, move, new_chains, rebuild
 from boundbench.algorithms.gap.data import to_data
 from boundbench.problems import generate_instances
-from tests.oracles.gap import small
+from boundbench.problems.gap.brute_force import small
 
 
 def _penalised_cost(data, assignment):

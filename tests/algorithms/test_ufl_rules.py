@@ -11,7 +11,7 @@ from boundbench.algorithms.ufl.data import to_data, to_solution
 from boundbench.algorithms.ufl.gains import apply_gain_tests
 from boundbench.algorithms.ufl.relaxation import CLOSED, FREE, OPEN
 from boundbench.problems.ufl import UflInstance
-from tests.oracles.ufl import all_solutions, small
+from boundbench.problems.ufl.brute_force import all_solutions, small
 from tests.support import THOROUGHNESS
 
 

@@ -4,6 +4,7 @@ import ctypes
 import os
 import signal
 import subprocess
+import sys
 import time
 from dataclasses import dataclass
 
@@ -12,6 +13,8 @@ from numba import extending, njit
 
 from boundbench.algorithms import Algorithm, Parameters
 
+_EARLIER_RUNS = []
+
 
 @dataclass(frozen=True)
 class Params(Parameters):
@@ -19,8 +22,6 @@ class Params(Parameters):
 
 
 def solve(instance, params, run):
-    if instance.num_jobs > 1:
-        return
     run.report_counters(pid=os.getpid(), cpus=len(os.sched_getaffinity(0)))
     run.report_solution([1])
     print("last words")
@@ -33,6 +34,29 @@ def solve(instance, params, run):
             signal.signal(signal.SIGTERM, signal.SIG_IGN)
             print("child", subprocess.Popen(["sleep", "100"]).pid)
             sum(range(10**13))
+        case "fork":
+            if os.fork() == 0:
+                os.setsid()
+                if os.fork() == 0:
+                    print("child", os.getpid())
+                    time.sleep(100)
+                os._exit(0)
+            time.sleep(0.2)
+        case "flood":
+            while True:
+                print("last words" * 100)
+        case "exit":
+            os._exit(3)
+        case "nan":
+            run.report_bound(float("nan"))
+        case "crossing":
+            run.report_bound(21)
+        case "write":
+            instance.costs[1] = 0
+        case "hog_in_child":
+            subprocess.run(
+                [sys.executable, "-c", "import time; x = b'x' * 8 * 10**8; time.sleep(100)"]
+            )
         case "hog":
             held = np.ones(10**8)
             time.sleep(held[0] * 100)
@@ -43,6 +67,12 @@ def solve(instance, params, run):
             run.report_solution([2])
         case "false_bound":
             run.report_bound(20)
+        case "linger":
+            for earlier in _EARLIER_RUNS:
+                earlier.report_bound(15)
+                earlier.report_solution([0])
+            run.report_counters(earlier=len(_EARLIER_RUNS))
+            _EARLIER_RUNS.append(run)
         case "late":
             time.sleep(run.time_limit + 0.05)
             run.report_solution([0])

@@ -1,17 +1,11 @@
 """The installed command, from a folder outside the checkout."""
 
 import json
-import os
-import signal
 import subprocess
 import sys
-import time
-import uuid
 
-import psutil
 import pytest
 
-from boundbench.runners import load_study
 from tests.support import BOUNDBENCH, command
 
 TWO_PROBLEMS = "2\n1 1 5 1 1\n2 3\n1 2 3 4 5 9\n2 2 2 1 1 1\n4 1\n"
@@ -57,6 +51,7 @@ def test_solve_then_check(folder):
         "run problem=gap files=two.txt algorithm=highs study=two.txt",
         "generate --problem gap --set jobs=0",
         "report nowhere",
+        "report two.txt",
         "export nowhere",
         "dashboard nowhere",
     ],
@@ -89,43 +84,3 @@ def test_a_command_imports_only_what_it_needs(folder, arguments, unwanted):
     imported = {line.split("|")[-1].strip() for line in finished.stderr.splitlines()}
     assert "argparse" in imported
     assert not imported & unwanted
-
-
-def _processes_marked(mark):
-    everything = psutil.process_iter(["environ", "status", "name"])
-    return [
-        p for p in everything if mark in (p.info["environ"] or {}) and p.info["status"] != "zombie"
-    ]
-
-
-@pytest.mark.parametrize("finished_runs", [0, 2])
-def test_ctrl_c_keeps_finished_runs_and_leaves_no_process(folder, finished_runs):
-    mark, journal = f"TEST_{uuid.uuid4().hex}", folder / "s" / "journal.jsonl"
-    arguments = (
-        "run problem=gap files=two.txt#2 algorithm=gap/grasp seeds=500 time_limit=0.5 study=s"
-    )
-    driver = subprocess.Popen(
-        [BOUNDBENCH, *arguments.split()],
-        cwd=folder,
-        # Ray renames its processes, which by default overwrites the environment that marks them.
-        env=os.environ | {mark: "1", "SPT_NOENV": "1"},
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-    )
-    while not (
-        any(process.info["name"] == "raylet" for process in _processes_marked(mark))
-        and journal.read_text().count('"kind":"run"') >= finished_runs
-    ):
-        assert driver.poll() is None
-        time.sleep(0.1)
-    family = psutil.Process(driver.pid).children(recursive=True)
-    os.killpg(driver.pid, signal.SIGINT)
-    assert "Traceback" not in driver.communicate(timeout=30)[1]
-    assert driver.returncode == 130
-    time.sleep(0.3)
-    assert not _processes_marked(mark)
-    assert not [p for p in family if p.is_running() and p.status() != "zombie"]
-    results = load_study(folder / "s").results
-    assert len(results) >= finished_runs
-    assert all(result.ending == "time_limit" for result in results)

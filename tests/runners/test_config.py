@@ -26,7 +26,7 @@ def _grid(*overrides, config_dir=None):
     grid, notices = {}, []
 
     def collect(configs):
-        grid.update(expand(parse_jobs(configs, notices), InstanceStore(), notices))
+        grid.update(expand(parse_jobs(configs, notices), InstanceStore(), notices)[0])
         return [None] * len(configs)
 
     sweep(overrides, True, config_dir, collect)
@@ -45,7 +45,7 @@ def _specs(*overrides, config_dir=None):
         ("ray.adress=x", "Did you mean 'ray.address'?"),
         ("algoritm=highs", "Did you mean 'algorithm'?"),
         ("algorithm=gap/tabo", "Did you mean 'gap/tabu'?"),
-        ("algorithm=grasp", "Did you mean 'gap/grasp'?"),
+        ("algorithm=grasp", "or 'gap/grasp' or"),
         ("algorithm.presolv=false", "Did you mean 'presolve'?"),
         ("algorithm.heuristic_effort=2", "at most 1"),
         ("algorithm.node_limit=many", "a whole number"),
@@ -128,7 +128,7 @@ def test_what_is_done_again():
 
     before_a_parameter = [replace(r, params={"presolve": True}, key=r.id) for r in done]
     plan = make_plan(grid, before_a_parameter, False, [])
-    assert (plan.todo, plan.keys) == ({}, {result.id for result in done})
+    assert (plan.todo, plan.keys) == ({}, {result.key: result.id for result in done})
 
 
 def test_a_key_follows_content_and_limits_but_not_names(tmp_path):

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import shutil
 import socket
 import urllib.request
@@ -10,7 +11,14 @@ import urllib.request
 import mlflow
 import pytest
 
-from boundbench.runners import export, generate_files, load_study, open_dashboard, run_study
+from boundbench.runners import (
+    export,
+    generate_files,
+    load_study,
+    open_dashboard,
+    run_study,
+    write_report,
+)
 from boundbench.runners.journal import JournalWriter
 from boundbench.runners.tracker import Tracker
 from tests.support import make_result
@@ -101,14 +109,15 @@ def test_crashed_runs_are_done_again_and_a_false_proof_is_withdrawn(tmp_path, ca
     base = ["problem=gap", f"files={tmp_path}/one", f"study={tmp_path}/s", "report=false"]
     misfit = [
         *base,
-        "algorithm.name=tests.runners.misfits:MISFIT",
+        "algorithm=python",
+        "algorithm.function=tests.runners.misfits:MISFIT",
         "algorithm.fault=raise,false_bound",
     ]
     first = run_study(misfit, multirun=True)
     assert sorted(result.status for result in first.results) == ["feasible", "optimal"]
     assert "crashed: tests.runners.misfits:MISFIT on one, seed 0: Zero" in capsys.readouterr().out
 
-    run_study([*misfit, "algorithm.name=highs,tests.runners.misfits:MISFIT"], multirun=True)
+    run_study([*misfit, "algorithm=highs,python"], multirun=True)
     assert "Doing 1 run(s) again that crashed" in (output := capsys.readouterr().out)
     assert "The dual bound 20 is refuted by a solution of value 10" in output
     endings = {result.id: result.ending for result in load_study(tmp_path / "s").results}
@@ -137,6 +146,56 @@ def test_a_server_gets_the_same_as_the_study_database_after_an_outage(study, tmp
         url = f"{address}/get-artifact?path=solution.json&run_uuid={run.info.run_id}"
         with urllib.request.urlopen(url) as response:
             assert json.load(response)["solution"] == [4, 2]
+
+
+def test_a_report_from_a_server_equals_the_journals_past_a_thousand_runs(tmp_path, page):
+    """The same server, on a study that has been moved, is then opened in a browser."""
+    results = [
+        make_result(
+            algorithm=name,
+            instance=f"i{k}",
+            primal=2**60 + k,
+            dual=2**60 if name == "b" else None,
+            started=1.7e9 + k,
+        )
+        for name in "ab"
+        for k in range(510)
+    ]
+    with JournalWriter(tmp_path / "old" / "s") as journal:
+        journal.append_results(results)
+    assert _sync(tmp_path / "old" / "s") == ""
+    study = (tmp_path / "old").rename(tmp_path / "new") / "s"
+
+    with open_dashboard(study) as address:
+        expected = (study / "report" / "index.html").read_bytes()
+        assert (
+            write_report(address, experiment="s", out=tmp_path / "out", figures="none").read_bytes()
+            == expected
+        )
+
+        client = mlflow.MlflowClient(address)
+        experiment = client.get_experiment_by_name("s")
+        link = re.search(r"\]\((.*?)\)", experiment.tags["mlflow.note.content"])[1]
+        with urllib.request.urlopen(address + link) as response:
+            assert response.read() == expected
+
+        failed = []
+        page.on("response", lambda reply: reply.status >= 400 and failed.append(reply.url))
+        view = f"{address}/#/experiments/{experiment.experiment_id}/runs"
+        page.goto(f"{view}?searchFilter=params.algorithm%3D'b'+and+params.instance%3D'i7'")
+        page.get_by_role("link", name="b on i7, seed 0").click(timeout=120_000)
+        page.get_by_role("tab", name="Model metrics").click(timeout=120_000)
+        page.get_by_text("dual_bound").first.scroll_into_view_if_needed(timeout=120_000)
+        page.locator(".js-plotly-plot .scatterlayer .trace").nth(1).wait_for(
+            state="attached", timeout=120_000
+        )
+    # MLflow's interface asks every server for a login and an assistant, and logs their absence.
+    assert [
+        url for url in failed if not url.endswith(("/users/current", "/assistant/config"))
+    ] == []
+    harmless = ("Failed to load resource", "ResizeObserver loop")
+    assert [text for text in page.errors if not any(part in text for part in harmless)] == []
+    assert page.outside == []
 
 
 def test_export_is_exact_and_safe_in_a_spreadsheet(tmp_path):

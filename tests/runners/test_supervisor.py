@@ -5,21 +5,14 @@ import pytest
 
 from boundbench.problems import NamedInstance
 from boundbench.problems.gap import GapInstance
-from boundbench.runners.records import RunSpec, instance_fields
+from boundbench.runners.single import solve_with
 
 ONE_JOB = NamedInstance("one", "", GapInstance([[10], [20], [30]], [[1]] * 3, [1, 1, 0]))
 
 
 def _run(supervisor, fault, time_limit=30, **limits):
-    spec = RunSpec(
-        **instance_fields(ONE_JOB),
-        algorithm="tests.runners.misfits:MISFIT",
-        params={"fault": fault},
-        seed=0,
-        time_limit=time_limit,
-        **limits,
-    )
-    return supervisor.run(spec, ONE_JOB.instance)
+    misfit, params = "tests.runners.misfits:MISFIT", {"fault": fault}
+    return solve_with(supervisor, ONE_JOB, misfit, params, seed=0, time_limit=time_limit, **limits)
 
 
 @pytest.mark.parametrize(
@@ -32,6 +25,13 @@ def _run(supervisor, fault, time_limit=30, **limits):
         ("hog", {"memory_limit": 4 * 10**8}, "out_of_memory", "MB"),
         ("spike", {"memory_limit": 4 * 10**8}, "out_of_memory", "MB"),
         ("infeasible", {}, "invalid", "agent 2 uses 1 of a capacity of 0"),
+        ("fork", {}, "finished", ""),
+        ("flood", {"time_limit": 0.2}, "killed", "told to stop"),
+        ("exit", {}, "crashed", "status 3"),
+        ("nan", {}, "invalid", "not a number"),
+        ("crossing", {}, "invalid", "crosses"),
+        ("write", {}, "crashed", "read-only"),
+        ("hog_in_child", {"memory_limit": 4 * 10**8}, "out_of_memory", "MB"),
         ("late", {"time_limit": 0.2}, "time_limit", ""),
         ("wait", {"time_limit": 0.2}, "time_limit", ""),
         ("wait", {"target": 20}, "target", ""),
@@ -44,6 +44,9 @@ def test_a_run_keeps_its_trace_and_log_and_spoils_no_other(
     assert (result.ending, result.primal, result.solution) == (ending, 20, [1])
     assert message in result.message
     assert "last words" in result.log
+    assert len(result.log) <= 4000
+    assert result.time < result.time_limit + 1
+    assert ("child" in result.log) == (fault in ("spin", "fork"))
     for pid in map(int, re.findall(r"child (\d+)", result.log)):
         assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
 
@@ -62,3 +65,10 @@ def test_compilation_is_off_the_clock(supervisor):
     result = _run(supervisor, "compile", time_limit=0.8)
     assert (result.ending, result.counters["answer"]) == ("finished", 42)
     assert result.compile_time > 1.5
+
+
+def test_a_run_that_has_ended_cannot_report_for_the_next(supervisor):
+    _run(supervisor, "linger")
+    result = _run(supervisor, "linger")
+    assert result.counters["earlier"] == 1
+    assert (result.primal, result.dual, result.ending) == (20, None, "finished")

@@ -1,21 +1,31 @@
-"""For each family: `small(seed)`, an awkward instance; `optimum(instance)`, by brute force; and the
-recipes `MIDDLING`, which nothing solves at once, and `REPEATABLE`, which takes a little search."""
+"""Checking runs against brute force."""
 
 from functools import cache
-from importlib import import_module
 
 import pytest
 
+from boundbench.problems import get_family
 
-def oracle(problem):
-    return import_module(f"{__name__}.{problem}")
+MIDDLING = {
+    "boop": {"variables": 300, "clauses": 2000},
+    "gap": {"type": "d", "agents": 10, "jobs": 120},
+    "maxsat": {"variables": 150, "clauses": 1200, "hard": 200},
+    "ufl": {"type": "kg_b", "facilities": 60, "customers": 60},
+}
+"""Recipes of instances that nothing solves at once."""
+
+REPEATABLE = {
+    "boop": {"variables": 25, "clauses": 90},
+    "gap": {"type": "d", "agents": 4, "jobs": 30},
+    "maxsat": {"variables": 18, "clauses": 110},
+    "ufl": {"type": "kg_b", "facilities": 16, "customers": 25},
+}
+"""Recipes of instances that take a little search."""
 
 
 @cache
 def solved_case(problem, seed):
-    """A small instance and its optimum, which is `None` if it is infeasible."""
-    instance = oracle(problem).small(seed)
-    return instance, oracle(problem).optimum(instance)
+    return get_family(problem).solved_case(seed)
 
 
 def assert_sound(run, instance, optimum, exact, case=""):

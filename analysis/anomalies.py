@@ -1,0 +1,100 @@
+"""What a reader must know before trusting a comparison."""
+
+import numpy as np
+import pandas as pd
+
+from .measures import FAILED
+from .table import Table
+
+_RUN = {"variant": ("algorithm", "{}"), "instance": ("instance", "{}"), "seed": ("seed", "{}")}
+_LEAST_CPU_SHARE = 0.8
+_SHORTEST_JUDGED = 0.5
+_CONDITIONS = {
+    "time_limit": "time limit, s",
+    "memory_limit": "memory limit, bytes",
+    "target": "target",
+    "env.cpu": "processor",
+    "env.boundbench": "boundbench version",
+    "env.highspy": "HiGHS version",
+}
+
+
+def find_anomalies(runs: pd.DataFrame) -> dict[str, Table]:
+    """The tables that are not empty, for the measured runs of one family."""
+    tables = {
+        "failed_runs": _failed(runs),
+        "better_than_published": _better_than_published(runs),
+        "unverified_values": _unverified(runs),
+        "overloaded_runs": _overloaded(runs),
+        "missing_runs": _missing(runs),
+        "unequal_conditions": _unequal(runs),
+    }
+    return {name: table for name, table in tables.items() if len(table.frame)}
+
+
+def _failed(runs: pd.DataFrame) -> Table:
+    columns = _RUN | {"ending": ("ending", "{}"), "message": ("cause", "{}")}
+    failed = runs[runs["ending"].isin([*FAILED, "killed", "out_of_memory"])]
+    note = (
+        "A run whose dual bound crosses a known solution is invalid, and does not count as a proof."
+    )
+    return Table("Runs that did not end in order", failed[list(columns)], columns, note)
+
+
+def _better_than_published(runs: pd.DataFrame) -> Table:
+    sign = np.where(runs["sense"] == "min", 1.0, -1.0)
+    # Published fractional values are rounded.
+    rounding = np.where(runs["integral"], 0.0, 1e-6 * np.maximum(1.0, runs["reference"].abs()))
+    better = runs[sign * (runs["reference"] - runs["primal"]) > rounding]
+    columns = _RUN | {
+        "primal": ("value", "{:.12g}"),
+        "reference": ("published", "{:.12g}"),
+        "reference_status": ("as", "{}"),
+    }
+    note = "If the published value is called optimal, it or the instance file is wrong."
+    return Table("Solutions better than a published value", better[list(columns)], columns, note)
+
+
+def _unverified(runs: pd.DataFrame) -> Table:
+    columns = _RUN | {"unverified": ("announced", "{:.12g}"), "primal": ("checked", "{:.12g}")}
+    note = "A value with no solution behind it counts for nothing in this report."
+    return Table(
+        "Unverified values", runs.loc[runs["unverified"].notna(), list(columns)], columns, note
+    )
+
+
+def _overloaded(runs: pd.DataFrame) -> Table:
+    starved = runs[
+        (runs["time"] > _SHORTEST_JUDGED) & (runs["cpu_time"] < _LEAST_CPU_SHARE * runs["time"])
+    ]
+    columns = _RUN | {"time": ("time, s", "{:.2f}"), "cpu_time": ("CPU time, s", "{:.2f}")}
+    note = (
+        f"They had a core for less than {_LEAST_CPU_SHARE:.0%} of their time: the "
+        "machine was busy, or they waited."
+    )
+    return Table("Runs short of CPU time", starved[list(columns)], columns, note)
+
+
+def _missing(runs: pd.DataFrame) -> Table:
+    counts = runs.groupby(["variant", "instance"]).size().unstack(fill_value=0)
+    cells = counts.melt(ignore_index=False, value_name="runs").assign(expected=counts.max(axis=1))
+    columns = {name: _RUN[name] for name in ("variant", "instance")}
+    columns |= {"runs": ("runs", "{}"), "expected": ("on other instances", "{}")}
+    note = "In profiles an instance without any run is a failure. Means and tests leave it out."
+    return Table(
+        "Missing runs", cells[cells["runs"] < cells["expected"]].reset_index(), columns, note
+    )
+
+
+def _unequal(runs: pd.DataFrame) -> Table:
+    rows = [
+        (label, "none" if pd.isna(value) else str(value), len(own), ", ".join(sorted(set(own))))
+        for column, label in _CONDITIONS.items()
+        if column in runs and runs[column].nunique(dropna=False) > 1
+        for value, own in runs["variant"].groupby(runs[column], dropna=False)
+    ]
+    frame = pd.DataFrame(rows, columns=["condition", "value", "runs", "algorithms"])
+    note = "Where versions are mixed, redo_older=true does the older runs again."
+    return Table(
+        "Unequal limits, hardware or versions", frame, {str(c): (str(c), "{}") for c in frame}, note
+    )

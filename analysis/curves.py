@@ -1,0 +1,100 @@
+"""Measures over time: integrals, the time to a target, and the mean gap.
+
+A gap is 1 until a run has what it takes to compute one. After the run ends it stays as it is, up to
+the `horizon`. Berthold (2013) defines the integrals.
+"""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from .measures import gaps, measured
+
+DEFAULT_TARGET_GAP = 0.001
+
+
+def with_curve_measures(
+    runs: pd.DataFrame, traces: pd.DataFrame, target_gap: float = DEFAULT_TARGET_GAP
+) -> pd.DataFrame:
+    """The runs with their measures, and these too. The integrals are in seconds.
+
+    - `primal_integral`: the area under the gap to the best known value.
+    - `primal_dual_integral`: the area under the gap between the run's own two bounds.
+    - `time_to_target`: when the first gap fell to `target_gap` or less; NaN if it never did.
+
+    A run that has bounds but no trace counts as having found them at its end.
+    """
+    runs = measured(runs)
+    steps = gap_steps(runs, traces)
+    count, run, time = len(runs), steps["run"].to_numpy(), steps["time"].to_numpy()
+    remaining = np.maximum(runs["horizon"].to_numpy()[run] - time, 0.0)
+    primal, both = (
+        runs["horizon"].to_numpy() + np.bincount(run, steps[change] * remaining, count)
+        for change in ("primal_change", "primal_dual_change")
+    )
+    reached = steps[steps["primal_gap"] <= target_gap * (1 + 1e-12)].groupby("run")["time"].first()
+    return runs.assign(
+        primal_integral=np.where(runs["infeasible"], np.nan, np.maximum(primal, 0.0)),
+        primal_dual_integral=np.maximum(both, 0.0),
+        time_to_target=reached.reindex(range(count)).to_numpy(),
+    )
+
+
+def gap_steps(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
+    """A row for each moment at which a run's gaps change, by `run` (its position) and `time`."""
+    position = pd.Index(runs["id"]).get_indexer(traces["id"])
+    own, is_primal = position >= 0, (traces["bound"] == "primal").to_numpy()
+    value = traces["value"].to_numpy()
+    traced = pd.DataFrame(
+        {
+            "run": position,
+            "time": traces["time"].to_numpy(),
+            "primal": np.where(is_primal, value, np.nan),
+            "dual": np.where(is_primal, np.nan, value),
+            "proved": False,
+        }
+    )[own]
+    ends = runs[["time", "primal", "dual"]].assign(run=range(len(runs)), proved=runs["solved"])
+    steps = pd.concat([traced, ends]).sort_values(["run", "time"], kind="stable", ignore_index=True)
+    bounds = steps.groupby("run")[["primal", "dual"]].ffill()
+
+    run, primal = steps["run"].to_numpy(), bounds["primal"].to_numpy()
+    integral = runs["integral"].to_numpy()[run]
+    primal_gap = np.nan_to_num(gaps(primal, runs["best_known"].to_numpy()[run], integral), nan=1.0)
+    own_gap = np.nan_to_num(gaps(primal, bounds["dual"].to_numpy(), integral), nan=1.0)
+    own_gap[steps["proved"].to_numpy()] = 0.0
+    first = np.append(True, run[1:] != run[:-1])
+    return steps[["run", "time"]].assign(
+        primal_gap=primal_gap,
+        primal_change=primal_gap - np.where(first, 1.0, np.roll(primal_gap, 1)),
+        primal_dual_change=own_gap - np.where(first, 1.0, np.roll(own_gap, 1)),
+    )
+
+
+def mean_gap_curves(runs: pd.DataFrame, traces: pd.DataFrame) -> "dict[str, pd.Series[float]]":
+    """For each variant, the mean primal gap from each time on: over seeds, then over instances."""
+    runs = runs[~runs["infeasible"]]
+    if runs.empty:
+        return {}
+    steps = gap_steps(runs, traces)
+    steps = steps[steps["primal_change"] != 0]
+    run = steps["run"].to_numpy()
+    changes = steps["primal_change"] * run_weights(runs).to_numpy()[run]
+    variant_of = pd.factorize(runs["variant"], sort=True)
+    curves = {}
+    for code, variant in enumerate(variant_of[1]):
+        own = variant_of[0][run] == code
+        curve = 1 + changes[own].groupby(steps["time"][own]).sum().cumsum()
+        curves[str(variant)] = curve.mask(curve < 1e-11, 0.0)
+    return curves
+
+
+def run_weights(runs: pd.DataFrame) -> "pd.Series[float]":
+    """Weights that add up to 1 for each variant, with the same for each instance however many its seeds."""
+    seeds = runs.groupby(["variant", "instance"])["seed"].transform("size")
+    return 1.0 / (seeds * runs.groupby("variant")["instance"].transform("nunique"))
+
+
+def value_at(curve: "pd.Series[float]", times: ArrayLike, before: float) -> NDArray[np.float64]:
+    """A step function at these times. It is `before` until its first step."""
+    return np.append(before, curve.to_numpy())[np.searchsorted(curve.index, times, side="right")]

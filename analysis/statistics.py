@@ -1,0 +1,90 @@
+"""Intervals and tests over instances. Each takes a frame of instances by variants, smaller being better."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+LEAST_INSTANCES = 6
+"""With fewer, a two-sided Wilcoxon test cannot reach the 5% level."""
+
+LEVEL = 0.05
+
+_RESAMPLES = 1000
+_LARGEST_ENUMERATED = 13
+
+
+def bootstrap_means(values: pd.DataFrame) -> pd.DataFrame:
+    """For each variant, the `low` and `high` end of the 95% percentile interval of its mean."""
+    from scipy import stats
+
+    def interval(sample: NDArray[Any]) -> tuple[float, float]:
+        if sample.size < LEAST_INSTANCES:
+            return np.nan, np.nan
+        options = {"n_resamples": _RESAMPLES, "method": "percentile", "batch": 200}
+        low, high = stats.bootstrap([sample], np.mean, rng=0, **options).confidence_interval
+        return low, high
+
+    rows = [interval(values[variant].dropna().to_numpy()) for variant in values]
+    return pd.DataFrame(rows, values.columns, ["low", "high"])
+
+
+def pairwise_tests(values: pd.DataFrame) -> pd.DataFrame:
+    """Wilcoxon's signed-rank test for each pair, on the instances that both ran, with Holm's correction.
+
+    `first` is the one that the ranks favour. `p` is missing where there are too few instances.
+    """
+    rows = []
+    for (first, own), (second, other) in combinations(
+        zip(values.columns, values.to_numpy().T, strict=True), 2
+    ):
+        # Rounding lets differences that are equal but for floating point be tied.
+        differences = np.round(own - other, 12)
+        differences = differences[~np.isnan(differences)]
+        ranks = _signed_ranks(differences[differences != 0])
+        counts = [int((differences < 0).sum()), int((differences > 0).sum())]
+        names = [first, second]
+        if ranks.sum() > 0:
+            names, counts = names[::-1], counts[::-1]
+        p = _wilcoxon(ranks) if differences.size >= LEAST_INSTANCES else np.nan
+        rows.append((*names, *counts, differences.size - sum(counts), p))
+    tests = pd.DataFrame(rows, columns=["first", "second", "better", "worse", "tied", "p"])
+    return tests.assign(p_holm=holm(tests["p"].astype(float)))
+
+
+def holm(p: "pd.Series[float]") -> "pd.Series[float]":
+    """The k-th smallest of m values is multiplied by m - k + 1, and none is less than an earlier one."""
+    ordered = p.dropna().sort_values()
+    return (ordered * np.arange(len(ordered), 0, -1)).cummax().clip(upper=1.0).reindex(p.index)
+
+
+def friedman(values: pd.DataFrame) -> "tuple[pd.Series[float], float]":
+    """Mean ranks over the instances that all ran, and the test's p, which needs three variants."""
+    from scipy import stats
+
+    ranks = values.dropna().round(12).rank(axis=1)
+    if len(ranks) < LEAST_INSTANCES or ranks.shape[1] < 3:
+        return ranks.mean(), np.nan
+    if (ranks.min(axis=1) == ranks.max(axis=1)).all():
+        return ranks.mean(), 1.0
+    return ranks.mean(), float(stats.friedmanchisquare(*ranks.to_numpy().T).pvalue)
+
+
+def _signed_ranks(differences: NDArray[Any]) -> NDArray[Any]:
+    from scipy import stats
+
+    return np.asarray(np.sign(differences) * stats.rankdata(np.abs(differences)))
+
+
+def _wilcoxon(ranks: NDArray[Any]) -> float:
+    from scipy import stats
+
+    if ranks.size < 2:
+        return 1.0
+    if ranks.size <= _LARGEST_ENUMERATED and np.unique(np.abs(ranks)).size < ranks.size:
+        # This is what `wilcoxon` does for small samples with ties, but many times faster.
+        test = stats.permutation_test([ranks], np.sum, permutation_type="samples", vectorized=True)
+        return float(test.pvalue)
+    return float(stats.wilcoxon(ranks).pvalue)
