@@ -58,14 +58,7 @@ class Comparison:
     @cached_property
     def verdicts(self) -> list[str]:
         """The answer, in sentences."""
-        sentences: list[str | None] = [
-            verdicts.on_quality(self._summary),
-            verdicts.on_proofs(self._summary),
-        ]
-        if self._traced:
-            bounding = self.runs["dual"].notna() | self.runs["solved"]
-            exact = set(self.runs["variant"][bounding])
-            sentences.append(verdicts.on_overtaking(self._gap_curves, self._summary, exact))
+        sentences = self._rankings()
         significance = [
             verdicts.on_significance(
                 tabulate.MEASURES[name], own.mean(), self._tests[name], len(own)
@@ -76,6 +69,26 @@ class Comparison:
             common = min(len(own.dropna()) for own in self._tested.values())
             significance = [verdicts.on_too_few(min(common, LEAST_INSTANCES - 1))]
         return [sentence for sentence in [*sentences, *significance] if sentence]
+
+    def _rankings(self) -> list[str | None]:
+        """Means over different instances cannot be compared, so only the shared ones count."""
+        instances = self.runs["instance"]
+        shared = self.runs["variant"].groupby(instances).transform("nunique") == len(self._summary)
+        runs = self.runs[shared]
+        caveat = (
+            None
+            if shared.all()
+            else verdicts.on_missing(runs["instance"].nunique(), instances.nunique())
+        )
+        if runs.empty:
+            return [caveat]
+        summary = summarise(runs) if caveat else self._summary
+        sentences: list[str | None] = [verdicts.on_quality(summary), verdicts.on_proofs(summary)]
+        if self._traced:
+            curves = mean_gap_curves(runs, self._traces) if caveat else self._gap_curves
+            exact = set(self.runs["variant"][self.runs["dual"].notna() | self.runs["solved"]])
+            sentences.append(verdicts.on_overtaking(curves, summary, exact))
+        return [*sentences, caveat]
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

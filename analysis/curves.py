@@ -54,7 +54,8 @@ def gap_steps(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
             "proved": False,
         }
     )[own]
-    ends = runs[["time", "primal", "dual"]].assign(run=range(len(runs)), proved=runs["solved"])
+    final = runs["primal"].fillna(runs["best_known"].where(runs["primal_gap"] == 0))
+    ends = runs[["time", "dual"]].assign(primal=final, run=range(len(runs)), proved=runs["solved"])
     steps = pd.concat([traced, ends]).sort_values(["run", "time"], kind="stable", ignore_index=True)
     bounds = steps.groupby("run")[["primal", "dual"]].ffill()
 

@@ -35,7 +35,7 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     """
     runs, cells = measured(runs), per_instance(runs)
     least = cells["gap"].groupby(INSTANCE).transform("min")
-    found = runs["primal"].notna().groupby([runs[key] for key in [*INSTANCE, "variant"]]).any()
+    found = runs["primal_gap"].notna().groupby([runs[key] for key in [*INSTANCE, "variant"]]).any()
     groups = cells.groupby("variant")
     means = groups.mean()
     table = pd.DataFrame(

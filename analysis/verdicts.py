@@ -89,14 +89,14 @@ def on_significance(
         return None
     leader = means.idxmin()
     own = tests[(tests["first"] == leader) | (tests["second"] == leader)]
-    if own["p_holm"].isna().all():
+    untested, own = own["p_holm"].isna().sum(), own[own["p_holm"].notna()]
+    if own.empty:
         return None
+    caveat = f" {untested} other(s) share too few instances with it for a test." if untested else ""
     rivals = own["second"].where(own["first"] == leader, own["first"])
     significant = own["p_holm"] < LEVEL
     if not significant.any():
-        return (
-            f"In {what}, no difference from {leader} is significant on these {instances} instances."
-        )
+        return f"In {what}, no difference from {leader} is significant on {instances} instances.{caveat}"
     parts = [
         f"significantly {word} than {_join(list(rivals[chosen]))} (p ≤ {own['p_holm'][chosen].max():.2g})"
         for word, chosen in (
@@ -107,7 +107,17 @@ def on_significance(
     ]
     if not significant.all():
         parts.append(f"not significantly different from {_join(list(rivals[~significant]))}")
-    return f"In {what}, {leader} is {', and '.join(parts)}."
+    return f"In {what}, {leader} is {', and '.join(parts)}.{caveat}"
+
+
+def on_missing(shared: int, instances: int) -> str:
+    if shared == 0:
+        return (
+            "No instance was run by every algorithm, so their solutions and proofs are not ranked."
+        )
+    return (
+        f"These rankings count only the {shared} of {instances} instances that every algorithm ran."
+    )
 
 
 def on_too_few(instances: int) -> str:

@@ -6,6 +6,7 @@ import time
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 from .. import runners
 from ..problems import InputError, InvalidSolutionError, get_family, load_instance
@@ -116,7 +117,7 @@ def _report(args: Namespace) -> int:
     options = _settings(args)
     for flag in options.keys() & set(flags):
         raise InputError(f"'{flag}' is a flag of its own: --{flag.replace('_', '-')}.")
-    keywords = {flag: getattr(args, flag) for flag in flags} | options
+    keywords: dict[str, Any] = {flag: getattr(args, flag) for flag in flags} | options
     print(runners.write_report(*args.sources, **keywords))
     return 0
 

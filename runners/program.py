@@ -151,7 +151,7 @@ def run_program(instance: Instance, call: Invocation, run: Any) -> None:
                 for each in with_descendants(psutil.Process())[1:]:
                     with suppress(psutil.Error):
                         each.terminate()
-        protocol.finish()
+        protocol.finish(cut_off=process.returncode < 0)
     finally:
         os.close(ours)
         os.close(theirs)
@@ -179,4 +179,6 @@ def _lines(terminal: int, process: "subprocess.Popen[bytes]") -> Iterator[str | 
             yield from (line.decode(errors="replace") for line in whole)
         else:
             yield None
-    yield pending.decode(errors="replace")
+    # A signal may have cut the last line short.
+    if process.returncode >= 0:
+        yield pending.decode(errors="replace")

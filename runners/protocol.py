@@ -13,6 +13,7 @@ class Protocol:
     def __init__(self, instance: Instance, run: ClockedRun) -> None:
         self._instance, self._run = instance, run
         self._variables: int = getattr(instance, "num_variables", 0)
+        self._value_of_cost = getattr(instance, "value_of_falsified", lambda cost: cost)
         self._literals: list[str] = []
         self._solution: list[float] | None = None
         self._announced: float | None = None
@@ -35,14 +36,15 @@ class Protocol:
         elif word == "bound" and numeric and len(rest) == 1:
             self._run.report_bound(values[0])
         elif word in ("value", "o") and numeric and len(rest) == 1:
-            # An o line is a falsified weight, which a maximised problem does not go by.
-            if word == "value" or self._instance.objective.sense == "min":
-                self._announced = values[0]
-                self._run.send("value", values[0])
+            self._announced = self._value_of_cost(values[0]) if word == "o" else values[0]
+            self._run.send("value", self._announced)
         elif [word, *rest] in (["infeasible"], ["s", "UNSATISFIABLE"]):
             self._run.report_infeasible()
         elif [word, *rest] in (["optimal"], ["s", "OPTIMUM", "FOUND"]):
             self._claims_optimum = True
+            # In the MaxSAT Evaluation the solution may follow the claim; its value tells whether it has come.
+            if word == "optimal" or self._announced is not None:
+                self._settle_claim()
         elif word == "count" and len(rest) == 2 and (count := _number(rest[1])) is not None:
             self._run.report_counters(**{rest[0]: count})
         elif word == "v" and self._variables:
@@ -50,10 +52,16 @@ class Protocol:
         elif word:
             print(line[-4000:])
 
-    def finish(self) -> None:
-        """The claim of optimality is about the last solution, which may have come after it."""
+    def finish(self, cut_off: bool) -> None:
+        """`cut_off`: a signal ended the program, so half a solution is not its fault."""
+        if cut_off:
+            return
         if self._literals:
             self._report_literals()
+        self._settle_claim()
+
+    def _settle_claim(self) -> None:
+        """A claim of optimality makes the last solution's value a bound."""
         if self._claims_optimum and self._solution is not None:
             with suppress(InvalidSolutionError):
                 value = self._instance.evaluate(self._solution)
@@ -66,6 +74,7 @@ class Protocol:
     def _report(self, solution: list[float]) -> None:
         self._solution = solution
         self._run.report_solution(solution)
+        self._settle_claim()
 
     def _report_columns(self, values: list[float]) -> None:
         try:

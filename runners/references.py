@@ -35,11 +35,11 @@ def with_references(results: Sequence[Result], path: Path, decimal: Decimal | No
         name = _bare(result.instance)
         keys = [
             (problem, sense, name)
-            for problem in (result.problem, "")
+            for problem in (result.problem.lower(), "")
             for sense in (result.sense, "")
         ]
         if found := next((references[key] for key in keys if key in references), None):
-            value = found[0]
+            value = _whole(found[0], result, path) if result.integral else found[0]
             result = replace(
                 result, reference=value, reference_status=found[1], reference_source=path.name
             )
@@ -49,6 +49,15 @@ def with_references(results: Sequence[Result], path: Path, decimal: Decimal | No
             f"{path}: it names none of the instances, such as '{results[0].instance}'."
         )
     return changed
+
+
+def _whole(value: float, result: Result, path: Path) -> int:
+    """Solvers print 1234.9999999 for 1235, which as it stands would refute a right proof."""
+    if abs(value - round(value)) > min(0.1, 1e-6 * max(1.0, abs(value))):
+        raise InputError(
+            f"{path}: {result.instance} has whole values only, and {value} is not one."
+        )
+    return round(value)
 
 
 def _read_solu(path: Path, text: str) -> _References:

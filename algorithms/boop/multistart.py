@@ -150,7 +150,7 @@ def _search_step(search: _Search) -> bool:
 
 @routine
 def _recurse(search: _Search) -> bool:
-    """The complete search: follow every improving flip, depth first, without trying one set twice."""
+    """The complete search: follow improving flips, depth first. One tried is barred below its siblings."""
     state, barred_at = search.tabu.state, search.barred_at
     state.work += barred_at.size
     for variable in range(barred_at.size):

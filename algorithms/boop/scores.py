@@ -24,6 +24,7 @@ class Scores(Struct):
     num_falsified: Ints  # (2,)
     place: Indices  # (clauses,) in `falsified`
     value: float = 0.0  # minus the profits missed and the costs of falsified soft clauses
+    drifts: bool  # whether weights are so large that the running `value` is rounded
     best: Bytes  # (variables,) the best feasible assignment so far
     best_value: float = -np.inf
     # If `candidates` is not empty, it lists at least every variable whose score is positive.
@@ -46,6 +47,7 @@ def new_scores(data: Data, with_candidates: bool = False) -> Scores:
         falsified=np.zeros((2, clauses), dtype=np.int32),
         num_falsified=ints(2),
         place=np.zeros(clauses, dtype=np.int32),
+        drifts=bool(np.abs(data.profits).sum() + data.costs.sum() >= 2.0**53),
         best=np.zeros(variables, dtype=np.int8),
         candidates=np.zeros((variables + 1) * with_candidates, dtype=np.int32),
         listed=np.zeros(variables, dtype=np.int8),
@@ -154,9 +156,8 @@ def _recount_value(state: Scores) -> None:
 
 @inline
 def keep_if_best(state: Scores) -> bool:
-    if state.num_falsified[0] > 0 or state.value <= state.best_value:
+    if state.num_falsified[0] > 0 or (state.value <= state.best_value and not state.drifts):
         return False
-    # With weights beyond 2^53 the running total drifts.
     _recount_value(state)
     if state.value <= state.best_value:
         return False

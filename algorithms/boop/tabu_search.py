@@ -98,9 +98,14 @@ def begin_search(search: TabuSearch) -> None:
 def make_move(search: TabuSearch) -> None:
     state, tabu = search.state, search.tabu
     search.moves += 1
-    variable = _aspiring_variable(search)
-    if variable < 0:
-        variable = _accepted_variable(search)
+    aspirant = _aspiring_variable(search)
+    variable = _accepted_variable(search)
+    if aspirant >= 0 and _rating(search, aspirant) > _rating(search, variable):
+        variable = aspirant
+        for place in range(search.num_tabu):
+            if tabu[place, 0] == aspirant:
+                _strike(search, place)
+                break
     flip(state, variable)
     search.appeal[variable] = _BARRED
     spread = search.longest_tenure - search.shortest_tenure + 1
@@ -128,28 +133,36 @@ def adapted_emphasis(search: TabuSearch, emphasis: float) -> float:
 
 
 @inline
+def _rating(search: TabuSearch, variable: int) -> float:
+    return float(search.state.scores[variable] + search.emphasis * profit_gain(search, variable))
+
+
+@inline
+def _strike(search: TabuSearch, place: int) -> None:
+    tabu, last = search.tabu, search.num_tabu - 1
+    tabu[place, 0], tabu[place, 1], search.num_tabu = tabu[last, 0], tabu[last, 1], last
+
+
+@inline
 def _aspiring_variable(search: TabuSearch) -> int:
-    """Release the variables whose time is up. Return a tabu one whose flip is a new best, or -1."""
-    state, tabu, violation = search.state, search.tabu, -1.0
+    """Release the variables whose time is up. Return the best tabu one that gives a new best, or -1."""
+    state, tabu, violation, best = search.state, search.tabu, 0.0, -1
+    for index in range(state.num_falsified[0]):
+        violation += state.weights[state.falsified[0, index]]
     for place in range(search.num_tabu - 1, -1, -1):
-        variable, aspires = tabu[place, 0], False
-        if tabu[place, 1] > search.moves:
-            gain = state.data.profits[variable] * (1 - 2 * state.values[variable])
-            if state.scores[variable] < 0 or state.value + gain <= state.best_value:
-                continue
-            if violation < 0:
-                violation = 0.0
-                for index in range(state.num_falsified[0]):
-                    violation += state.weights[state.falsified[0, index]]
-            if state.scores[variable] < violation:
-                continue
-            aspires = True
-        search.num_tabu -= 1
-        tabu[place, 0], tabu[place, 1] = tabu[search.num_tabu, 0], tabu[search.num_tabu, 1]
-        if aspires:
-            return int(variable)
-        _release(search, variable)
-    return -1
+        variable = tabu[place, 0]
+        if tabu[place, 1] <= search.moves:
+            _strike(search, place)
+            _release(search, variable)
+            continue
+        if state.scores[variable] < violation:
+            continue
+        gain = state.data.profits[variable] * (1 - 2 * state.values[variable])
+        if state.value + gain > state.best_value and (
+            best < 0 or _rating(search, variable) > _rating(search, best)
+        ):
+            best = variable
+    return int(best)
 
 
 @inline

@@ -42,3 +42,8 @@ class BoopInstance(Formula):
         negated = self.literals[self.starts[self.num_hard] :] < 0
         offset = float(sum(self.weights[negated].tolist()))
         return replace(model, sense="max", costs=-model.costs, offset=offset)
+
+    def value_of_falsified(self, weight: float) -> float:
+        """The profit of an assignment that falsifies this much, which is what MaxSAT solvers print."""
+        total: int = sum(self.weights.tolist())
+        return total - weight

@@ -74,6 +74,18 @@ def test_tabu_moves_are_the_best_allowed_and_survive_the_division_of_weights():
     assert state.weights.min() < 1 < state.weights.max() <= 2
 
 
+@pytest.mark.parametrize("tabu", [0, 1])
+def test_a_tabu_flip_that_gives_a_new_best_competes_with_the_others(tabu):
+    formula = BoopInstance(4, [[-3, -4]], [(1, [1]), (100, [2])])
+    state = scores.new_scores(to_data(formula, True))
+    search = tabu_search.new_tabu_search(state, 0)
+    tabu_search.begin_search(search)
+    scores.keep_if_best(state)
+    search.tabu[0], search.num_tabu, search.appeal[tabu] = (tabu, 99), 1, -1e30
+    tabu_search.make_move(search)
+    assert np.flatnonzero(state.values).tolist() == [1]
+
+
 def test_the_transformation_keeps_the_optimum():
     for seed in range(60):
         formula = small(seed)

@@ -82,3 +82,23 @@ def test_significance_takes_instances_and_not_seeds():
     assert "tree finds the best solutions, with a mean gap of 0%" in verdicts
     assert "In final gap, tree is significantly better than tabu (p ≤ 0.0078)" in verdicts
     assert "No algorithm proves" in verdicts
+
+
+def test_verdicts_count_only_shared_instances():
+    results = [
+        make_result(algorithm="a", instance="1", primal=101),
+        make_result(algorithm="b", instance="1", primal=100),
+        make_result(algorithm="b", instance="2", primal=100, reference=50),
+    ]
+    verdicts = " ".join(compare(runs_frame(results), traces_frame(results))["gap"].verdicts)
+    assert "b finds the best solutions" in verdicts
+    assert "only the 1 of 2 instances" in verdicts
+
+
+def test_a_proof_without_a_value_has_no_gap():
+    results = [
+        make_result(algorithm="a", primal=101),
+        make_result(algorithm="b", status="optimal", time=2.0),
+    ]
+    runs = compare(runs_frame(results), traces_frame(results))["gap"].runs.set_index("algorithm")
+    assert (runs.loc["b", "primal_gap"], runs.loc["b", "primal_integral"]) == (0, 2)

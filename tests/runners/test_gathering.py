@@ -145,3 +145,13 @@ def test_a_users_reference_values_refute_a_bound(tmp_path, content):
     )
     with pytest.raises(InputError, match="names none of the instances"):
         load_results(_study(tmp_path / "t", make_result()), references=tmp_path / "values")
+
+
+def test_a_solvers_rounding_noise_in_a_reference_refutes_nothing(tmp_path):
+    study, values = _study(tmp_path / "s", PROOF), tmp_path / "values.solu"
+    values.write_text(f"=opt= {PROOF.instance} {PROOF.primal - 1e-7}")
+    (result,) = load_results(study, references=values).results
+    assert (result.reference, result.status) == (PROOF.primal, "optimal")
+    values.write_text(f"=opt= {PROOF.instance} {PROOF.primal - 0.5}")
+    with pytest.raises(InputError, match="whole values only"):
+        load_results(study, references=values)

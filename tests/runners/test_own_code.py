@@ -15,6 +15,7 @@ from boundbench.problems import (
     generate_instances,
     load_instance,
 )
+from boundbench.problems.boop import BoopInstance
 from boundbench.problems.maxsat import MaxsatInstance
 from boundbench.runners import conform, generate_files, run_study, solve
 from boundbench.runners.scoring import Scorer
@@ -150,6 +151,22 @@ def test_the_line_protocol(supervisor, output, expected):
         r.dual,
         r.unverified,
     ) == expected
+
+
+def test_maxsat_output_on_a_maximised_problem(supervisor):
+    named = NamedInstance("", "", BoopInstance(2, [[-1, -2]], [(5, [1]), (9, [2])]))
+    stale = _program(supervisor, r"print('o 9\nv 10\no 5\ns OPTIMUM FOUND')", named=named)
+    assert (stale.status, stale.primal, stale.unverified) == ("feasible", 5, 9)
+    whole = _program(supervisor, r"print('o 5\ns OPTIMUM FOUND\nv 01')", named=named)
+    assert (whole.status, whole.primal) == ("optimal", 9)
+
+
+def test_a_proof_counts_when_it_arrives_and_half_a_solution_not_at_all(supervisor):
+    slow = _program(supervisor, r"print('solution 1 0 0\noptimal'); time.sleep(99)")
+    assert slow.status == "optimal"
+    assert slow.dual_trace[-1][0] < slow.time_limit
+    cut = _program(supervisor, r"os.write(1, b'o 5\nv 1\nv -'); time.sleep(99)", time_limit=1.5)
+    assert (cut.ending, cut.unverified) == ("time_limit", 5)
 
 
 def test_placeholders_are_filled_in_and_no_shell_sees_them(supervisor):
