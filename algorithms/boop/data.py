@@ -21,6 +21,7 @@ class Data(Struct):
     occurrences: Indices  # each literal's clauses
     costs: Floats  # (clauses,) of falsifying a soft clause, and 0 for a hard one
     profits: Floats  # (variables,) of true over false
+    waivers: Floats  # (clauses,) the profit to give up to satisfy a once soft clause; else 0
     unsatisfiable: bool  # some hard clause is empty
 
 
@@ -54,6 +55,7 @@ def to_data(formula: Formula, as_boop: bool) -> Data:
         literals[kept[clause_of]],
     )
     costs = costs[kept]
+    waivers = costs * as_boop
 
     if as_boop:
         soft = np.flatnonzero(costs)
@@ -67,8 +69,17 @@ def to_data(formula: Formula, as_boop: bool) -> Data:
         occurrences=clause_of[np.argsort(literals, kind="stable")].astype(np.int32),
         costs=costs,
         profits=profits,
+        waivers=waivers,
         unsatisfiable=bool((hard & (lengths == 0)).any()),
     )
+
+
+def soft_scale(data: Data) -> float:
+    """What a once soft clause, and profit, count beside a hard clause if there are both kinds.
+
+    At equal weights, a flip that mends a hard clause breaks several others, and is never made.
+    """
+    return 1 / 16 if data.waivers.any() and not data.waivers.all() else 1.0
 
 
 def _starts(groups: Ints, count: int) -> Indices:

@@ -18,7 +18,7 @@ from .construction import (
     new_construction,
     rank_literals,
 )
-from .data import to_data
+from .data import soft_scale, to_data
 from .learning import (
     Learning,
     new_learning,
@@ -81,7 +81,7 @@ def run_multistart(
     tabu = new_tabu_search(state, run.seed)
     search = _Search(
         tabu=tabu,
-        build=new_construction(data, state.values, tabu.unit_profits, ranks),
+        build=new_construction(data, state.values, tabu.unit_profits / soft_scale(data), ranks),
         learning=new_learning(variables, *learning),
         alpha=alpha,
         adaptive=adaptive,

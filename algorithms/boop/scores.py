@@ -156,11 +156,18 @@ def _recount_value(state: Scores) -> None:
 
 @inline
 def keep_if_best(state: Scores) -> bool:
-    if state.num_falsified[0] > 0 or (state.value <= state.best_value and not state.drifts):
+    """Falsified clauses that are soft in the user's formula cost their weight, but do not bar it."""
+    waived = 0.0
+    for place in range(state.num_falsified[0]):
+        waiver = state.data.waivers[state.falsified[0, place]]
+        if waiver == 0:
+            return False
+        waived += waiver
+    if state.value - waived <= state.best_value and not state.drifts:
         return False
     _recount_value(state)
-    if state.value <= state.best_value:
+    if state.value - waived <= state.best_value:
         return False
-    state.best_value = state.value
+    state.best_value = state.value - waived
     copy_into(state.best, state.values)
     return True

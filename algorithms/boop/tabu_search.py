@@ -10,10 +10,12 @@ from ..common.arrays import Floats, Ints, floats, ints
 from ..common.jit import inline, routine
 from ..common.rng import Rng, below, new_rng, uniform
 from ..common.struct import Struct
+from .data import soft_scale
 from .scores import Scores, add_weight, flip, rescore
 
 _BARRED = -1e30
 _BLOCK = 64
+_STUCK_EMPHASIS = 0.25
 _LEAST_EMPHASIS, _LARGEST_EMPHASIS = 1e-4, 1e6
 # Clause weights are multiples of this, so that scores are exact sums.
 _WEIGHT_GRAIN = 2.0**-24
@@ -51,7 +53,8 @@ def new_tabu_search(
     acceptance: float = 1.0,
 ) -> TabuSearch:
     """`clause_weights` are the step, the limit and the divisor. The defaults are the chapter's ACW."""
-    profits = state.data.profits
+    profits, scale = state.data.profits, soft_scale(state.data)
+    state.weights[state.data.waivers > 0] = scale
     # With a short tenure, a large formula offers enough idle flips to circle among them for ever.
     wanted = max(tenures[0] + 5, min(profits.size // 10, 90)) if tenures[1] is None else tenures[1]
     # A tiny formula must keep some variables free.
@@ -68,7 +71,7 @@ def new_tabu_search(
         weight_limit=clause_weights[1],
         weight_divisor=clause_weights[2],
         acceptance=acceptance,
-        unit_profits=profits / (1.001 * np.abs(profits).max() or 1.0),
+        unit_profits=scale * profits / (1.001 * np.abs(profits).max() or 1.0),
         appeal=floats(profits.size),
         tabu=ints(longest + 2, 2),
         rejected=ints(profits.size),
@@ -113,7 +116,7 @@ def make_move(search: TabuSearch) -> None:
     tabu[search.num_tabu, 1] = search.moves + 1 + search.shortest_tenure + below(search.rng, spread)
     search.num_tabu += 1
     if search.weight_step > 0 and state.num_falsified[0] > 0:
-        _weigh_newly_falsified(search, variable)
+        _weigh_falsified(search, variable)
     search.emphasis = adapted_emphasis(search, search.emphasis)
 
 
@@ -219,13 +222,21 @@ def _larger(one: float, other: float) -> float:
 
 
 @routine
-def _weigh_newly_falsified(search: TabuSearch, variable: int) -> None:
-    """Adaptive clause weights (section 1.3.1)."""
+def _weigh_falsified(search: TabuSearch, variable: int) -> None:
+    """Adaptive clause weights (section 1.3.1): the clauses that the flip has falsified gain weight.
+
+    So do the others once the emphasis has decayed, or idle flips could leave them so for ever.
+    """
     state, data, heaviest = search.state, search.state.data, 0.0
     now_false = 2 * variable + 1 - state.values[variable]
     for entry in range(data.occurrence_starts[now_false], data.occurrence_starts[now_false + 1]):
         clause = data.occurrences[entry]
         if state.support[clause, 0] == 0:
+            add_weight(state, clause, search.weight_step)
+            heaviest = max(heaviest, state.weights[clause])
+    if search.emphasis_decay > 0 and search.emphasis < _STUCK_EMPHASIS:
+        for place in range(state.num_falsified[0]):
+            clause = state.falsified[0, place]
             add_weight(state, clause, search.weight_step)
             heaviest = max(heaviest, state.weights[clause])
     if heaviest > search.weight_limit:
