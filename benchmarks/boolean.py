@@ -19,6 +19,13 @@ def boop(data: Path) -> None:
     )
 
 
+def alone(data: Path) -> None:
+    """The flip rate with the other core idle."""
+    files = list(data.glob("boop/*/r1000-10000-3a*"))
+    runs = measure("boop", files, "boop/tabu", 5, "workers=1", "seeds=3")
+    print((runs["count.iterations"] // runs["time"]).to_string())
+
+
 def maxsat(data: Path) -> None:
     """Each file gets its optimum as the target, so that a run ends when it has reached it."""
     known = [named for named in load_instances(data / "maxsat", "maxsat") if named.reference]
@@ -36,4 +43,4 @@ def maxsat(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, boop, maxsat)
+    main(__doc__, boop, alone, maxsat)

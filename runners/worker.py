@@ -19,8 +19,6 @@ from .program import invocation
 from .shipment import Shipment
 from .system import locked
 
-_BRIEF_REHEARSAL = 0.03
-
 
 class Order(NamedTuple):
     """All that a worker is told about a run. Names, references and the target stay outside."""
@@ -33,6 +31,19 @@ class Order(NamedTuple):
     time_limit: float
     memory_limit: int | None
     rehearsal: bool = False
+
+
+class _BriefRun(ClockedRun):
+    """A heuristic's rehearsal, which would last until the limit though it shows all it has at once.
+
+    It counts questions as well as time, or on a busy machine it could end before the first kernel.
+    """
+
+    _questions = 0
+
+    def should_stop(self) -> bool:
+        self._questions += 1
+        return super().should_stop() or (self._questions > 10 and self.elapsed > 0.03)
 
 
 class _Line:
@@ -78,10 +89,8 @@ def serve(connection: Connection) -> None:
             if gc.get_freeze_count():
                 gc.collect()
             gc.freeze()
-            # A heuristic would rehearse until the limit, though it shows all it has at once.
-            brief = order.rehearsal and not algorithm.exact
-            limit = _BRIEF_REHEARSAL if brief else order.time_limit
-            run = ClockedRun(line.submit, order.seed, limit, order.memory_limit)
+            kind = _BriefRun if order.rehearsal and not algorithm.exact else ClockedRun
+            run = kind(line.submit, order.seed, order.time_limit, order.memory_limit)
             with _compilation_off_the_clock(run):
                 run.send("started", os.getpid())
                 algorithm.solve(instance, params, run)
