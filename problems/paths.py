@@ -7,7 +7,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from .errors import InputError, near_match
+from .errors import InputError, near_matches
 
 _COMPRESSED = (".gz", ".bz2", ".xz")
 _DOCUMENTS = re.compile(r"(readme|licen[cs]e)(\..*)?|.*\.(md|pdf|html?)|thumbs\.db", re.IGNORECASE)
@@ -52,7 +52,8 @@ def suggest_path(path: Path) -> str:
     if missing is None:
         return ""
     try:
-        match = near_match(missing.name, (entry.name for entry in missing.parent.iterdir()))
+        names = (entry.name for entry in missing.parent.iterdir())
+        match = next(iter(near_matches(missing.name, names)), None)
     except OSError:
         return ""
     return f" Did you mean '{missing.parent / match / path.relative_to(missing)}'?" if match else ""

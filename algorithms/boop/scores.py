@@ -31,7 +31,6 @@ class Scores(Struct):
     candidates: Indices
     num_candidates: int = 0
     listed: Bytes  # (variables,)
-    flips: int = 0
     work: int = 0
 
 
@@ -100,7 +99,6 @@ def flip(state: Scores, variable: int) -> None:
             _falsify(state, clause)
     scores[variable] = 0.0
     raise_score(state, variable, -score)
-    state.flips += 1
     state.work += 20 + 3 * (starts[2 * variable + 2] - starts[2 * variable])
 
 
