@@ -15,7 +15,7 @@ demo: setup
 	$(BIN)/boundbench run experiment=quickstart
 
 test: setup
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: setup
 	$(BIN)/ruff check .

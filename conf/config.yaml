@@ -26,4 +26,5 @@ report: true # write STUDY/report/index.html at the end
 ray:
   address: null # an existing cluster, instead of a private local one
 mlflow:
+  enabled: true # false saves its start-up; a later command or the dashboard catches up
   uri: null # a server or database, instead of SQLite in the study folder

@@ -21,7 +21,7 @@ keys:
   seeds=N               a count, or a list such as [3,7]
   time_limit=S  memory_limit=2GB  target=V
   study=FOLDER  workers=N  ray.address=HOST:PORT  mlflow.uri=URI
-  redo_older=true  report=false
+  redo_older=true  report=false  mlflow.enabled=false
 
 example:
   boundbench run -m problem=gap 'files=data/c*' algorithm=gap/tabu,highs seeds=3 study=first

@@ -71,8 +71,7 @@ def _catch_up(folder: Path) -> None:
                 return
             raise PlatformError("The study is starting, or is being sent to its mlflow.uri.")
     with Tracker(folder, None) as tracker:
-        tracker.ask_to_finish()
-        if trouble := tracker.wait():
+        if trouble := tracker.finish():
             raise PlatformError(f"Cannot write the study's MLflow database. {trouble}")
 
 

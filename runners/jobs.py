@@ -31,6 +31,7 @@ class Setup(Parameters):
     report: bool = True
     score: Score = "primal_integral"
     ray_address: str | None = None
+    mlflow_enabled: bool = True
     mlflow_uri: str | None = None
 
     def __post_init__(self) -> None:
@@ -63,12 +64,13 @@ def parse_setup(configs: Sequence[Config]) -> Setup:
     for key in _SETUP_KEYS:
         if any(config.get(key) != first.get(key) for config in configs):
             raise InputError(f"'{key}' cannot be swept: all runs of a command share it.")
-    nested = {"ray": "address", "mlflow": "uri"}
+    nested = {"ray": ["address"], "mlflow": ["enabled", "uri"]}
     values = {key: first.get(key) for key in _SETUP_KEYS if key not in nested}
     for key, inner in nested.items():
-        if not isinstance(first.get(key), dict) or set(first[key]) != {inner}:
-            raise InputError(f"The only key under '{key}' is '{key}.{inner}'.")
-        values[f"{key}_{inner}"] = first[key][inner]
+        if not isinstance(first.get(key), dict) or set(first[key]) != set(inner):
+            known = " and ".join(f"'{key}.{name}'" for name in inner)
+            raise InputError(f"'{key}' holds only {known}.")
+        values |= {f"{key}_{name}": first[key][name] for name in inner}
     return Setup.from_mapping(values, "config")
 
 

@@ -56,7 +56,6 @@ class _Session:
     _setup: Setup
     _folder: Path
     _journal: JournalWriter
-    _tracker: Tracker
 
     def __init__(self, resources: ExitStack, console: Console, arguments: list[str]) -> None:
         self._resources = resources
@@ -64,6 +63,7 @@ class _Session:
         self._console = console
         self._arguments = arguments
         self._instances = InstanceStore()
+        self._tracker: Tracker | None = None
         self._pool: Pool | None = None
         self._stored: Study | None = None
         self._scorer = Scorer()
@@ -117,8 +117,7 @@ class _Session:
             say(self._console, f"{tuned}Saved as {self._folder / _TUNED}")
         if self._setup.report:
             say(self._console, f"Report: {ensure_report(whole)}")
-        self._tracker.ask_to_finish()
-        if trouble := self._tracker.wait():
+        if self._tracker and (trouble := self._tracker.finish()):
             say(
                 self._console, f"MLflow is behind; the same command catches up. {trouble}", "yellow"
             )
@@ -127,14 +126,17 @@ class _Session:
     def _open(self, setup: Setup) -> None:
         self._setup, self._folder = setup, Path(setup.study).expanduser()
         self._journal = self._resources.enter_context(JournalWriter(self._folder))
-        self._tracker = self._resources.enter_context(Tracker(self._folder, setup.mlflow_uri))
+        if setup.mlflow_enabled:
+            self._tracker = self._resources.enter_context(Tracker(self._folder, setup.mlflow_uri))
 
     def _execute(self, plan: Plan, configs: list[Config]) -> None:
         self._stored = None
         launch = self._record_launch(plan, configs)
-        self._tracker.start()
+        if self._tracker:
+            self._tracker.start()
         pool = self._pool or self._start_pool(plan)
-        self._tracker.wait_until_quiet()
+        if self._tracker:
+            self._tracker.wait_until_quiet()
 
         with progress_display(self._console, len(plan.todo)) as advance:
 
@@ -186,7 +188,9 @@ class _Session:
             "id": uuid.uuid4().hex,
             "started": time.time(),
             "arguments": [a.replace(uri, shown) if uri and shown else a for a in self._arguments],
-            "configs": [config | {"mlflow": {"uri": shown}} for config in configs],
+            "configs": [
+                config | {"mlflow": config["mlflow"] | {"uri": shown}} for config in configs
+            ],
             "folder": str(Path.cwd()),
             "commit": git_commit(Path.cwd()),
             "runs": len(plan.keys),

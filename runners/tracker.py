@@ -56,18 +56,15 @@ class Tracker:
         assert self._process.stdout
         select.select([self._process.stdout], [], [], _START_UP_PATIENCE)
 
-    def ask_to_finish(self) -> None:
-        """Have the rest of the journal copied, while the caller goes on."""
-        if self._process or self._uri or not self._is_synced():
-            self.start()
-            assert self._process
-            assert self._process.stdin
-            self._process.stdin.close()
-            self._process.stdin = None
-
-    def wait(self) -> str:
-        """After `ask_to_finish`: nothing if MLflow has everything, else what went wrong."""
-        if self._process is None or self._process.wait() == 0:
+    def finish(self) -> str:
+        """Have the rest of the journal copied. Returns what went wrong, or nothing."""
+        if not (self._process or self._uri) and self._is_synced():
+            return ""
+        self.start()
+        assert self._process
+        self._process.communicate()
+        process, self._process = self._process, None
+        if process.returncode == 0:
             return ""
         self._output.seek(0)
         lines = self._output.read().decode(errors="replace").strip().splitlines()

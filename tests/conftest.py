@@ -10,6 +10,14 @@ from tests.support import ROOT
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One process takes all the algorithms' tests, so that nothing is compiled twice. Others go by file."""
+    for item in items:
+        group = "algorithms" if item.path.parent.name == "algorithms" else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _workers_find_the_tests(tmp_path_factory):
     """Workers import `tests.runners.misfits`, without seeing the checkout's other folders."""

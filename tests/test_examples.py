@@ -16,20 +16,20 @@ from tests.support import ROOT
 pytestmark = pytest.mark.usefixtures("_ray")
 
 
-def _follow(text):
+def _follow(text, *keys):
     """In this process, so that the studies share its Ray."""
     commands = re.findall(r"^\$ (.*)", text, re.MULTILINE)
     assert commands
     for program, *arguments in map(shlex.split, commands):
         if program == "boundbench":
-            assert dispatch(parse_arguments(arguments)) == 0
+            assert dispatch(parse_arguments([*arguments, *keys * (arguments[0] == "run")])) == 0
         else:
             subprocess.run([program, *arguments], check=True)
 
 
 def test_the_readme_and_the_python_in_the_docs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    _follow((ROOT / "README.md").read_text())
+    _follow((ROOT / "README.md").read_text(), "mlflow.enabled=false")
     for page in sorted((ROOT / "docs").glob("*.md")):
         for code in re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL):
             exec(code, {})
@@ -46,7 +46,9 @@ def test_example(name, tmp_path, monkeypatch):
         pytest.skip("the extra 'tune' is not installed")
     monkeypatch.chdir(shutil.copytree(ROOT / "examples" / name, tmp_path / name))
     _follow(
-        (ROOT / "examples" / "README.md").read_text().split(f"## `{name}`")[1].split("\n## ")[0]
+        (ROOT / "examples" / "README.md").read_text().split(f"## `{name}`")[1].split("\n## ")[0],
+        "mlflow.enabled=false",
+        "report=false",
     )
     for study in (tmp_path / name / "results").iterdir():
         assert all(result.primal is not None for result in load_study(study).results)

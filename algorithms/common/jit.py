@@ -16,6 +16,7 @@ import numba
 from numba.core.caching import FunctionCache
 
 from .cache import cache_folder
+from .link_only import LinkOnlyCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -57,7 +58,8 @@ def summing(function: F) -> F:
 
 def _for_kernels(function: F, **options: object) -> F:
     """Compile once for each set of types. `register_jitable` would for each kind of caller too."""
-    dispatcher = numba.njit(**_OPTIONS | options, no_cpython_wrapper=True)(function)
+    options |= {"no_cpython_wrapper": True, "pipeline_class": LinkOnlyCompiler}
+    dispatcher = numba.njit(**_OPTIONS | options)(function)
     vars(function).update(_dispatcher=dispatcher, _numba_type_=_RoutineType(dispatcher))
     return function
 

@@ -100,7 +100,14 @@ class Cluster:
             "algorithm.function=search.py:solve",
             *keys,
         ]
-        command = [BOUNDBENCH, "run", *keys, "report=false", f"ray.address={self.address}"]
+        command = [
+            BOUNDBENCH,
+            "run",
+            *keys,
+            "report=false",
+            "mlflow.enabled=false",
+            f"ray.address={self.address}",
+        ]
         return subprocess.Popen(
             command,
             cwd=folder,

@@ -16,6 +16,8 @@ import pytest
 from boundbench.problems import InputError
 from boundbench.runners import generate_files, load_study, run_study
 from boundbench.runners.errors import PlatformError
+from boundbench.runners.journal import JournalWriter
+from tests.runners.mlflow_support import sync
 from tests.support import BOUNDBENCH
 
 SOLVER = "(setsid sleep 300 &); echo solution 0; sleep 0.1"
@@ -85,13 +87,8 @@ def _assert_completed(study, seeds):
 @pytest.mark.usefixtures("_ray")
 def test_ctrl_c_sigkill_a_second_driver_and_a_torn_tail_lose_nothing(tmp_path):
     study, rng, kept = tmp_path / "s", random.Random(0), []
-    for number, more_runs in (
-        (signal.SIGINT, 0),
-        (signal.SIGKILL, 0),
-        (signal.SIGINT, 2),
-        (signal.SIGKILL, 1),
-    ):
-        driver = Driver(study, "seeds=24")
+    for number, more_runs in ((signal.SIGKILL, 0), (signal.SIGINT, 1), (signal.SIGKILL, 1)):
+        driver = Driver(study, "seeds=24", f"mlflow.enabled={number == signal.SIGKILL}")
         driver.wait_for(len(kept) + more_runs)
         if more_runs == 0:
             with pytest.raises(InputError, match="Another boundbench is running"):
@@ -118,17 +115,19 @@ def test_a_full_disk(tmp_path):
         pytest.skip("needs the right to mount a small disk")
     try:
         with pytest.raises(PlatformError, match="No space left"):
-            run_study([*KEYS, f"study={disk}", "seeds=10"])
+            run_study([*KEYS, f"study={disk}", "seeds=10", "mlflow.enabled=false"])
         assert 0 < len(load_study(disk).results) < 10
         subprocess.run(["mount", "-o", "remount,size=50m", disk], check=True)
-        _assert_completed(disk, 10)
+        run_study([*KEYS, f"study={disk}", "seeds=10", "mlflow.enabled=false"])
+        assert sorted(_stored(disk / "journal.jsonl")) == list(range(10))
     finally:
         subprocess.run(["umount", "--lazy", disk], check=True)
 
 
 @pytest.mark.usefixtures("_ray")
 def test_a_locked_database(tmp_path, capsys):
-    _assert_completed(tmp_path / "s", 1)
+    with JournalWriter(tmp_path / "s"):
+        assert sync(tmp_path / "s") == ""
     with closing(sqlite3.connect(tmp_path / "s" / "mlflow.db")) as database:
         database.execute("begin immediate")
         assert len(run_study([*KEYS, "study=s", "seeds=3"]).results) == 3

@@ -49,6 +49,7 @@ def test_editing_a_module_beside_the_file_redoes_only_its_runs(tmp_path, capsys)
         "algorithm=python,highs",
         "algorithm.function=search.py:solve",
         "report=false",
+        "mlflow.enabled=false",
     ]
     studies = []
     for extra in (0, 100):

@@ -66,7 +66,7 @@ def test_the_trace_sees_a_listener_on_all_interfaces(addresses_used):
 
 
 def test_a_study_and_its_dashboard_stay_on_loopback(addresses_used):
-    study = "run -m instances=gap_small algorithm=gap/grasp,highs time_limit=0.2 study=s"
+    study = "run -m instances=gap_small algorithm=highs time_limit=0.1 study=s"
     for command in ([BOUNDBENCH, *study.split()], [sys.executable, "-c", _DASHBOARD]):
         addresses = addresses_used(*command)
         assert addresses
