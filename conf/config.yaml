@@ -12,6 +12,8 @@ sense: null # min or max, for files that do not say
 header: null # whether a CSV file has a header row
 names: null # whether it has a column of names
 decimal: null # point or comma
+k: null # odmp: how many configurations to produce
+p: null # pmedian: how many sites to open, if not what the file says
 
 seeds: 1 # a count, or a list
 time_limit: 10 # seconds

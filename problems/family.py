@@ -24,6 +24,8 @@ class Family:
     read: Callable[[Path, Any], list[Instance]]
     """All problems of a file, given `read_options`."""
     read_options: type[Parameters] = Parameters
+    defining_options: tuple[str, ...] = ()
+    """Reading options that make another instance of a file, and so become part of its name."""
     formats: Mapping[str, str] = field(default_factory=dict)
     """Each file format's name and description."""
     to_text: Callable[[Any], str] | None = None
@@ -34,6 +36,8 @@ class Family:
     """Endings of files that lie beside instances without being instances."""
     recipe: type[Parameters] = Parameters
     """The generator's parameters. With their defaults it makes a small, feasible instance."""
+    rehearsal: Mapping[str, object] = field(default_factory=dict)
+    """The recipe on which algorithms are compiled, if the default is too easy to need all their parts."""
     generate: Callable[[Any, np.random.RandomState], Instance] | None = None
     """Draws from `RandomState`, the one generator whose stream NumPy promises never to change."""
     solved_case: Callable[[int], tuple[Instance, float | None]] | None = None

@@ -29,6 +29,10 @@ class Instance(ABC):
     def evaluate(self, solution: ArrayLike) -> float:
         """The value of a feasible solution; raises `InvalidSolutionError` for anything else."""
 
+    def why_infeasible(self) -> str | None:
+        """A plain reason why there is no solution, if there is one that needs no search."""
+        return None
+
     def mip_model(self) -> MipModel:
         """The textbook integer program, whose objective equals `evaluate`. A family may have none."""
         raise NotImplementedError
@@ -90,3 +94,11 @@ def as_indices(solution: ArrayLike, count: int, what: str) -> NDArray[np.int64]:
             f"entry {wrong[0]} is {array[wrong[0]]:g}, which is no {what} from 0 to {count - 1}"
         )
     return array.astype(np.int64)
+
+
+def as_index_set(solution: ArrayLike, count: int, what: str) -> NDArray[np.int64]:
+    """As `as_indices`, for a solution that lists what it chooses."""
+    chosen = as_indices(solution, count, what)
+    if np.unique(chosen).size < chosen.size:
+        raise InvalidSolutionError(f"a {what} is listed twice")
+    return chosen

@@ -32,7 +32,13 @@ class NumberStream:
             raise InputError(f"{path}: the file is empty.")
 
     def take(
-        self, count: int, what: str, *, whole: bool = False, minimum: float | None = None
+        self,
+        count: int,
+        what: str,
+        *,
+        whole: bool = False,
+        minimum: float | None = None,
+        maximum: float | None = None,
     ) -> NDArray[np.float64]:
         """The next `count` numbers. `what` names them in messages, as in "the capacities"."""
         values = self.values[self.position : self.position + count]
@@ -42,6 +48,8 @@ class NumberStream:
             self._refuse(np.abs(values) >= LARGEST_EXACT, f"is too large (in {what})")
         if minimum is not None:
             self._refuse(values < minimum, f"is less than {minimum:g} (in {what})")
+        if maximum is not None:
+            self._refuse(values > maximum, f"is more than {maximum:g} (in {what})")
         self.require(count, what)
         self.position += count
         return values

@@ -45,6 +45,8 @@ def load_instances(files: str | Path, problem: str, **options: object) -> list[N
     family = get_family(problem)
     read_options = family.read_options.from_mapping(options, f"{problem} file")
     pattern, number = split_selector(str(files))
+    values = asdict(read_options)
+    variant = "".join(f"-{k}{values[k]}" for k in family.defining_options if values[k] is not None)
     loaded = []
     for path in find_files(pattern, family.companion_suffixes):
         instances = _read(family, path, read_options)
@@ -56,11 +58,8 @@ def load_instances(files: str | Path, problem: str, **options: object) -> list[N
         for index, instance in enumerate(instances, start=1):
             if number in (None, index):
                 selector = f"#{index}" if len(instances) > 1 else ""
-                loaded.append(
-                    NamedInstance(
-                        stem + selector, f"{path}{selector}", instance, None if selector else path
-                    )
-                )
+                name, file = stem + selector + variant, None if selector or variant else path
+                loaded.append(NamedInstance(name, f"{path}{selector}", instance, file))
     return loaded
 
 

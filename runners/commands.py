@@ -74,6 +74,8 @@ def _print_result(result: "runners.Result") -> None:
         "time": f"{result.time:.3f} s (CPU {result.cpu_time:.3f} s)",
         **result.counters,
     }
+    if result.message and not result.failed:
+        rows["reason"] = result.message
     if result.unverified is not None:
         rows["unverified"] = f"{result.unverified}, with no solution behind it"
     if result.reference is not None:

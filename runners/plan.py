@@ -79,6 +79,8 @@ def _cells(job: Job, store: InstanceStore, notices: list[str]) -> Iterable[Cell]
         if refusal := method.algorithm.refusal(named.instance):
             notices.append(f"Skipping {job.label or method.name}: {refusal}.")
             continue
+        if reason := named.instance.why_infeasible():
+            notices.append(f"{named.name} is infeasible: {reason}.")
         template = RunSpec(
             **instance_fields(named),
             **asdict(job.limits),

@@ -88,7 +88,7 @@ class Result(RunSpec):
     primal_trace: Trace = field(repr=False)
     dual_trace: Trace = field(repr=False)
     message: str
-    """Why the run failed, if it did."""
+    """Why the run failed, if it did, or why the instance is plainly infeasible."""
     log: str = field(repr=False)
     """The end of what the run printed."""
     started: float

@@ -37,7 +37,16 @@ class InstanceStore:
                 raise InputError(f"The named instances hold no {wanted} problem.")
         else:
             raise InputError("Give instances: problem=... files=..., or instances=NAME.")
-        return [named for each in sets for named in self._load(each, job.read_options)]
+        # In a study of several families, each takes the options that it knows.
+        families = [get_family(str(each.get("problem"))) for each in sets if "problem" in each]
+        known = {family.name: family.read_options.parameter_names() for family in families}
+        anywhere = {key for names in known.values() for key in names}
+        selected = []
+        for each in sets:
+            own = known.get(str(each.get("problem")), anywhere)
+            options = {k: v for k, v in job.read_options.items() if k in own or k not in anywhere}
+            selected += self._load(each, options)
+        return selected
 
     def _load(self, entry: Config, read_options: Config) -> list[NamedInstance]:
         key = json.dumps([entry, read_options], sort_keys=True)
@@ -67,6 +76,6 @@ def _load_set(entry: Config, read_options: Config) -> list[NamedInstance]:
         raise InputError(f"'generate' must hold the generator's parameters, not '{recipe}'.")
     for key in entry.keys() - {"seed", "count"}:
         raise unknown_name("key of a set", key, ["problem", "files", "generate", "seed", "count"])
-    for key in read_options:
+    for key in read_options.keys() - set(get_family(problem).defining_options):
         raise InputError(f"'{key}' applies to files, not to generated instances.")
-    return generate_instances(problem, recipe, **entry)
+    return generate_instances(problem, recipe | read_options, **entry)

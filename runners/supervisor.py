@@ -9,7 +9,7 @@ from typing import Self
 
 from ..algorithms.registry import NEED_AN_EXTRA, algorithm_names
 from ..problems import generate_instances
-from ..problems.family import family_names
+from ..problems.family import family_names, get_family
 from ..problems.user_code import Code
 from .environment import describe_environment
 from .records import Result, RunSpec
@@ -75,9 +75,8 @@ class Supervisor:
         )
         if what in self._warm(kind).rehearsed or what in self._fails_rehearsal:
             return
-        sample = generate_instances(
-            spec.problem if spec.problem in family_names() else family_names()[0]
-        )[0]
+        family = get_family(spec.problem if spec.problem in family_names() else family_names()[0])
+        sample = generate_instances(family.name, family.rehearsal)[0]
         order = Order(
             spec.algorithm,
             spec.params,
@@ -104,7 +103,8 @@ class Supervisor:
 
     def run(self, spec: RunSpec, shipment: Shipment, code: Code | None = None) -> Result:
         self.rehearse(spec)
-        kind, referee = _kind(spec), Referee(shipment.open(), spec.time_limit, spec.target)
+        kind, instance = _kind(spec), shipment.open()
+        referee = Referee(instance, spec.time_limit, spec.target)
         order = Order(
             spec.algorithm,
             spec.params,
@@ -117,6 +117,8 @@ class Supervisor:
         seen = self._follow(kind, order, referee, GRACE)
         if kind in self._workers and self._is_spoilt(kind, seen, spec):
             self._discard(kind)
+        if referee.status == "infeasible" and not seen.message:
+            seen.message = instance.why_infeasible() or ""
         return Result(
             **{field.name: getattr(spec, field.name) for field in fields(RunSpec)},
             **referee.verdict(),

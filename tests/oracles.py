@@ -10,6 +10,9 @@ MIDDLING = {
     "boop": {"variables": 300, "clauses": 2000},
     "gap": {"type": "d", "agents": 10, "jobs": 120},
     "maxsat": {"variables": 150, "clauses": 1200, "hard": 200},
+    "odmp": {"models": 300, "k": 12},
+    "pmedian": {"vertices": 200, "edges": 1500, "p": 5},
+    "scp": {"type": "size_plus", "rows": 100, "columns": 400, "density": 0.05},
     "ufl": {"type": "kg_b", "facilities": 60, "customers": 60},
 }
 """Recipes of instances that nothing solves at once."""
@@ -18,6 +21,9 @@ REPEATABLE = {
     "boop": {"variables": 25, "clauses": 90},
     "gap": {"type": "d", "agents": 4, "jobs": 30},
     "maxsat": {"variables": 18, "clauses": 110},
+    "odmp": {"models": 60, "k": 8},
+    "pmedian": {"vertices": 30, "edges": 90, "p": 4},
+    "scp": {"type": "size_plus", "rows": 30, "columns": 50},
     "ufl": {"type": "kg_b", "facilities": 16, "customers": 25},
 }
 """Recipes of instances that take a little search."""

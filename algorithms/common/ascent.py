@@ -91,16 +91,27 @@ def preload_cut(ascent: Ascent, value: float) -> None:
 @routine
 def ascend(ascent: Ascent, value: float) -> int:
     """Take the value and `gradient` at `trial`, and put the next point there."""
+    if not ascent.uses_bundle:
+        return ascend_by_subgradient(ascent, value)
+    _note_value(ascent, value)
+    return CUT_OFF if value > ascent.cutoff else _bundle_step(ascent, value)
+
+
+@routine
+def ascend_by_subgradient(ascent: Ascent, value: float) -> int:
+    """`ascend` for a caller that never uses the bundle method, which then need not be compiled."""
+    improved = _note_value(ascent, value)
+    return CUT_OFF if value > ascent.cutoff else _subgradient_step(ascent, value, improved)
+
+
+@inline
+def _note_value(ascent: Ascent, value: float) -> bool:
     ascent.iterations += 1
     improved = value > ascent.best_value
     if improved:
         ascent.best_value = value
         copy_into(ascent.best, ascent.trial[: ascent.size])
-    if value > ascent.cutoff:
-        return CUT_OFF
-    if ascent.uses_bundle:
-        return _bundle_step(ascent, value)
-    return _subgradient_step(ascent, value, improved)
+    return improved
 
 
 @inline

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...problems.ufl import UflInstance
-from ..common.arrays import Bytes, Floats
+from ..common.arrays import Bools, Bytes, Floats
 from ..common.struct import Struct
 from ..common.units import common_unit
 
@@ -46,6 +46,19 @@ def to_data(instance: UflInstance) -> Data:
         if unit is not None:
             np.rint(np.divide(array, unit, out=array), out=array)
 
+    offset = math.fsum([*cheapest, *np.minimum(instance.fixed_costs, 0.0)])
+    return new_data(fixed, costs, alone, instance.fixed_costs < 0, offset, unit)
+
+
+def new_data(
+    fixed: Floats,
+    costs: Floats,
+    alone: Floats,
+    subsidised: Bools,
+    offset: float,
+    unit: float | None,
+) -> Data:
+    """From costs that are already shifted and in units."""
     by_customer = costs.T.copy()
     order = by_customer.argsort(axis=1).astype(np.int32)
     by_customer.sort(axis=1)
@@ -55,8 +68,8 @@ def to_data(instance: UflInstance) -> Data:
         order=order,
         sorted_costs=by_customer,
         alone=alone,
-        subsidised=(instance.fixed_costs < 0).astype(np.int8),
-        offset=math.fsum([*cheapest, *np.minimum(instance.fixed_costs, 0.0)]),
+        subsidised=subsidised.astype(np.int8),
+        offset=offset,
         unit=unit or 1.0,
         whole=unit is not None,
         scale=alone.mean() or 1.0,

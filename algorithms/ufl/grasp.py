@@ -19,7 +19,7 @@ from ..common.rng import Rng, below, new_rng
 from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE, drive_heuristic, limit
 from ..common.struct import Struct
 from ..interface import Algorithm, Run
-from .data import to_data, to_solution
+from .data import Data, to_data, to_solution
 from .opening import Opening, flip, flip_change, keep_if_best, new_opening, reset
 
 _START: Final = 0
@@ -44,6 +44,7 @@ class _Search(Struct):
     opening: Opening
     elite: Elite
     rng: Rng
+    size: int  # the number of open facilities, or 0 for any
     sample: int
     limit: int
     iterations: int = 0
@@ -57,11 +58,17 @@ class _Search(Struct):
 
 
 def solve(instance: UflInstance, params: Params, run: Run) -> None:
-    data, facilities = to_data(instance), instance.num_facilities
+    run_grasp(to_data(instance), 0, params, run)
+
+
+def run_grasp(data: Data, size: int, params: Params, run: Run) -> None:
+    """With a `size` above 0, solutions have that many open facilities, and all moves are swaps."""
+    facilities = data.fixed.size
     search = _Search(
         opening=new_opening(data, with_swaps=True),
         elite=new_elite(params.elite, facilities),
         rng=new_rng(run.seed),
+        size=size,
         sample=params.sample,
         limit=limit(params.iterations),
         waypoint=np.zeros(facilities, dtype=np.int8),
@@ -86,7 +93,7 @@ def _advance(search: _Search) -> int:
             search.phase = _relink(search)
         elif not _make_best_move(search, -1):
             search.phase = _leave_local_optimum(search)
-        if keep_if_best(opening):
+        if (search.size == 0 or opening.num_open == search.size) and keep_if_best(opening):
             return IMPROVED
     return PAUSED
 
@@ -96,7 +103,7 @@ def _start(search: _Search) -> None:
     """From a few random facilities: with fewer open, every move touches most of the matrix."""
     start = search.waypoint
     fill(start, 0)
-    for _ in range(1 + search.opening.num_open // 4):
+    for _ in range(1 + max(search.size, search.opening.num_open) // 4):
         start[below(search.rng, start.size)] = 1
     reset(search.opening, start)
     search.iterations += 1
@@ -105,14 +112,17 @@ def _start(search: _Search) -> None:
 
 @routine
 def _add_sampled(search: _Search) -> bool:
-    opening, best, chosen = search.opening, 0.0, -1
+    opening, best, chosen = search.opening, np.inf if search.size else 0.0, -1
+    if opening.num_open == search.size:
+        return False
+    opening.work += search.sample
     for _ in range(search.sample):
         facility = below(search.rng, opening.is_open.size)
         if not opening.is_open[facility] and flip_change(opening, facility) < best:
             best, chosen = flip_change(opening, facility), facility
     if chosen >= 0:
         flip(opening, chosen)
-    return chosen >= 0
+    return chosen >= 0 or search.size > 0
 
 
 @routine
@@ -131,7 +141,7 @@ def _make_best_move(search: _Search, partner: int) -> bool:
             leavers += 1
         else:
             entry_costs[facility] = change
-        if change < best:
+        if change < best and search.size == 0:
             best, closing, entering = (
                 change,
                 facility if is_open else -1,
@@ -177,7 +187,22 @@ def _leave_local_optimum(search: _Search) -> int:
             facility if guide[facility] and (keeping < 0 or search.waypoint[facility]) else keeping
         )
     search.waypoint[keeping] = 1
+    if search.size:
+        _resize_waypoint(search, guide)
     return _RELINK
+
+
+@routine
+def _resize_waypoint(search: _Search, guide: Bytes) -> None:
+    """Bring it to the right size, by facilities in which the path's ends differ."""
+    waypoint, surplus = search.waypoint, -search.size
+    for is_open in waypoint:
+        surplus += is_open
+    for facility in range(guide.size):
+        step = 2 * waypoint[facility] - 1
+        if guide[facility] != search.opening.is_open[facility] and step * surplus > 0:
+            waypoint[facility] -= step
+            surplus -= step
 
 
 @routine

@@ -1,9 +1,4 @@
-"""Posta, Ferland and Michelon's cooperative method (chapter 3 of Posta's thesis, 2012).
-
-A tabu search (`primal`) and a Lagrangian branch and bound (`dual`) take turns, and this file
-carries their messages: incumbents both ways, and from the tree the improving partial solution and
-guiding solutions.
-"""
+"""Posta, Ferland and Michelon's cooperative method (chapter 3 of Posta's thesis, 2012)."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -12,32 +7,22 @@ import numpy as np
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.ufl import UflInstance
-from ..common.arrays import Bytes, Ints, floats, ints
+from ..common.arrays import floats, ints
 from ..common.ascent import Method, new_ascent
-from ..common.jit import inline, kernel, routine
-from ..common.node_pool import open_node
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE, limit
-from ..common.struct import Struct
+from ..common.slices import FINISHED, IMPROVED, PAUSED, limit
 from ..interface import Algorithm, Run
+from .cooperation import Cooperation, cooperate
 from .cut_cache import new_cut_cache
 from .data import Data, to_data, to_solution
-from .dual import DONE, SELECT, Dual, step_dual
+from .dual import Dual
 from .erlenkotter import new_dual_ascent
 from .primal import (
-    Primal,
-    make_move,
     new_primal,
-    receive_guiding_solution,
-    receive_partial_solution,
-    receive_solution,
 )
-from .relaxation import FREE
 from .separation import new_separation
-from .tree import new_tree, offer, proven_bound
+from .tree import new_tree, proven_bound
 
 _MANY = 10**9
-_FIRST_MOVES = 100
-_LAST_MOVES_PER_NODE = 0.01
 
 
 @dataclass(frozen=True)
@@ -69,24 +54,12 @@ class Params(Parameters):
     node_limit: int | None = parameter(None, "the most nodes", minimum=0)
 
 
-class _Cooperation(Struct):
-    primal: Primal
-    dual: Dual
-    primal_effort: float
-    partial_every: int
-    guide_after: int
-    node_limit: int
-    next_partial: int = 0  # the node count at which it is next sent
-    partial: Bytes  # (facilities,)
-    candidates: Ints  # (facilities,)
-
-
 def solve(instance: UflInstance, params: Params, run: Run) -> None:
     data = to_data(instance)
-    search = _new_cooperation(data, params, run)
+    search = new_cooperation(data, params, run)
     dual, tree, event = search.dual, search.dual.tree, PAUSED
     while event != FINISHED and not run.should_stop():
-        event = _advance(search)
+        event = cooperate(search)
         run.report_counters(
             nodes=tree.nodes,
             relaxations=tree.relaxation.evaluations,
@@ -98,7 +71,7 @@ def solve(instance: UflInstance, params: Params, run: Run) -> None:
         run.report_bound(proven_bound(tree, waiting))
 
 
-def _new_cooperation(data: Data, params: Params, run: Run) -> _Cooperation:
+def new_cooperation(data: Data, params: Params, run: Run) -> Cooperation:
     facilities, customers = data.costs.shape
     tree = new_tree(data, params.order == "best", run.memory_limit)
     tree.bound = 0.0
@@ -119,7 +92,7 @@ def _new_cooperation(data: Data, params: Params, run: Run) -> _Cooperation:
         root_multipliers=floats(customers),
     )
     dual.ascent.boldness = 4.5
-    return _Cooperation(
+    return Cooperation(
         primal=new_primal(data, run.seed),
         dual=dual,
         primal_effort=params.primal_effort,
@@ -129,85 +102,6 @@ def _new_cooperation(data: Data, params: Params, run: Run) -> _Cooperation:
         partial=np.zeros(facilities, dtype=np.int8),
         candidates=ints(facilities),
     )
-
-
-@inline
-def _work_done(search: _Cooperation) -> int:
-    dual = search.dual
-    return search.primal.opening.work + dual.tree.relaxation.work + dual.ascent.bundle.qp.work
-
-
-@kernel
-def _advance(search: _Cooperation) -> int:
-    primal, dual, tree = search.primal, search.dual, search.dual.tree
-    end, best_cost = _work_done(search) + SLICE, tree.best_cost
-    while _work_done(search) < end:
-        if dual.phase == DONE:
-            return FINISHED
-        if dual.phase == SELECT and tree.nodes >= search.node_limit:
-            return FINISHED
-        if dual.phase <= SELECT and _moves_are_due(search):
-            if make_move(primal):
-                offer(tree, primal.opening.best)
-        else:
-            step_dual(dual)
-            if dual.phase == SELECT and search.primal_effort > 0:
-                _send_messages(search)
-        if tree.best_cost < best_cost:
-            search.next_partial = 0
-            return IMPROVED
-    return PAUSED
-
-
-@inline
-def _moves_are_due(search: _Cooperation) -> bool:
-    """The ratio of moves to nodes shifts from a hundred to one, to one to a hundred."""
-    nodes = search.dual.tree.nodes
-    due = _FIRST_MOVES + search.primal_effort * np.sqrt(nodes) + _LAST_MOVES_PER_NODE * nodes
-    return bool(search.primal_effort > 0 and search.primal.iterations < due)
-
-
-@routine
-def _send_messages(search: _Cooperation) -> None:
-    """Step 4 of the dual process, and its effects on the primal one."""
-    primal, tree = search.primal, search.dual.tree
-    if tree.best_cost < primal.opening.best_cost:
-        receive_solution(primal, tree.best)
-        primal.opening.best_cost = min(primal.opening.best_cost, tree.best_cost)
-        search.next_partial = 0
-    waiting = tree.pool.heap_size + tree.pool.stack_size
-    if (
-        search.partial_every
-        and tree.nodes >= search.next_partial
-        and waiting
-        and not search.dual.preprocessing
-    ):
-        # Finding it takes a look at every open node.
-        search.next_partial = tree.nodes + max(search.partial_every, waiting // 4)
-        _find_partial_solution(search, waiting)
-        receive_partial_solution(primal, search.partial)
-    if search.guide_after and primal.stale >= search.guide_after:
-        receive_guiding_solution(primal, tree.relaxation.is_chosen)
-
-
-@routine
-def _find_partial_solution(search: _Cooperation, waiting: int) -> None:
-    """Add to `partial` the facilities that all open nodes have fixed alike."""
-    tree, candidates, count = search.dual.tree, search.candidates, 0
-    first = tree.statuses[open_node(tree.pool, 0)]
-    for facility in range(first.size):
-        candidates[count] = facility
-        count += search.partial[facility] == FREE and first[facility] != FREE
-    for index in range(1, waiting):
-        status, kept = tree.statuses[open_node(tree.pool, index)], 0
-        for facility in candidates[:count]:
-            candidates[kept] = facility
-            kept += status[facility] == first[facility]
-        count = kept
-        if count == 0:
-            break
-    for facility in candidates[:count]:
-        search.partial[facility] = first[facility]
 
 
 ALGORITHM = Algorithm(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, InvalidSolutionError
-from ..instance import LARGEST_EXACT, Instance, as_indices, frozen_array, is_whole
+from ..instance import LARGEST_EXACT, Instance, as_index_set, frozen_array, is_whole
 from ..mip_model import MipModel
 from ..objective import Objective
 
@@ -44,11 +44,9 @@ class UflInstance(Instance):
         return Objective("min", bool(small and is_whole(self.costs) and is_whole(self.fixed_costs)))
 
     def evaluate(self, solution: ArrayLike) -> float:
-        chosen = as_indices(solution, self.num_facilities, "facility")
+        chosen = as_index_set(solution, self.num_facilities, "facility")
         if chosen.size == 0:
             raise InvalidSolutionError("no facility is open")
-        if np.unique(chosen).size < chosen.size:
-            raise InvalidSolutionError("a facility is listed twice")
         value = math.fsum([*self.fixed_costs[chosen], *self.costs[chosen].min(axis=0)])
         return int(value) if self.objective.integral else value
 

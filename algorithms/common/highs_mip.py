@@ -1,0 +1,63 @@
+"""Following HiGHS's branch and cut, with its solutions and bounds as they come."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ..interface import Run
+from .arrays import Floats
+from .highs_model import set_options
+from .mip_solvers import wait_for_the_clock
+
+Status = highspy.HighsModelStatus
+_STOPS = (Status.kOptimal, Status.kInterrupt, Status.kTimeLimit, Status.kSolutionLimit)
+_VERDICTS = (Status.kInfeasible, Status.kUnbounded, Status.kUnboundedOrInfeasible)
+
+
+def solve_mip(
+    highs: Any,
+    run: Run,
+    node_limit: int | None,
+    on_solution: Callable[[Floats], None],
+    on_bound: Callable[[float], None],
+) -> Any:
+    """Returns HiGHS's status: a stop, or that the model is infeasible, unbounded, or one of the two."""
+    # The callback stops the search. This limit is for the phases in which HiGHS makes no call.
+    set_options(
+        highs, time_limit=highs.getRunTime() + max(0.0, run.time_limit - run.elapsed) + 0.05
+    )
+    if node_limit is not None:
+        set_options(highs, mip_max_nodes=min(node_limit, 2**31 - 1))
+
+    def report_progress(progress: Any) -> None:
+        run.report_counters(nodes=max(0, progress.mip_node_count))
+        if math.isfinite(progress.mip_dual_bound) and progress.mip_node_count >= 0:
+            on_bound(progress.mip_dual_bound)
+
+    def on_progress(event: Any) -> None:
+        report_progress(event.data_out)
+        if run.should_stop():
+            event.interrupt()
+
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: on_solution(np.array(event.data_out.mip_solution))
+    )
+    highs.cbMipInterrupt.subscribe(on_progress)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status in _VERDICTS:
+        return status
+    if status not in _STOPS:
+        raise RuntimeError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'.")
+    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+        on_solution(np.array(highs.getSolution().col_value))
+    report_progress(info)
+    # A model without whole columns is solved as an LP, which has no bound of its own.
+    if status == Status.kOptimal and info.mip_node_count < 0:
+        on_bound(info.objective_function_value)
+    if status == Status.kTimeLimit:
+        wait_for_the_clock(run)
+    return status

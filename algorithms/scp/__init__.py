@@ -1,0 +1,3 @@
+"""Algorithms for set covering."""
+
+NAMES = ("greedy", "lagrangian", "grasp", "tabu", "paixao")
