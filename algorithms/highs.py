@@ -6,7 +6,7 @@ from ..problems import Instance
 from ..problems.parameters import Parameters, parameter
 from .common.highs_mip import Status, solve_mip
 from .common.highs_model import new_highs, set_options
-from .common.mip_solvers import rounding_doubt
+from .common.mip_solvers import model_to_solve, rounding_doubt
 from .interface import Algorithm, Run, without_a_model
 
 
@@ -18,7 +18,7 @@ class Params(Parameters):
 
 
 def solve(instance: Instance, params: Params, run: Run) -> None:
-    model = instance.mip_model()
+    model = model_to_solve(instance)
     highs, doubt = new_highs(model, run.seed), rounding_doubt(instance, model)
     set_options(
         highs,
@@ -34,6 +34,8 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
     )
     if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
         run.report_infeasible()
+    elif status == Status.kUnbounded:
+        raise RuntimeError("HiGHS calls the model unbounded, but it has no improving ray.")
 
 
 ALGORITHM = Algorithm(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..problems import Instance, MipModel
 from ..problems.parameters import Parameters, parameter
-from .common.mip_solvers import rounding_doubt, wait_for_the_clock
+from .common.mip_solvers import model_to_solve, rounding_doubt, wait_for_the_clock
 from .interface import Algorithm, Run, without_a_model
 
 
@@ -20,7 +20,7 @@ class Params(Parameters):
 def solve(instance: Instance, params: Params, run: Run) -> None:
     from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE
 
-    model = instance.mip_model()
+    model = model_to_solve(instance)
     (scip, columns), doubt = _build(model), rounding_doubt(instance, model)
     scip.setParams(
         {
@@ -54,7 +54,7 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
     scip.attachEventHandlerCallback(on_event, [getattr(SCIP_EVENTTYPE, name) for name in events])
     scip.optimize()
     status = scip.getStatus()
-    if status == "infeasible":
+    if status in ("infeasible", "inforunbd"):
         run.report_infeasible()
         return
     if status not in ("optimal", "timelimit", "nodelimit", "userinterrupt"):

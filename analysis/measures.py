@@ -27,7 +27,9 @@ def with_measures(runs: pd.DataFrame) -> pd.DataFrame:
     own_best = pd.Series(np.fmin(sign * runs["primal"], sign * runs["reference"]), runs.index)
     instance = runs.groupby(INSTANCE).ngroup()
     best = sign * own_best.groupby(instance).transform("min")
-    solved = runs["status"].isin(["optimal", "infeasible"]) & ~runs["ending"].isin(FAILED)
+    solved = runs["status"].isin(["optimal", "infeasible", "unbounded"]) & ~runs["ending"].isin(
+        FAILED
+    )
     primal_gap = gaps(runs["primal"].to_numpy(), best.to_numpy(), runs["integral"].to_numpy())
     # Other software's results may claim an optimum without giving its value.
     unstated = solved & (runs["status"] == "optimal") & runs["primal"].isna() & best.notna()
@@ -35,7 +37,7 @@ def with_measures(runs: pd.DataFrame) -> pd.DataFrame:
         solved=solved,
         best_known=best,
         primal_gap=np.where(unstated, 0.0, primal_gap),
-        infeasible=(solved & (runs["status"] == "infeasible")).groupby(instance).transform("any"),
+        infeasible=(solved & (runs["status"] != "optimal")).groupby(instance).transform("any"),
         horizon=runs["time_limit"].groupby(instance).transform("max"),
     )
 

@@ -14,6 +14,7 @@ names: null # whether it has a column of names
 decimal: null # point or comma
 k: null # odmp: how many configurations to produce
 p: null # pmedian: how many sites to open, if not what the file says
+via_model: true # false keeps the mip/ algorithms to mip instances
 
 seeds: 1 # a count, or a list
 time_limit: 10 # seconds

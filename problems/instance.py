@@ -19,6 +19,8 @@ class Instance(ABC):
     """The data of one problem. It has no name and no reference value: algorithms see all of it."""
 
     problem: ClassVar[str]
+    has_improving_ray = False
+    """Whether, from any solution, the objective can be improved without end."""
 
     @property
     @abstractmethod
@@ -80,14 +82,19 @@ def is_whole(array: NDArray[np.float64]) -> bool:
     return bool((array == np.floor(array)).all())
 
 
-def as_indices(solution: ArrayLike, count: int, what: str) -> NDArray[np.int64]:
-    """A solution as a flat array of whole numbers from 0 to `count` - 1, each naming a `what`."""
+def as_numbers(solution: ArrayLike) -> NDArray[Any]:
     try:
         array = np.asarray(solution)
     except ValueError:
         raise InvalidSolutionError("the solution is not a flat list of numbers") from None
     if array.ndim != 1 or array.dtype.kind not in "iuf":
         raise InvalidSolutionError("the solution is not a flat list of numbers")
+    return array
+
+
+def as_indices(solution: ArrayLike, count: int, what: str) -> NDArray[np.int64]:
+    """A solution as a flat array of whole numbers from 0 to `count` - 1, each naming a `what`."""
+    array = as_numbers(solution)
     wrong = np.flatnonzero(~((array >= 0) & (array < count) & (array == np.floor(array))))
     if wrong.size:
         raise InvalidSolutionError(

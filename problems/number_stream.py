@@ -2,14 +2,18 @@
 
 import math
 import re
+from collections.abc import Callable, Mapping
 from itertools import islice
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError
-from .instance import LARGEST_EXACT
+from .instance import LARGEST_EXACT, Instance
+
+T = TypeVar("T", bound=Instance)
 
 MAX_NUMBERS = 10**8
 """The most numbers that a header may promise."""
@@ -92,6 +96,32 @@ class NumberStream:
             if "," in token or ";" in token:
                 cause += "; this format has blanks between numbers, and decimal points"
             raise self.error(index, f"{token[:40]!r} {cause}")
+
+
+def read_what_fits(
+    stream: NumberStream, readers: Mapping[str, Callable[[NumberStream], list[T]]], form: str | None
+) -> list[T]:
+    """Try formats whose headers look alike, or only `form`. The one that gets furthest gives the error."""
+    path, found, errors = stream.path, {}, []
+    stream.take(stream.values.size, "the file")
+    for name in [form] if form else readers:
+        stream.position = 0
+        try:
+            instances = readers[name](stream)
+            stream.finish()
+            found[name] = instances
+        except InputError as error:
+            where = "" if str(error).startswith(str(path)) else f"{path}: "
+            errors.append((stream.position, f"{where}{error} (Read as format={name}.)"))
+    if not found:
+        raise InputError(max(errors, key=lambda error: error[0])[1])
+    if (
+        len(found) > 1
+        and len({tuple(each.fingerprint() for each in own) for own in found.values()}) > 1
+    ):
+        choices = " or ".join(f"format={name}" for name in found)
+        raise InputError(f"{path}: the numbers fit more than one format. Set {choices}.")
+    return next(iter(found.values()))
 
 
 def _parse(text: str) -> NDArray[np.float64]:

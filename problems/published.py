@@ -8,6 +8,8 @@ from typing import cast
 
 from .instance import Instance
 from .objective import Sense
+from .solu import bare_name, parse_solu, whole_value
+from .text import read_text
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,16 @@ def published_value(instance: Instance) -> Reference | None:
     return reference if reference and reference.sense == instance.objective.sense else None
 
 
+def value_beside(file: Path, instance: Instance) -> Reference | None:
+    """What a `.solu` file in the same folder says of this file."""
+    name = bare_name(file.name)
+    for path in sorted(file.parent.glob("*.solu")):
+        if known := parse_solu(path, read_text(path)).get(name):
+            value = whole_value(known[0], name, path) if instance.objective.integral else known[0]
+            return Reference(name, instance.objective.sense, value, known[1], path.name)
+    return None
+
+
 def recognise(instance: Instance) -> Reference | None:
     """The public instance with these numbers, whatever its sense."""
     return _table(instance.problem).get(instance.fingerprint())
@@ -42,7 +54,9 @@ def _table(problem: str) -> dict[str, Reference]:
             row["fingerprint"]: Reference(
                 name=row["name"],
                 sense=cast(Sense, row["sense"]),
-                value=int(row["value"]) if row["value"].isdigit() else float(row["value"]),
+                value=int(row["value"])
+                if row["value"].lstrip("-").isdigit()
+                else float(row["value"]),
                 status=row["status"],
                 source=row["source"],
             )

@@ -13,7 +13,7 @@ from .family import Family, family_names, get_family
 from .instance import Instance
 from .parameters import Parameters, is_whole_number
 from .paths import find_files, split_selector, uncompressed_name
-from .published import Reference, published_value
+from .published import Reference, published_value, value_beside
 
 MAX_SEED = 2**31 - 1
 
@@ -34,7 +34,8 @@ class NamedInstance:
 
     @cached_property
     def reference(self) -> Reference | None:
-        return published_value(self.instance)
+        published = published_value(self.instance)
+        return published or (value_beside(self.file, self.instance) if self.file else None)
 
 
 def load_instances(files: str | Path, problem: str, **options: object) -> list[NamedInstance]:
@@ -54,7 +55,9 @@ def load_instances(files: str | Path, problem: str, **options: object) -> list[N
             raise InputError(
                 f"{path}: there is no problem #{number}; the file holds #1 to #{len(instances)}."
             )
-        stem = re.sub(r"(?<=.)\.(txt|dat|csv)$", "", uncompressed_name(path), flags=re.IGNORECASE)
+        stem = re.sub(
+            r"(?<=.)\.(txt|dat|csv|mps|lp)$", "", uncompressed_name(path), flags=re.IGNORECASE
+        )
         for index, instance in enumerate(instances, start=1):
             if number in (None, index):
                 selector = f"#{index}" if len(instances) > 1 else ""

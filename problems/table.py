@@ -5,7 +5,7 @@ import io
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -61,13 +61,13 @@ class Table:
             )
         return usual
 
-    def numbers(self, row: Row, first: int, decimal: Decimal) -> NDArray[np.float64]:
-        """The row's cells from `first` on, which must all be finite numbers."""
-        values = np.array([parse_number(cell, decimal) for cell in row.cells[first:]])
-        for place in np.flatnonzero(~np.isfinite(values)):
-            cell = row.cells[first + place]
+    def numbers(self, row: Row, columns: Sequence[int], decimal: Decimal) -> NDArray[np.float64]:
+        """These cells of the row, which must all be finite numbers."""
+        values = np.array([parse_number(row.cells[column], decimal) for column in columns])
+        for place in np.flatnonzero(~np.isfinite(values)).tolist():
+            cell = row.cells[columns[place]]
             what = f"{cell[:40]!r} is not a finite number" if cell else "the cell is empty"
-            raise self.error(row, f"{what} (in column {first + place + 1})")
+            raise self.error(row, f"{what} (in column {columns[place] + 1})")
         return values
 
 

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .dashboard import open_dashboard
     from .frames import export
     from .gathering import load_results
-    from .generating import generate_files
+    from .generating import generate_files, write_mps
     from .records import Result
     from .reporting import write_report
     from .single import check, solve
@@ -29,6 +29,7 @@ __all__ = [
     "open_dashboard",
     "run_study",
     "solve",
+    "write_mps",
     "write_report",
 ]
 
@@ -45,6 +46,7 @@ _MODULES = {
     "open_dashboard": "dashboard",
     "run_study": "study",
     "solve": "single",
+    "write_mps": "generating",
     "write_report": "reporting",
 }
 

@@ -119,6 +119,10 @@ def _parser() -> argparse.ArgumentParser:
     _add_instance(check, "a reading option, such as sense=max")
     check.add_argument("solution", metavar="SOLUTION", help="numbers, or the JSON of 'solve'")
 
+    mps = command("mps", "write an instance's MIP model as an MPS file")
+    _add_instance(mps, "a reading option, such as sense=max")
+    mps.add_argument("--out", required=True, metavar="FILE", help="the file to write")
+
     conform = command("conform", "test an algorithm on tiny instances against brute force")
     conform.add_argument("--problem", required=True, help="see 'boundbench list'")
     conform.add_argument("--algorithm", required=True, help="a name, or FILE.py:FUNCTION")

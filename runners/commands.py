@@ -151,6 +151,11 @@ def _generate(args: Namespace) -> int:
     return 0
 
 
+def _mps(args: Namespace) -> int:
+    print(runners.write_mps(args.file, args.problem, args.out, **_settings(args)))
+    return 0
+
+
 def _settings(args: Namespace) -> dict[str, str]:
     for setting in args.set:
         if "=" not in setting:
@@ -168,4 +173,5 @@ _COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "dashboard": _dashboard,
     "list": _list,
     "generate": _generate,
+    "mps": _mps,
 }

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..problems import InputError, NamedInstance, generate_instances, get_family
 from .methods import find_method
-from .records import Result
+from .records import SETTLED, Result
 from .single import solve_with
 from .supervisor import Supervisor
 
@@ -87,5 +87,5 @@ def _faults(result: Result, optimum: float | None, exact: bool) -> Iterator[str]
         and result.objective.contradicts(result.dual, optimum)
     ):
         yield f"its dual bound {result.dual} crosses the optimum {optimum}"
-    elif exact and result.status not in ("optimal", "infeasible"):
+    elif exact and result.status not in SETTLED:
         yield "it does not settle the instance"

@@ -1,9 +1,9 @@
-"""Writing generated instances to files."""
+"""Writing instances to files. Nothing is overwritten."""
 
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..problems import InputError, generate_instances, get_family
+from ..problems import InputError, generate_instances, get_family, load_instance
 
 
 def generate_files(
@@ -14,7 +14,7 @@ def generate_files(
     seed: int = 0,
     count: int = 1,
 ) -> list[Path]:
-    """Write instances in the field's own format, named after recipe and seed. Nothing is overwritten."""
+    """Write instances in the field's own format, named after recipe and seed."""
     family = get_family(problem)
     if family.to_text is None:
         raise InputError(f"The family {family.name} cannot write its instances.")
@@ -22,6 +22,22 @@ def generate_files(
         Path(folder).expanduser() / (named.name + family.suffix): family.to_text(named.instance)
         for named in generate_instances(problem, recipe, seed=seed, count=count)
     }
+    _write(texts)
+    return list(texts)
+
+
+def write_mps(file: str | Path, problem: str, out: str | Path, **options: object) -> Path:
+    """Write the MIP model of an instance of any family."""
+    from ..problems.model_files import mps_text
+
+    instance, path = load_instance(file, problem, **options).instance, Path(out).expanduser()
+    if not instance.has_mip_model:
+        raise InputError(f"{instance.problem} problems have no MIP model.")
+    _write({path: mps_text(instance.mip_model())})
+    return path
+
+
+def _write(texts: Mapping[Path, str]) -> None:
     try:
         for path, text in texts.items():
             if path.exists() and path.read_bytes() != text.encode():
@@ -31,4 +47,3 @@ def generate_files(
             path.write_bytes(text.encode())
     except OSError as error:
         raise InputError(f"Cannot write {error.filename}: {error.strerror}.") from None
-    return list(texts)

@@ -17,7 +17,15 @@ Config = dict[str, Any]
 
 _MOST_SEEDS = 10**6
 _URI_SCHEMES = ("http", "https", "sqlite", "postgresql", "mysql", "mssql", "databricks")
-_JOB_KEYS = ("algorithm", "instances", "problem", "files", "seeds", *Limits.parameter_names())
+_JOB_KEYS = (
+    "algorithm",
+    "instances",
+    "problem",
+    "files",
+    "seeds",
+    "via_model",
+    *Limits.parameter_names(),
+)
 _SETUP_KEYS = ("study", "workers", "redo_older", "report", "score", "ray", "mlflow")
 
 
@@ -57,6 +65,8 @@ class Job:
     files: list[str]
     sets: list[Config]
     read_options: Config
+    via_model: bool
+    """Whether an algorithm of one family also takes others, through their MIP models."""
 
 
 def parse_setup(configs: Sequence[Config]) -> Setup:
@@ -140,6 +150,8 @@ def _parse_job(
     sets = instances.get("sets") if isinstance(instances, dict) else None
     if not isinstance(sets, list) or not all(isinstance(each, dict) for each in sets):
         raise InputError("An instances config must hold 'sets', a list of mappings.")
+    if not isinstance(via_model := config.get("via_model"), bool):
+        raise InputError(f"via_model must be true or false, not '{via_model}'.")
     return Job(
         config=index,
         method=method,
@@ -150,6 +162,7 @@ def _parse_job(
         problem=None if config.get("problem") is None else str(config["problem"]),
         files=as_list(config.get("files")),
         sets=sets,
+        via_model=via_model,
         # Any other key is for the family's reader, which refuses those that it does not know.
         read_options={k: v for k, v in config.items() if k not in known_keys() and v is not None},
     )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from packaging.version import Version
 
-from ..problems import InputError, NamedInstance
+from ..problems import InputError, NamedInstance, family_names
 from .jobs import Job
 from .methods import Method
 from .records import Result, RunSpec, instance_fields
@@ -20,7 +20,7 @@ class Cell:
     """What the runs of one job on one instance share: all but the seed."""
 
     template: RunSpec
-    named: NamedInstance
+    named: NamedInstance, family_names
     method: Method
 
 
@@ -74,8 +74,13 @@ def expand(
 
 
 def _cells(job: Job, store: InstanceStore, notices: list[str]) -> Iterable[Cell]:
-    method = job.method
-    for named in store.select(job, notices):
+    method, selected = job.method, store.select(job, notices)
+    family, slash, _ = method.name.partition("/")
+    if slash and family in family_names() and method.algorithm.problems is None and not job.via_model:
+        selected = [named for named in selected if named.instance.problem == family]
+    # In a study of several families, it goes without saying that an algorithm keeps to its own.
+    fitting = [named for named in selected if method.algorithm.fits(named.instance.problem)]
+    for named in fitting or selected:
         if refusal := method.algorithm.refusal(named.instance):
             notices.append(f"Skipping {job.label or method.name}: {refusal}.")
             continue

@@ -123,10 +123,10 @@ def invocation(
             values["instance"] = Path(scratch, shipment.file[0])
             values["instance"].write_text(shipment.file[1], encoding="utf-8")
         if "model" in wanted:
-            from ..algorithms.common.highs_model import new_highs
+            from ..problems.model_files import mps_text
 
             values["model"] = Path(scratch, "model.mps")
-            new_highs(instance.mip_model(), 0).writeModel(str(values["model"]))
+            values["model"].write_text(mps_text(instance.mip_model()), encoding="utf-8")
         filled = [_PLACEHOLDER.sub(lambda match: str(values[match[1]]), word) for word in arguments]
         yield Invocation(filled, code.locate())
 

@@ -8,7 +8,8 @@ from typing import Any, Literal
 from ..problems import NamedInstance, Objective
 from ..problems.objective import Sense
 
-Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
+SETTLED = ("optimal", "infeasible", "unbounded")
 Ending = Literal[
     "finished", "target", "time_limit", "killed", "out_of_memory", "crashed", "invalid"
 ]

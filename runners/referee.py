@@ -7,7 +7,7 @@ import numpy as np
 
 from ..problems import Instance, InvalidSolutionError
 from ..problems.objective import relative_gap
-from .records import Ending, Status, Trace
+from .records import SETTLED, Ending, Status, Trace
 
 _TRACE_RESOLUTION = 0.01
 
@@ -43,7 +43,7 @@ class Referee:
             else:
                 self._infeasible = True
             self._compare_bounds()
-        return bool(self.fault) or self._reached_target or self.status in ("optimal", "infeasible")
+        return bool(self.fault) or self._reached_target or self.status in SETTLED
 
     @property
     def primal(self) -> float | None:
@@ -57,6 +57,8 @@ class Referee:
     def status(self) -> Status:
         if self.primal is None:
             return "infeasible" if self._infeasible else "unknown"
+        if self._instance.has_improving_ray:
+            return "unbounded"
         proved = self.dual is not None and self._objective.proves(self.dual, self.primal)
         return "optimal" if proved else "feasible"
 
@@ -64,7 +66,7 @@ class Referee:
         """How a run ended whose algorithm returned at this time."""
         if self._reached_target:
             return "target"
-        if time < self._time_limit or self.status in ("optimal", "infeasible"):
+        if time < self._time_limit or self.status in SETTLED:
             return "finished"
         return "time_limit"
 
@@ -122,7 +124,7 @@ class Referee:
             self._reject("The dual bound is not a number.")
         elif math.isinf(bound):
             self._infeasible |= self._objective.sign * bound > 0
-        else:
+        elif not self._instance.has_improving_ray:
             bound = self._objective.round_bound(bound)
             trace = self._dual_trace
             if not trace or self._objective.is_better(trace[-1][1], bound):

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Literal
 
 from ..problems.objective import relative_gap
-from .records import Result
+from .records import SETTLED, Result
 
 Score = Literal["primal_integral", "gap", "time"]
 
@@ -36,9 +36,7 @@ class Scorer:
 
     def _score(self, result: Result, kind: Score) -> float:
         if kind == "time":
-            solved = not result.failed and (
-                result.status in ("optimal", "infeasible") or result.ending == "target"
-            )
+            solved = not result.failed and (result.status in SETTLED or result.ending == "target")
             return result.time if solved else 2 * result.time_limit
         gap, area, since = 1.0, 0.0, 0.0
         for time, value in [] if result.failed else result.primal_trace:

@@ -1,6 +1,7 @@
 """The instances that a job asks for, each read or generated once for the whole sweep."""
 
 import json
+from pathlib import Path
 
 from ..problems import (
     InputError,
@@ -11,6 +12,8 @@ from ..problems import (
     load_instances,
 )
 from ..problems.errors import unknown_name
+from ..problems.paths import find_files, suggest_path
+from ..problems.solu import bare_name
 from .jobs import Config, Job, as_list, known_keys
 
 
@@ -20,23 +23,7 @@ class InstanceStore:
 
     def select(self, job: Job, notices: list[str]) -> list[NamedInstance]:
         _check_read_options(job)
-        if job.files:
-            if job.problem is None:
-                raise InputError(f"files needs a problem: one of {', '.join(family_names())}.")
-            if job.sets:
-                notices.append("The files take the place of the named instances.")
-            sets = [{"problem": job.problem, "files": job.files}]
-        elif job.sets:
-            wanted = job.problem and get_family(job.problem).name
-            sets = [
-                each
-                for each in job.sets
-                if not wanted or wanted == get_family(str(each.get("problem"))).name
-            ]
-            if not sets:
-                raise InputError(f"The named instances hold no {wanted} problem.")
-        else:
-            raise InputError("Give instances: problem=... files=..., or instances=NAME.")
+        sets = _chosen_sets(job, notices)
         # In a study of several families, each takes the options that it knows.
         families = [get_family(str(each.get("problem"))) for each in sets if "problem" in each]
         known = {family.name: family.read_options.parameter_names() for family in families}
@@ -53,6 +40,44 @@ class InstanceStore:
         if key not in self._loaded:
             self._loaded[key] = _load_set(dict(entry), read_options)
         return self._loaded[key]
+
+
+def _chosen_sets(job: Job, notices: list[str]) -> list[Config]:
+    if job.files and job.problem is None:
+        if len(job.files) == 1 and any("public" in each for each in job.sets):
+            return _public_sets(job.sets, Path(job.files[0]).expanduser(), notices)
+        raise InputError(f"files needs a problem: one of {', '.join(family_names())}.")
+    if job.files:
+        if job.sets:
+            notices.append("The files take the place of the named instances.")
+        return [{"problem": job.problem, "files": job.files}]
+    if not job.sets:
+        raise InputError("Give instances: problem=... files=..., or instances=NAME.")
+    wanted = job.problem and get_family(job.problem).name
+    sets = [s for s in job.sets if not wanted or wanted == get_family(str(s.get("problem"))).name]
+    if not sets:
+        raise InputError(f"The named instances hold no {wanted} problem.")
+    return [{key: value for key, value in each.items() if key != "public"} for each in sets]
+
+
+def _public_sets(sets: list[Config], folder: Path, notices: list[str]) -> list[Config]:
+    """Each set's `public` files, found by name anywhere below the folder, in place of what it generates."""
+    if not folder.is_dir():
+        raise InputError(
+            f"Without a problem, files must be a folder, and '{folder}' is none.{suggest_path(folder)}"
+        )
+    below = {bare_name(file.name): file for file in reversed(find_files(str(folder)))}
+    chosen = []
+    for each in sets:
+        wanted = [name.partition("#") for name in as_list(each.get("public"))]
+        found = [f"{below[name]}{mark}{number}" for name, mark, number in wanted if name in below]
+        if missing := [name for name, _, _ in wanted if name not in below]:
+            notices.append(f"'{folder}' lacks {', '.join(dict.fromkeys(missing))}.")
+        generated = {key: value for key, value in each.items() if key != "public"}
+        chosen.append({"problem": each.get("problem"), "files": found} if found else generated)
+    if not any("files" in each for each in chosen):
+        raise InputError(f"'{folder}' holds none of the experiment's public instances.")
+    return chosen
 
 
 def _check_read_options(job: Job) -> None:

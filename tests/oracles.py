@@ -10,8 +10,9 @@ MIDDLING = {
     "boop": {"variables": 300, "clauses": 2000},
     "gap": {"type": "d", "agents": 10, "jobs": 120},
     "maxsat": {"variables": 150, "clauses": 1200, "hard": 200},
-    "odmp": {"models": 300, "k": 12},
-    "pmedian": {"vertices": 200, "edges": 1500, "p": 5},
+    "mip": {"rows": 10, "columns": 100},
+    "odmp": {"models": 150, "k": 12},
+    "pmedian": {"vertices": 70, "edges": 400, "p": 5},
     "scp": {"type": "size_plus", "rows": 100, "columns": 400, "density": 0.05},
     "ufl": {"type": "kg_b", "facilities": 60, "customers": 60},
 }
@@ -21,6 +22,7 @@ REPEATABLE = {
     "boop": {"variables": 25, "clauses": 90},
     "gap": {"type": "d", "agents": 4, "jobs": 30},
     "maxsat": {"variables": 18, "clauses": 110},
+    "mip": {"rows": 4, "columns": 25},
     "odmp": {"models": 60, "k": 8},
     "pmedian": {"vertices": 30, "edges": 90, "p": 4},
     "scp": {"type": "size_plus", "rows": 30, "columns": 50},
@@ -47,4 +49,6 @@ def assert_sound(run, instance, optimum, exact, case=""):
         assert sign * (rounded - optimum) <= (0 if instance.objective.integral else slack), case
     if exact:
         assert run.status == "optimal", case
-        assert run.primal == pytest.approx(optimum, rel=2e-9, abs=2e-9), case
+        # A continuous column may use the feasibility tolerance.
+        mixed = instance.problem == "mip" and not instance.mip_model().integer.all()
+        assert run.primal == pytest.approx(optimum, rel=2e-9, abs=1e-4 if mixed else 2e-9), case

@@ -3,12 +3,9 @@
 from typing import Any
 
 import highspy
-import numpy as np
-
-# Loaded with the algorithm, so that building a model does not import it on the clock.
-import scipy.sparse  # noqa: F401
 
 from ...problems import MipModel
+from ...problems.model_files import pass_model
 from ..interface import Run
 
 
@@ -21,26 +18,7 @@ def new_highs(model: MipModel, seed: int, *, relaxed: bool = False) -> Any:
     set_options(
         highs, output_flag=False, threads=1, random_seed=seed, mip_rel_gap=0.0, mip_abs_gap=0.0
     )
-    rows, columns = model.matrix.shape
-    status = highs.passModel(
-        columns,
-        rows,
-        model.matrix.nnz,
-        int(highspy.MatrixFormat.kColwise),
-        int(highspy.ObjSense.kMinimize if model.sense == "min" else highspy.ObjSense.kMaximize),
-        model.offset,
-        model.costs,
-        model.lower,
-        model.upper,
-        model.row_lower,
-        model.row_upper,
-        model.matrix.indptr.astype(np.int32),
-        model.matrix.indices.astype(np.int32),
-        model.matrix.data,
-        (model.integer & (not relaxed)).astype(np.int32),
-    )
-    if status == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS refuses the model: its coefficients may be too large.")
+    pass_model(highs, model, relaxed)
     return highs
 
 

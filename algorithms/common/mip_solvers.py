@@ -1,11 +1,18 @@
 """What the general MIP solvers have in common."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
 from ...problems import Instance, MipModel
 from ..interface import Run
+
+
+def model_to_solve(instance: Instance) -> MipModel:
+    """Without its objective if any solution would show the instance to be unbounded."""
+    model = instance.mip_model()
+    return replace(model, costs=np.zeros_like(model.costs)) if instance.has_improving_ray else model
 
 
 def rounding_doubt(instance: Instance, model: MipModel) -> float:

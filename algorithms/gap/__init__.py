@@ -1,3 +1,3 @@
 """Algorithms for the generalized assignment problem."""
 
-NAMES = ("grasp", "nauss", "posta", "tabu")
+NAMES = ("grasp", "nauss", "posta", "resolution_search", "tabu")

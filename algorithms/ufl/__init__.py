@@ -1,3 +1,3 @@
 """Algorithms for uncapacitated facility location."""
 
-NAMES = ("benders", "dantzig_wolfe", "dual_ascent", "grasp", "posta", "tabu")
+NAMES = ("benders", "dantzig_wolfe", "dual_ascent", "grasp", "posta", "resolution_search", "tabu")

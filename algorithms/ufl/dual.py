@@ -55,6 +55,12 @@ class Dual(Struct):
     iterations: int = 0  # the current node's allowance
 
 
+def start_from(dual: Dual, multipliers: Floats) -> None:
+    """Open the root at these multipliers, in place of a dual ascent's."""
+    dual.tree.multipliers[:], dual.tree.bound, dual.phase = multipliers, 0.0, SELECT
+    begin_node(dual.separation, add_node(dual.tree, 0.0), True)
+
+
 @routine
 def step_dual(dual: Dual) -> None:
     """A bounded piece of work. The phase is `SELECT` between nodes, and `DONE` at the end."""

@@ -22,14 +22,14 @@ def solve(instance: UflInstance, params: Params, run: Run) -> None:
     primal, most = new_primal(data, run.seed, params.tenure), limit(params.iterations)
     drive_heuristic(
         run,
-        lambda search: _advance(search, most),
+        lambda search: advance_primal(search, most),
         primal,
         lambda: to_solution(data, primal.opening.best),
     )
 
 
 @kernel
-def _advance(primal: Primal, most: int) -> int:
+def advance_primal(primal: Primal, most: int) -> int:
     end = primal.opening.work + SLICE
     while primal.opening.work < end:
         if primal.iterations >= most:

@@ -1,14 +1,16 @@
 # @package _global_
-# Heuristics against exact methods on generated instances, in about a minute.
+# Heuristics against exact methods on generated instances, in about a minute once they are compiled.
 defaults:
-  - override /instances: gap_small
+  - override /instances: quickstart
 
 seeds: 2
-time_limit: 2
+time_limit: 1
 study: results/quickstart
 
 hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      algorithm: gap/tabu,gap/grasp,highs
+      algorithm: >-
+        gap/tabu,gap/grasp,gap/posta,gap/nauss,ufl/tabu,ufl/grasp,ufl/posta,
+        boop/tabu,boop/grasp,boop/pam_mcv,highs

@@ -7,9 +7,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
 from ..instance import Instance
-from ..number_stream import NumberStream
+from ..number_stream import NumberStream, read_what_fits
 from ..parameters import Parameters, parameter
 from ..text import format_rows, read_text
 from .instance import ScpInstance
@@ -32,27 +31,8 @@ class ReadOptions(Parameters):
 
 
 def read(path: Path, options: ReadOptions) -> list[Instance]:
-    """The headers look alike, so each format is tried. The error is that of the one that gets furthest."""
-    stream = NumberStream(path, read_text(path))
-    stream.take(stream.values.size, "a covering problem")
     readers = {"rows": _read_rows, "columns": _read_columns, "steiner": _read_steiner}
-    found: dict[str, ScpInstance] = {}
-    errors = []
-    for form in [options.format] if options.format else readers:
-        stream.position = 0
-        try:
-            instance = readers[form](stream)
-            stream.finish()
-            found[form] = instance
-        except InputError as error:
-            where = "" if str(error).startswith(str(path)) else f"{path}: "
-            errors.append((stream.position, f"{where}{error} (Read as format={form}.)"))
-    if not found:
-        raise InputError(max(errors, key=lambda error: error[0])[1])
-    if len({instance.fingerprint() for instance in found.values()}) > 1:
-        choices = " or ".join(f"format={form}" for form in found)
-        raise InputError(f"{path}: the numbers fit more than one format. Set {choices}.")
-    return [next(iter(found.values()))]
+    return read_what_fits(NumberStream(path, read_text(path)), readers, options.format)
 
 
 def to_text(instance: ScpInstance) -> str:
@@ -62,15 +42,15 @@ def to_text(instance: ScpInstance) -> str:
     return format_rows([header, instance.costs, *([row.size, *row] for row in rows)])
 
 
-def _read_rows(stream: NumberStream) -> ScpInstance:
+def _read_rows(stream: NumberStream) -> list[Instance]:
     rows, columns = map(stream.take_count, ("the number of rows", "the number of columns"))
     stream.require(rows + columns, f"the {rows} rows and {columns} columns")
     costs = stream.take(columns, "the costs")
     _, counts, entries = _take_lists(stream, rows, 0, columns, "row", "column")
-    return ScpInstance(costs, np.split(entries, np.cumsum(counts)[:-1]))
+    return [ScpInstance(costs, np.split(entries, np.cumsum(counts)[:-1]))]
 
 
-def _read_columns(stream: NumberStream) -> ScpInstance:
+def _read_columns(stream: NumberStream) -> list[Instance]:
     rows, columns = map(stream.take_count, ("the number of rows", "the number of columns"))
     stream.require(2 * columns, f"the {columns} columns")
     _check_unlisted(stream, rows, "rows")
@@ -78,14 +58,14 @@ def _read_columns(stream: NumberStream) -> ScpInstance:
     order = np.argsort(entries)
     cuts = np.searchsorted(entries[order], np.arange(1, rows))
     column_of = np.repeat(np.arange(columns), counts)
-    return ScpInstance(stream.values[starts], np.split(column_of[order], cuts))
+    return [ScpInstance(stream.values[starts], np.split(column_of[order], cuts))]
 
 
-def _read_steiner(stream: NumberStream) -> ScpInstance:
+def _read_steiner(stream: NumberStream) -> list[Instance]:
     columns, rows = map(stream.take_count, ("the number of columns", "the number of triples"))
     _check_unlisted(stream, columns, "columns")
     triples = stream.take(3 * rows, "the triples", whole=True, minimum=1, maximum=columns)
-    return ScpInstance(np.ones(columns), triples.reshape(rows, 3) - 1)
+    return [ScpInstance(np.ones(columns), triples.reshape(rows, 3) - 1)]
 
 
 def _check_unlisted(stream: NumberStream, count: int, what: str) -> None:

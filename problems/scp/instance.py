@@ -78,7 +78,7 @@ class ScpInstance(Instance):
         entries = np.ones(self.row_columns.size), self.row_columns, self.row_starts
         # HiGHS's bounds lose digits to huge stand-ins for a forbidden column, so those are left out.
         cheapest = np.minimum.reduceat(
-            np.append(self.costs[self.row_columns], 0), self.row_starts[:-1]
+            np.append(self.costs[self.row_columns], np.inf), self.row_starts[:-1]
         )
         allowed = self.costs <= _FORBIDDING * np.abs(cheapest).sum()
         return MipModel(

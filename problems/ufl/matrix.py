@@ -36,7 +36,7 @@ def read_matrix(
                 row, f"'{label}' looks like a sum of the others. Remove it, or rename it"
             )
     decimal = decimal or table.decimal_mark(cell for row in body for cell in row.cells[first:])
-    values = np.array([table.numbers(row, first, decimal) for row in body])
+    values = np.array([table.numbers(row, range(first, len(row.cells)), decimal) for row in body])
 
     fixed_rows = [k for k, row in enumerate(body) if _FIXED.fullmatch(row.cells[0])]
     fixed_columns = [k for k, cell in enumerate(headings[first:]) if _FIXED.fullmatch(cell)]

@@ -1,6 +1,7 @@
 """What holds for every family."""
 
 import csv
+from functools import cache
 
 import pytest
 
@@ -9,9 +10,10 @@ from boundbench.problems import (
     family_names,
     generate_instances,
     load_instance,
+    load_instances,
 )
-from boundbench.runners import generate_files
-from tests.support import DATA, needs_data
+from boundbench.runners import generate_files, write_mps
+from tests.support import DATA, Inline, needs_data
 
 every_family = pytest.mark.parametrize("problem", family_names())
 
@@ -36,13 +38,24 @@ def test_malformed_solutions_are_refused(problem, solution):
         generate_instances(problem)[0].instance.evaluate(solution)
 
 
-@needs_data
 @every_family
+def test_an_instance_written_as_mps_keeps_its_optimum(problem, tmp_path):
+    (file,) = generate_files(problem, folder=tmp_path)
+    model = load_instance(write_mps(file, problem, tmp_path / "out" / "model.mps"), "mip").instance
+    own, written = Inline("highs", load_instance(file, problem).instance), Inline("highs", model)
+    assert (written.status, written.primal) == ("optimal", pytest.approx(own.primal))
+
+
+@needs_data
+@pytest.mark.parametrize("problem", sorted(set(family_names()) - {"odmp"}))
 def test_public_instances_are_recognised_with_their_values(problem):
     with (DATA / "reference.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["family"] == problem and row["value"]]
+        families = (problem, "knapsack") if problem == "mip" else (problem,)
+        rows = [row for row in csv.DictReader(file) if row["family"] in families and row["value"]]
+    load = cache(lambda name: load_instances(DATA / name, problem))
     for row in rows:
-        named = load_instance(f"{DATA}/{row['file']}", problem)
+        name, _, number = row["file"].partition("#")
+        named = load(name)[int(number or 1) - 1]
         assert named.instance.objective.sense == row["sense"], row
         assert named.reference.value == pytest.approx(float(row["value"]), rel=3e-6), row
         assert named.reference.source

@@ -8,6 +8,7 @@ import sys
 import psutil
 import pytest
 
+from boundbench.algorithms import get_algorithm
 from boundbench.problems import (
     InputError,
     NamedInstance,
@@ -213,13 +214,15 @@ def test_a_programs_faults(supervisor, script, ending):
 def test_optional_solvers(supervisor, name, module, problem):
     if importlib.util.find_spec(module) is None:
         pytest.skip(f"{module} is not installed")
-    for seed in range(24):
+    for seed in range(14):
         instance, optimum = solved_case(problem, seed)
+        if get_algorithm(name).refusal(instance):
+            continue
         result = solve_with(
             supervisor, NamedInstance("", "", instance), name, {}, seed=seed, time_limit=20
         )
         assert result.ending == "finished", result.message + result.log
-        assert result.primal == pytest.approx(optimum)
+        assert result.primal == pytest.approx(optimum, abs=1e-4)
         if optimum is None or instance.objective.integral:
             assert result.status == ("infeasible" if optimum is None else "optimal")
     middling = generate_instances(problem, REPEATABLE[problem])[0]

@@ -1,0 +1,246 @@
+"""Guignard and Spielberg's state enumeration for 0-1 programs, with logical inequalities."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ...problems import Instance
+from ...problems.parameters import Parameters, parameter
+from ..common.arrays import Floats, Ints, floats
+from ..common.slices import limit
+from ..interface import Algorithm, Run
+from .linear import INTEGRALITY, Lp, Solved
+from .neighbours import move_to, new_point, search_around, violation_changes
+from .open_nodes import OpenNodes
+from .preferred import Preferred, improved_penalties, shortest_clauses
+from .program import Program, needs_pure_binary
+from .roundings import knapsack_roundings
+from .rows import new_rows, row_entries, set_dense_row, tighten
+
+_PROBES = 4
+# The rows that speak of the cutoff: the objective, the root LP's, and one for each knapsack rounding.
+_OBJECTIVE, _SAVED, _ROUNDINGS = 0, 1, (2, 3, 4)
+
+
+@dataclass(frozen=True)
+class Params(Parameters):
+    lp: Literal["nodes", "root"] = parameter(
+        "nodes", "where an LP gives the state, a bound and penalties"
+    )
+    probing: bool = parameter(
+        True, "try both values of the variables that most clauses of degree 2 have"
+    )
+    penalties: bool = parameter(True, "improve the reduced costs by the clauses")
+    propagation: float = parameter(
+        0.8,
+        "branch without a new LP on penalties above this share of the gap; 1 for never",
+        minimum=0,
+        maximum=1,
+    )
+    local_search: bool = parameter(True, "look at the state's neighbours, and repair it")
+    node_limit: int | None = parameter(None, "the most nodes", minimum=0)
+
+
+def solve(instance: Instance, params: Params, run: Run) -> None:
+    _Enumeration(Program(instance, run, all_whole=True), params).run()
+
+
+class _Enumeration:
+    def __init__(self, program: Program, params: Params) -> None:
+        model = program.model
+        self._program, self._params, self._lp, self._open = (
+            program,
+            params,
+            Lp(program),
+            OpenNodes(program),
+        )
+        self._is_knapsack = np.isfinite([model.row_lower, model.row_upper]).sum() == 1
+        self._rows = new_rows(model, 2 + len(_ROUNDINGS) * self._is_knapsack)
+        self._point, self._state = new_point(model), (model.costs < 0).astype(np.float64)
+        self._constants = np.full(self._rows.num_dense, np.inf)
+        """Each of those rows' sides, less the cutoff."""
+        self._root: Solved | None = None
+        self._set_row(_OBJECTIVE, model.costs, 0.0)
+
+    def run(self) -> None:
+        program, nodes = self._program, 0
+        self._open.push(-np.inf, program.model.lower, program.model.upper)
+        while self._open and nodes < limit(self._params.node_limit) and not program.is_over():
+            node, lower, upper = self._open.pop()
+            if node.bound <= program.cutoff and (lower <= upper).all():
+                nodes += 1
+                self._explore(node.bound, lower, upper)
+                program.run.report_counters(nodes=nodes, lps=self._lp.count)
+            program.prove(self._open.least_bound())
+
+    def _set_row(self, row: int, coefficients: Floats, constant: float) -> None:
+        """Every solution costs at least `coefficients @ y - constant`."""
+        self._constants[row] = constant
+        set_dense_row(self._rows, row, coefficients, np.inf)
+
+    def _tighten(self, lower: Floats, upper: Floats) -> bool:
+        self._rows.sides[: self._constants.size] = self._constants + self._program.cutoff
+        return tighten(self._rows, lower, upper, -1) >= 0
+
+    def _explore(self, bound: float, lower: Floats, upper: Floats) -> None:
+        program = self._program
+        if not self._tighten(lower, upper):
+            return
+        solved = self._relax(lower, upper)
+        bound = max(bound, solved.bound)
+        if bound > program.cutoff or bound == np.inf:
+            return
+        self._search_locally(lower, upper)
+        if not self._tighten(lower, upper):
+            return
+        clauses = shortest_clauses(self._rows, lower, upper)
+        bound = self._apply_penalties(bound, solved, clauses, lower, upper)
+        if bound > program.cutoff or not self._tighten(lower, upper):
+            return
+        clauses = [
+            clause
+            for clause in clauses
+            if all(lower[column] < upper[column] for column, _ in clause)
+        ]
+        is_consistent, branch = self._probe(clauses, lower, upper)
+        if not is_consistent:
+            return
+        if (lower == upper).all():
+            program.offer(lower)
+            return
+        column, value = branch or self._choose(clauses, solved, lower, upper)
+        for each in (1 - value, value):
+            lower[column] = upper[column] = each
+            self._open.push(bound, lower, upper)
+
+    def _relax(self, lower: Floats, upper: Floats) -> Solved:
+        """The LP, which moves the state. Without one, the root's reduced costs still give a bound."""
+        root = self._root
+        if root is not None and self._params.lp == "root":
+            rise = self._rise(root.reduced_costs, lower, upper)
+            return Solved(root.bound + rise * (1 - 1e-12), None, root.reduced_costs)
+        solved = self._lp.solve(lower, upper)
+        if solved.values is not None:
+            self._state = (solved.values > 0.5).astype(np.float64)
+        if root is None:
+            # The root's own tightening holds in the whole tree, so its bound is restated for the model's.
+            costs = solved.reduced_costs
+            self._root = solved._replace(
+                bound=solved.bound - self._rise(costs, lower, upper) * (1 + 1e-12)
+            )
+            if np.isfinite(solved.bound):
+                ends = np.where(costs > 0, lower, upper) * costs
+                self._set_row(_SAVED, costs, ends.sum() + 1e-12 * np.abs(ends).sum() - solved.bound)
+        return solved
+
+    def _rise(self, reduced_costs: Floats, lower: Floats, upper: Floats) -> float:
+        """What these fixings add to a Lagrangian bound."""
+        model = self._program.model
+        return float(
+            np.where(reduced_costs > 0, lower - model.lower, upper - model.upper) @ reduced_costs
+        )
+
+    def _search_locally(self, lower: Floats, upper: Floats) -> None:
+        program, point, free = self._program, self._point, (lower < upper).nonzero()[0]
+        if self._is_knapsack:
+            self._round_knapsack(lower, upper, free)
+        move_to(point, program.model, np.clip(self._state, lower, upper))
+        while search_around(point, free if self._params.local_search else free[:0], program.cutoff):
+            cutoff = program.cutoff
+            if not program.offer(point.values) or program.cutoff == cutoff or program.is_over():
+                break
+        move_to(point, program.model, np.clip(self._state, lower, upper))
+
+    def _round_knapsack(self, lower: Floats, upper: Floats, free: Ints) -> None:
+        """From the lightest point, the items are the flips that add weight and save cost."""
+        program, rows, costs = self._program, self._rows, self._program.model.costs
+        weights, (columns, coefficients) = floats(costs.size), row_entries(rows, rows.num_dense)
+        weights[columns], side = coefficients, rows.sides[rows.num_dense]
+        lightest = np.where((weights < 0) | (weights == 0) & (costs < 0), upper, lower)
+        items = free[weights[free] * costs[free] < 0]
+        found = knapsack_roundings(
+            np.abs(costs[items]), np.abs(weights[items]), side - weights @ lightest
+        )
+        for row, (taken, ratio) in zip(_ROUNDINGS, found, strict=False):
+            point = lightest.copy()
+            point[items[taken]] = 1 - point[items[taken]]
+            if costs @ point <= program.cutoff:
+                program.offer(point)
+            margin = 1e-12 * (np.abs(costs).sum() + ratio * np.abs(weights).sum())
+            self._set_row(row, costs + ratio * weights, ratio * side + margin)
+
+    def _apply_penalties(
+        self, bound: float, solved: Solved, clauses: list[Preferred], lower: Floats, upper: Floats
+    ) -> float:
+        """Keep variables of large penalty at their better values, and store the opposite branches."""
+        program, costs = self._program, solved.reduced_costs
+        if solved.bound == -np.inf:
+            return bound
+        lift, penalties = improved_penalties(clauses if self._params.penalties else [], costs)
+        bound, gap = max(bound, solved.bound + lift * (1 - 1e-12)), program.cutoff - solved.bound
+        if bound <= program.cutoff < np.inf:
+            large = ((lower < upper) & (penalties > self._params.propagation * gap)).nonzero()[0]
+            for column in large[np.argsort(-penalties[large], kind="stable")]:
+                better, opposite = (
+                    float(costs[column] < 0),
+                    solved.bound + penalties[column] * (1 - 1e-12),
+                )
+                if opposite <= program.cutoff:
+                    lower[column] = upper[column] = 1 - better
+                    self._open.push(max(bound, opposite), lower, upper)
+                lower[column] = upper[column] = better
+        return bound
+
+    def _probe(
+        self, clauses: list[Preferred], lower: Floats, upper: Floats
+    ) -> tuple[bool, tuple[int, int] | None]:
+        """A contradiction fixes a variable. Otherwise the setting that fixes most is the branch."""
+        if not (self._params.probing and clauses and len(clauses[0]) == 2):
+            return True, None
+        most, branch = 1, None
+        for column, _ in Counter(column for clause in clauses for column, _ in clause).most_common(
+            _PROBES
+        ):
+            for value in (0, 1):
+                if lower[column] < upper[column]:
+                    low, high = lower.copy(), upper.copy()
+                    low[column] = high[column] = value
+                    fixed = tighten(self._rows, low, high, column)
+                    if fixed < 0:
+                        lower[column] = upper[column] = 1 - value
+                        if tighten(self._rows, lower, upper, column) < 0:
+                            return False, None
+                    elif fixed > most:
+                        most, branch = fixed, (column, value)
+        return True, branch if branch and lower[branch[0]] < upper[branch[0]] else None
+
+    def _choose(
+        self, clauses: list[Preferred], solved: Solved, lower: Floats, upper: Floats
+    ) -> tuple[int, int]:
+        """Away from the state: a variable that clauses have with both signs, else a most frequent one.
+
+        Where the LP has fractional variables, only they compete. The least violation breaks ties.
+        """
+        candidates = (lower < upper).nonzero()[0]
+        if solved.values is not None:
+            fractional = candidates[np.abs(solved.values[candidates] - 0.5) < 0.5 - INTEGRALITY]
+            candidates = fractional if fractional.size else candidates
+        counts, changes = floats(2, lower.size), floats(candidates.size)
+        for clause in clauses:
+            for column, value in clause:
+                counts[value, column] += 1
+        violation_changes(self._point, candidates, changes)
+        own = counts[:, candidates]
+        column = candidates[np.lexsort((changes, -own.sum(axis=0), own.min(axis=0) == 0))[0]]
+        return int(column), 1 - int(self._state[column])
+
+
+ALGORITHM = Algorithm(
+    solve=solve,
+    params=Params,
+    exact=True,
+    objection=needs_pure_binary,
+    summary="depth-first enumeration of 0-1 programs around a state, with logical inequalities and penalties",
+)

@@ -1,0 +1,3 @@
+"""Algorithms for optimal diversity management."""
+
+NAMES = ("greedy", "tabu", "briant_naddef")

@@ -1,0 +1,84 @@
+"""The start of every diversity management algorithm: the graph, and a greedy solution."""
+
+import numpy as np
+
+from ...problems.odmp import OdmpInstance
+from ...problems.odmp.needed import find_needed
+from ..common.arrays import Bools, Ints
+from ..common.progress import Progress
+from ..common.units import common_unit
+from ..interface import Run
+from .exchange import Exchanges, best_swap, flip, new_exchanges, reset, total_cost
+from .graph import full_graph
+
+
+class Production(Progress):
+    """Configurations with equal options, which cost the same, are one model here."""
+
+    def __init__(self, instance: OdmpInstance, run: Run) -> None:
+        cost_unit, demand_unit = common_unit(instance.costs), common_unit(instance.demands)
+        costs, demands, unit = instance.costs, instance.demands, None
+        if (
+            cost_unit
+            and demand_unit
+            and np.abs(costs).max() * demands.sum() < 2**49 * cost_unit * demand_unit
+        ):
+            costs, demands = np.rint(costs / cost_unit), np.rint(demands / demand_unit)
+            unit = cost_unit * demand_unit
+        super().__init__(run, unit)
+        _, firsts, kinds = np.unique(instance.masks, axis=0, return_index=True, return_inverse=True)
+        order = np.lexsort((instance.options[firsts].sum(axis=1), costs[firsts]))
+        self._names, self._k = firsts[order], instance.k
+        self._spares = np.setdiff1d(np.arange(instance.num_models), firsts)
+        self.demands = np.bincount(kinds.ravel(), demands)[order].astype(np.float64)
+        k = min(instance.k, order.size)
+        self.graph = full_graph(k, instance.masks[self._names], costs[self._names], self.demands)
+        self.needed = find_needed(self.graph.masks, self.demands > 0, k)
+        self.exchanges: Exchanges = new_exchanges(self.graph)
+        self.best = np.zeros(0, dtype=np.int64)
+
+    def start_greedily(self) -> bool:
+        """Section 3.6.1: what must be produced, then what saves most. False if there is no solution yet."""
+        graph, exchanges = self.graph, self.exchanges
+        if self.needed.fewest > graph.k:
+            self.prove(np.inf)
+        if self.needed.enough.size > graph.k:
+            return False
+        reset(exchanges, self.needed.enough)
+        for _ in range(graph.k - self.needed.enough.size):
+            flip(exchanges, int(np.where(exchanges.slots < 0, exchanges.gain, -np.inf).argmax()))
+        self.offer()
+        self.prove(0.0)
+        return True
+
+    def produced(self) -> Ints:
+        return np.flatnonzero(self.exchanges.slots >= 0)
+
+    def offer(self) -> bool:
+        """Report the current solution if it is the best yet."""
+        if self.exchanges.cost > self.cutoff or total_cost(self.exchanges) > self.cutoff:
+            return False
+        self.best = self.produced()
+        spares = self._spares[: self._k - self.best.size]
+        self.improve(self.exchanges.cost, np.concatenate([self._names[self.best], spares]))
+        return True
+
+    def swap(self, leaving: int, entering: int) -> None:
+        flip(self.exchanges, entering)
+        flip(self.exchanges, leaving)
+
+    def two_opt(self, movable: Bools, most: int = 2**62) -> int:
+        """Make the best exchange of two movable models while that saves. Returns the number made."""
+        exchanges, count = self.exchanges, 0
+        while count < most and not self.run.should_stop():
+            change, leaving, entering = best_swap(exchanges, movable, -np.inf)
+            if change >= -1e-12 * exchanges.cost - 1e-300:
+                break
+            before = total_cost(exchanges)
+            self.swap(leaving, entering)
+            count += 1
+            self.offer()
+            # With fractional numbers, a saving can be rounding noise.
+            if total_cost(exchanges) >= before:
+                break
+        return count

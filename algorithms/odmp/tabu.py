@@ -1,0 +1,73 @@
+"""The tabu search of Briant and Naddef's section 4: a model that leaves may not return for a while."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...problems.odmp import OdmpInstance
+from ...problems.parameters import Parameters, parameter
+from ..common.arrays import ints
+from ..common.slices import limit
+from ..interface import Algorithm, Run
+from .exchange import best_swap, reset
+from .start import Production
+
+
+@dataclass(frozen=True)
+class Params(Parameters):
+    iterations: int | None = parameter(None, "the most moves", minimum=0)
+    tenure: int = parameter(
+        15, "moves for which a model that has left stays out", minimum=1, maximum=10**9
+    )
+    patience: int = parameter(
+        30,
+        "idle moves before a restart near the best solution; 0 for none, as in the paper",
+        minimum=0,
+    )
+
+
+def solve(instance: OdmpInstance, params: Params, run: Run) -> None:
+    production, rng = Production(instance, run), np.random.default_rng(run.seed)
+    if not production.start_greedily():
+        return
+    exchanges, free_at, stale = production.exchanges, ints(production.demands.size), 0
+    for move in range(limit(params.iterations)):
+        if production.is_over():
+            return
+        run.report_counters(iterations=move + 1)
+        _, leaving, entering = best_swap(
+            exchanges, free_at <= move, production.cutoff - exchanges.cost
+        )
+        if leaving >= 0:
+            production.swap(leaving, entering)
+            free_at[leaving] = move + 1 + params.tenure
+        stale = 0 if production.offer() else stale + 1
+        if stale > params.patience > 0:
+            free_at[:], stale = 0, 0
+            for model in _shake(production, rng):
+                free_at[model] = move + 1 + params.tenure
+
+
+def _shake(production: Production, rng: np.random.Generator) -> list[int]:
+    """Go back to the best solution, and exchange some of its models at random. Returns those."""
+    exchanges, left = production.exchanges, []
+    reset(exchanges, production.best)
+    for leaving in rng.permutation(production.best)[
+        : 2 + rng.integers(1 + production.best.size // 2)
+    ]:
+        slot = exchanges.slots[leaving]
+        possible = np.flatnonzero(
+            (exchanges.rescued[slot] == exchanges.sole[slot]) & (exchanges.slots < 0)
+        )
+        if possible.size:
+            production.swap(leaving, rng.choice(possible))
+            left.append(leaving)
+    return left
+
+
+ALGORITHM = Algorithm(
+    solve=solve,
+    params=Params,
+    problems=("odmp",),
+    summary="tabu search over exchanges, with incremental evaluation",
+)

@@ -1,0 +1,1 @@
+name: gap/resolution_search

@@ -1,0 +1,1 @@
+name: odmp/briant_naddef

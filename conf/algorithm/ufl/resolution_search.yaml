@@ -1,0 +1,1 @@
+name: ufl/resolution_search

@@ -1,0 +1,5 @@
+# The nogoods of the thesis, in place of those that measure faster.
+name: ufl/resolution_search
+label: ufl/resolution_search_as_published
+obstacle: thesis
+recycled_width: 1000000

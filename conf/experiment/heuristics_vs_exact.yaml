@@ -1,0 +1,23 @@
+# @package _global_
+# Every family's heuristics and exact methods against HiGHS, in about half an hour on two cores.
+# For public instances, add: files=FOLDER
+defaults:
+  - override /instances: every_family
+
+time_limit: 10
+via_model: false
+study: results/heuristics_vs_exact
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      algorithm: >-
+        gap/tabu,gap/grasp,gap/posta,gap/nauss,gap/resolution_search,
+        ufl/tabu,ufl/grasp,ufl/posta,ufl/dual_ascent,ufl/benders,ufl/dantzig_wolfe,ufl/resolution_search,
+        boop/tabu,boop/grasp,boop/pam_mcv,boop/weighting,
+        scp/greedy,scp/lagrangian,scp/tabu,scp/grasp,scp/paixao,
+        odmp/greedy,odmp/tabu,odmp/briant_naddef,
+        pmedian/tabu,pmedian/grasp,pmedian/bundle,
+        mip/tabu,mip/branch_and_bound,mip/state_enumeration,mip/resolution_search,
+        highs

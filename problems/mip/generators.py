@@ -1,0 +1,49 @@
+"""Random programs."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..errors import InputError
+from ..mip_model import MipModel
+from ..number_stream import MAX_NUMBERS
+from ..parameters import Parameters, parameter
+from .instance import MipInstance
+from .knapsacks import knapsack
+
+
+@dataclass(frozen=True)
+class Recipe(Parameters):
+    type: Literal["knapsack", "binary", "mixed"] = parameter("knapsack", "the kind of program")
+    rows: int = parameter(3, "the number of rows", minimum=1)
+    columns: int = parameter(15, "the number of columns", minimum=1)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.rows * self.columns > MAX_NUMBERS:
+            raise InputError(f"the matrix would have more than {MAX_NUMBERS:,} cells.")
+
+
+def generate(recipe: Recipe, rng: np.random.RandomState) -> MipInstance:
+    """`knapsack` is Chu and Beasley's: weights 1..1000, capacities of half their sums, correlated profits.
+
+    `binary` has entries from -9 to 9 in a third of its cells, and sides that a random point meets;
+    every tenth row is an equality. In `mixed`, a third of its columns are continuous and a third are 0..5.
+    """
+    from scipy.sparse import csc_array
+
+    shape = rows, columns = recipe.rows, recipe.columns
+    if recipe.type == "knapsack":
+        weights = rng.randint(1, 1001, shape)
+        profits = weights.sum(axis=0) // rows + rng.randint(0, 501, columns)
+        return knapsack(profits, weights, weights.sum(axis=1) // 2)
+    matrix = rng.randint(-9, 10, shape) * (rng.random_sample(shape) < 1 / 3)
+    kinds = np.arange(columns) % (3 if recipe.type == "mixed" else 1)
+    upper = np.where(kinds == 1, 5, 1)
+    activity, equal = matrix @ rng.randint(0, upper + 1), np.arange(rows) % 10 == 9
+    sides = np.where(equal, activity, -np.inf), activity + ~equal * rng.randint(0, 5, rows)
+    costs = rng.randint(-50, 51, columns).astype(np.float64)
+    return MipInstance(
+        MipModel("min", costs, csc_array(matrix), *sides, 0 * upper, upper, kinds < 2)
+    )

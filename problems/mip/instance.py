@@ -1,0 +1,154 @@
+"""A mixed-integer linear program, with a check that owes nothing to any solver."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import InputError, InvalidSolutionError
+from ..instance import LARGEST_EXACT, Instance, as_numbers, frozen_array, is_whole
+from ..mip_model import MipModel
+from ..objective import Objective
+
+FEASIBILITY_TOLERANCE = 2e-6
+"""How far a column may be from its bounds or a whole number, and a row from its sides.
+
+Solvers allow 1e-6, and use all of it.
+"""
+
+_ROUNDING_SHARE = 1e-9
+"""A row with fractional terms may also miss by this share of their magnitudes."""
+
+
+class MipInstance(Instance):
+    """A solution has each column's value."""
+
+    problem = "mip"
+
+    def __init__(self, model: MipModel) -> None:
+        from scipy.sparse import csc_array
+
+        matrix = csc_array(model.matrix, dtype=np.float64, copy=True)
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        rows, columns = self.num_rows, self.num_columns = matrix.shape
+        if columns == 0:
+            raise InputError("The model has no column.")
+        if not (np.isfinite(matrix.data).all() and math.isfinite(model.offset)):
+            raise InputError("The coefficients must be finite.")
+        costs, integer = (
+            frozen_array(model.costs, "costs", 1),
+            np.array(model.integer, dtype=np.bool_),
+        )
+        sides = {
+            name: np.array(getattr(model, name), dtype=np.float64)
+            for name in ("lower", "upper", "row_lower", "row_upper")
+        }
+        shapes = [array.shape for array in (costs, integer, *sides.values())]
+        if shapes != [(columns,)] * 4 + [(rows,)] * 2 or model.sense not in ("min", "max"):
+            raise InputError("The model needs a sense, and its arrays must match the matrix.")
+        for name, side in sides.items():
+            if (np.isnan(side) | (side == (np.inf if "lower" in name else -np.inf))).any():
+                raise InputError(f"'{name}' holds NaN, or an infinity of the wrong sign.")
+        for array in (integer, matrix.data, *sides.values()):
+            array.setflags(write=False)
+        self._model = replace(model, costs=costs, matrix=matrix, integer=integer, **sides)  # type: ignore[arg-type]
+        self.has_improving_ray = _has_improving_ray(self._model)
+
+    @cached_property
+    def objective(self) -> Objective:
+        model = self._model
+        reach = np.minimum(np.maximum(np.abs(model.lower), np.abs(model.upper)), 1e3)
+        small = np.abs(model.costs) @ reach + abs(model.offset) < LARGEST_EXACT / 8
+        whole = (
+            is_whole(np.append(model.costs, model.offset)) and not model.costs[~model.integer].any()
+        )
+        return Objective(model.sense, bool(small and whole))
+
+    def evaluate(self, solution: ArrayLike) -> float:
+        """A row holds if it does with the columns as given, or with the whole ones rounded."""
+        model, values = self._model, as_numbers(solution).astype(np.float64)
+        if values.size != self.num_columns or not np.isfinite(values).all():
+            raise InvalidSolutionError(f"the solution must be {self.num_columns} finite numbers")
+        rounded = np.where(model.integer, np.rint(values), values)
+        for column in np.flatnonzero(np.abs(values - rounded) > FEASIBILITY_TOLERANCE):
+            raise InvalidSolutionError(
+                f"column {column} is {values[column]:.9g}, which is not whole"
+            )
+        for column in np.flatnonzero(
+            _excess(values, model.lower, model.upper) > FEASIBILITY_TOLERANCE
+        ):
+            limits = f"{model.lower[column]:g} to {model.upper[column]:g}"
+            raise InvalidSolutionError(f"column {column} is {values[column]:.9g}, outside {limits}")
+        broken = self._broken_rows(rounded)
+        if broken.size and (self._is_pure or self._broken_rows(values).size):
+            row, limits = (
+                broken[0],
+                f"{model.row_lower[broken[0]]:.12g} to {model.row_upper[broken[0]]:.12g}",
+            )
+            raise InvalidSolutionError(
+                f"row {row} is {(model.matrix @ rounded)[row]:.12g}, outside {limits}"
+            )
+        value = math.fsum([*(model.costs * rounded), model.offset])
+        return int(value) if self.objective.integral else value
+
+    @cached_property
+    def _is_pure(self) -> bool:
+        return bool(self._model.integer.all() and is_whole(self._model.matrix.data))
+
+    def _broken_rows(self, values: NDArray[np.float64]) -> NDArray[np.int64]:
+        model = self._model
+        excess = (
+            _excess(model.matrix @ values, model.row_lower, model.row_upper) - FEASIBILITY_TOLERANCE
+        )
+        if not self._is_pure and (excess > 0).any():
+            excess -= _ROUNDING_SHARE * (abs(model.matrix) @ np.abs(values))
+        return np.flatnonzero(excess > 0)
+
+    def mip_model(self) -> MipModel:
+        return self._model
+
+    def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
+        rounded = np.where(self._model.integer, np.rint(columns), columns) + 0.0
+        return columns if self._broken_rows(rounded).size else rounded
+
+    def content(self) -> tuple[NDArray[Any], ...]:
+        model = self._model
+        pattern = (
+            array.astype(np.int64)
+            for array in (model.matrix.indptr, model.matrix.indices, model.integer)
+        )
+        sides = model.lower, model.upper, model.row_lower, model.row_upper
+        return np.append(model.costs, model.offset), model.matrix.data, *pattern, *sides
+
+
+def _excess(
+    values: NDArray[np.float64], lower: NDArray[np.float64], upper: NDArray[np.float64]
+) -> Any:
+    return np.maximum(lower - values, values - upper)
+
+
+def _has_improving_ray(model: MipModel) -> bool:
+    """Whether some direction keeps every row and bound, and improves the objective."""
+    costs = model.costs * (1 if model.sense == "min" else -1)
+    if not ((costs > 0) & np.isinf(model.lower) | (costs < 0) & np.isinf(model.upper)).any():
+        return False
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    def recession(side: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.where(np.isinf(side), side, 0.0)
+
+    box = Bounds(np.maximum(recession(model.lower), -1), np.minimum(recession(model.upper), 1))
+    rows = LinearConstraint(model.matrix, recession(model.row_lower), recession(model.row_upper))
+    ray = milp(costs / np.abs(costs).max(), bounds=box, constraints=rows).x
+    if ray is None or costs @ ray >= -1e-7 * (np.abs(costs) @ np.abs(ray)):
+        return False
+    return bool(
+        (
+            _excess(model.matrix @ ray, rows.lb, rows.ub)
+            <= 1e-9 * (abs(model.matrix) @ np.abs(ray))
+        ).all()
+    )

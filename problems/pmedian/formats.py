@@ -1,0 +1,54 @@
+"""OR-Library's graphs."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from ..errors import InputError
+from ..instance import Instance
+from ..number_stream import NumberStream
+from ..parameters import Parameters, parameter
+from ..text import format_rows, read_text
+from .graph import MAX_VERTICES, shortest_paths
+from .instance import PmedianInstance
+
+FORMATS = {"orlib": "vertices, edges, p; each edge's two vertices and cost"}
+
+
+@dataclass(frozen=True)
+class ReadOptions(Parameters):
+    format: Literal["orlib"] | None = parameter(None, "there is only one")
+    p: int | None = parameter(None, "overrules the file's number of sites to open", minimum=1)
+
+
+def read(path: Path, options: ReadOptions) -> list[Instance]:
+    stream = NumberStream(path, read_text(path))
+    vertices = int(
+        stream.take(1, "the number of vertices", whole=True, minimum=1, maximum=MAX_VERTICES)[0]
+    )
+    count = int(stream.take(1, "the number of edges", whole=True, minimum=0)[0])
+    p = stream.take_count("p")
+    edges = stream.take(3 * count, f"the {count} edges", minimum=0).reshape(count, 3)
+    stream.finish()
+    for edge, side in np.argwhere(~np.isin(edges[:, :2], np.arange(1, vertices + 1))):
+        cause = f"{edges[edge, side]:g} is no vertex from 1 to {vertices}"
+        raise stream.error(3 + 3 * edge + side, cause)
+    try:
+        distances = shortest_paths(vertices, edges[:, :2].astype(np.int64) - 1, edges[:, 2])
+        return [PmedianInstance(distances, options.p or p)]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def to_text(instance: PmedianInstance) -> str:
+    """The complete graph of the distances, which must be those of a graph."""
+    distances = instance.distances
+    if not np.allclose(
+        distances, distances.T if len(distances) == instance.num_customers else np.nan
+    ):
+        raise InputError("Only symmetric distances can be written as a graph.")
+    low, high = np.triu_indices(instance.num_sites, 1)
+    edges = np.column_stack([low + 1, high + 1, distances[low, high]])
+    return format_rows([(instance.num_sites, len(edges), instance.p), *edges])

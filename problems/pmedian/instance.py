@@ -1,0 +1,62 @@
+"""The p-median problem."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import InputError, InvalidSolutionError
+from ..instance import LARGEST_EXACT, Instance, as_index_set, frozen_array, is_whole
+from ..mip_model import MipModel
+from ..objective import Objective
+from ..parameters import is_whole_number
+from ..ufl import UflInstance
+
+
+class PmedianInstance(Instance):
+    """Open exactly `p` sites so that the customers' distances to their nearest open one add up to least.
+
+    `distances` has the shape (sites, customers). A solution lists the open sites.
+    """
+
+    problem = "pmedian"
+
+    def __init__(self, distances: ArrayLike, p: int) -> None:
+        matrix = frozen_array(distances, "distances", 2)
+        self._location = UflInstance(np.zeros(len(matrix)), matrix)
+        self.distances = self._location.costs
+        self.num_sites, self.num_customers = self.distances.shape
+        if not (is_whole_number(p) and 1 <= p <= self.num_sites):
+            raise InputError(f"p must be a whole number from 1 to {self.num_sites}, not {p}.")
+        self.p = int(p)
+
+    @cached_property
+    def objective(self) -> Objective:
+        small = np.abs(self.distances).max(axis=0).sum() < LARGEST_EXACT / 8
+        return Objective("min", bool(small and is_whole(self.distances)))
+
+    def evaluate(self, solution: ArrayLike) -> float:
+        chosen = as_index_set(solution, self.num_sites, "site")
+        if chosen.size != self.p:
+            raise InvalidSolutionError(f"{chosen.size} sites are open, not {self.p}")
+        return self._location.evaluate(chosen)
+
+    def mip_model(self) -> MipModel:
+        """The strong facility location model, with one more row for the number of sites."""
+        from scipy.sparse import csc_array, vstack
+
+        model = self._location.mip_model()
+        return replace(
+            model,
+            matrix=vstack([model.matrix, csc_array(model.integer[None] * 1.0)], format="csc"),
+            row_lower=np.append(model.row_lower, self.p),
+            row_upper=np.append(model.row_upper, self.p),
+        )
+
+    def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
+        return self._location.solution_from_columns(columns)
+
+    def content(self) -> tuple[NDArray[Any], ...]:
+        return self.distances, np.array([self.p], dtype=np.int64)
