@@ -20,7 +20,7 @@ class Cell:
     """What the runs of one job on one instance share: all but the seed."""
 
     template: RunSpec
-    named: NamedInstance, family_names
+    named: NamedInstance
     method: Method
 
 
@@ -76,7 +76,12 @@ def expand(
 def _cells(job: Job, store: InstanceStore, notices: list[str]) -> Iterable[Cell]:
     method, selected = job.method, store.select(job, notices)
     family, slash, _ = method.name.partition("/")
-    if slash and family in family_names() and method.algorithm.problems is None and not job.via_model:
+    if (
+        slash
+        and family in family_names()
+        and method.algorithm.problems is None
+        and not job.via_model
+    ):
         selected = [named for named in selected if named.instance.problem == family]
     # In a study of several families, it goes without saying that an algorithm keeps to its own.
     fitting = [named for named in selected if method.algorithm.fits(named.instance.problem)]
