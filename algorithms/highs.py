@@ -1,6 +1,6 @@
 """HiGHS's branch and cut on the family's textbook model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..problems import Instance
 from ..problems.parameters import Parameters, parameter
@@ -32,10 +32,14 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
         lambda columns: run.report_solution(instance.solution_from_columns(columns)),
         lambda bound: run.report_bound(bound - doubt),
     )
-    if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+    if status == Status.kInfeasible:
         run.report_infeasible()
-    elif status == Status.kUnbounded:
-        raise RuntimeError("HiGHS calls the model unbounded, but it has no improving ray.")
+    elif status == Status.kUnboundedOrInfeasible and params.presolve:
+        solve(instance, replace(params, presolve=False), run)
+    elif status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
+        raise RuntimeError(
+            "HiGHS says that the model may be unbounded, but no improving ray was found."
+        )
 
 
 ALGORITHM = Algorithm(

@@ -54,7 +54,7 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
     scip.attachEventHandlerCallback(on_event, [getattr(SCIP_EVENTTYPE, name) for name in events])
     scip.optimize()
     status = scip.getStatus()
-    if status in ("infeasible", "inforunbd"):
+    if status == "infeasible":
         run.report_infeasible()
         return
     if status not in ("optimal", "timelimit", "nodelimit", "userinterrupt"):

@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,8 @@ from .errors import InputError
 from .mip_model import MipModel
 
 _HARMLESS = re.compile(
-    r"inconsistent bounds|less than or equal to|has negative upper|names? (are|is)", re.I
+    r"inconsistent bounds|less than or equal|negative upper|names? (are|is)|summed|non-integ|fractional",
+    re.I,
 )
 
 
@@ -44,7 +46,9 @@ def mps_text(model: MipModel) -> str:
     """Numbers are written to 15 digits."""
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
-    pass_model(highs, model)
+    lower = np.where(model.integer, np.ceil(model.lower - 1e-6), model.lower)
+    upper = np.where(model.integer, np.floor(model.upper + 1e-6), model.upper)
+    pass_model(highs, replace(model, lower=lower, upper=upper))
     with tempfile.TemporaryDirectory() as folder:
         highs.writeModel(f"{folder}/model.mps")
         return Path(folder, "model.mps").read_text(encoding="utf-8")
@@ -57,8 +61,8 @@ def parse_model(text: str, form: str) -> MipModel:
     highs.cbLogging.subscribe(lambda event: complaints.append(event.message))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model.{form}")
-        path.write_bytes(
-            text.encode("ascii", "backslashreplace").replace(b"\\u", b"_u").replace(b"\\x", b"_x")
+        path.write_text(
+            re.sub(r"[^\x00-\x7f]", lambda match: f"_u{ord(match[0]):x}", text), encoding="ascii"
         )
         status = highs.readModel(str(path))
     faults = [

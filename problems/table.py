@@ -6,7 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -19,6 +19,7 @@ from .errors import InputError
 Decimal = Literal["point", "comma"]
 
 _DELIMITERS = (";", "\t", ",")
+_NOTES = re.compile(r"(note|remark|comment|description)s?", re.IGNORECASE)
 _NUMBER_LIKE = re.compile(r"[-+]?[\d.,\s'\u2019]*\d[\d.,\s'\u2019]*([eE][-+]?\d+)?")
 _ONE_GROUP = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
@@ -102,6 +103,14 @@ def parse_table(path: Path, text: str) -> Table:
         for row in rows:
             row.cells[:] = [row.cells[k] if k < len(row.cells) else "" for k in used]
     return table
+
+
+def without_notes(table: Table) -> Table:
+    """Without the columns that are headed as remarks."""
+    kept = [k for k, heading in enumerate(table.rows[0].cells) if not _NOTES.fullmatch(heading)]
+    if len(kept) in (0, len(table.rows[0].cells)):
+        return table
+    return replace(table, rows=[Row(row.line, [row.cells[k] for k in kept]) for row in table.rows])
 
 
 def is_total(label: str) -> bool:

@@ -4,6 +4,8 @@ import bz2
 import codecs
 import gzip
 import lzma
+import re
+import unicodedata
 import zlib
 from collections.abc import Callable, Iterable
 from io import BufferedIOBase, BufferedReader
@@ -14,6 +16,8 @@ from .errors import InputError
 MAX_BYTES = 2**30
 """The most that a file may hold after decompression."""
 
+_TITLE_LENGTH = 5000
+_STARTS_A_NUMBER = re.compile(r"[-+.]*\d|(nan|inf)$", re.IGNORECASE)
 _DECOMPRESSORS: dict[bytes, Callable[[BufferedReader], BufferedIOBase]] = {
     b"\x1f\x8b": lambda file: gzip.GzipFile(fileobj=file),
     b"BZh": bz2.BZ2File,
@@ -26,8 +30,16 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# What editors and word processors put in: line ends, marks, DOS's end of file, typographic minus.
-_REPLACEMENTS = {"\r\n": "\n", "\r": "\n", "\ufeff": "", "\u200b": "", "\x1a": "", "\u2212": "-"}
+# What editors and word processors put in: line ends, marks, DOS's end of file, typographic minus and space.
+_REPLACEMENTS = {
+    "\r\n": "\n",
+    "\r": "\n",
+    "\ufeff": "",
+    "\u200b": "",
+    "\x1a": "",
+    "\u2212": "-",
+    "\u00a0": " ",
+}
 
 
 def read_text(path: Path) -> str:
@@ -44,7 +56,22 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: not a text file. Unpack archives, and save workbooks as text.")
     for old, new in _REPLACEMENTS.items():
         text = text.replace(old, new)
-    return text
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def without_title(text: str) -> str:
+    """Blank out the lines of prose above a file of numbers, keeping the lines' numbers.
+
+    A line with one word among numbers is no title: that word is a fault.
+    """
+    end = 0
+    for line in re.finditer(r".*\n", text[:_TITLE_LENGTH]):
+        tokens = line[0].split()
+        words = sum(not _STARTS_A_NUMBER.match(token) for token in tokens)
+        if tokens and not (words > 1 or words == len(tokens) or tokens[0].startswith("#")):
+            break
+        end = line.end()
+    return "\n" * text.count("\n", 0, end) + text[end:] if text[end:].strip() else text
 
 
 def format_rows(rows: Iterable[Iterable[float]]) -> str:

@@ -23,6 +23,7 @@ from hydra_plugins.boundbench_launcher import BatchLauncher
 
 from ..problems import InputError
 from ..problems.paths import suggest_path
+from ..problems.text import read_text
 from ..problems.user_code import entry_points
 from .jobs import Config
 from .overrides import explain, open_parameter, prepare_override
@@ -57,7 +58,7 @@ def sweep(
         except (HydraException, OmegaConfBaseException) as error:
             raise explain(error, _keys(loader), _options(loader)) from None
         except (YAMLError, UnicodeError) as error:
-            raise InputError(f"A config file is not valid YAML in UTF-8: {error}") from None
+            raise InputError(f"A config file is not valid YAML: {error}") from None
 
 
 def config_options(config_dir: Path | None = None) -> dict[str, list[str]]:
@@ -76,15 +77,30 @@ def _config_loader(config_dir: Path | None) -> Iterator[Any]:
     outer = GlobalHydra.instance().hydra
     GlobalHydra.instance().clear()
     try:
-        with initialize_config_module("boundbench.conf", version_base="1.3", job_name="boundbench"):
+        with (
+            initialize_config_module("boundbench.conf", version_base="1.3", job_name="boundbench"),
+            tempfile.TemporaryDirectory() as recoded,
+        ):
             loader = GlobalHydra.instance().config_loader()
             if config_dir is not None:
                 # In front, so that a user's file wins over a shipped one of the same name.
                 loader.get_search_path().prepend("user", f"file://{config_dir.absolute()}")
+                _recode(config_dir, Path(recoded))
+                loader.get_search_path().prepend("user", f"file://{recoded}")
                 loader.repository.initialize_sources(loader.get_search_path())  # type: ignore[attr-defined]
             yield loader
     finally:
         GlobalHydra.instance().hydra = outer
+
+
+def _recode(config_dir: Path, folder: Path) -> None:
+    """Hydra reads only plain UTF-8, so a config that was saved otherwise gets a copy in the folder."""
+    for group in ("algorithm", "experiment", "instances"):
+        for path in (config_dir / group).rglob("*.yaml"):
+            text, copy = read_text(path).encode(), folder / path.relative_to(config_dir)
+            if text != path.read_bytes().replace(b"\r\n", b"\n"):
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                copy.write_bytes(text)
 
 
 def _refuse_sweeps(arguments: list[str]) -> None:

@@ -57,15 +57,23 @@ def typical_cost(positive: Floats) -> float:
 
 
 def instance_value(data: Scaled, cost: float) -> float:
-    return data.sign * (data.offset + data.unit * cost)
+    """Of a bound. Where the offset nearly cancels it, the lost digits are taken off."""
+    value, exact = (
+        data.offset + data.unit * cost,
+        data.whole and data.unit % 1 == data.offset % 1 == 0,
+    )
+    if abs(data.offset) > 1e4 * abs(value) and not (exact and abs(data.offset) < 2**52):
+        value -= 2.0**-50 * abs(data.offset)
+    return data.sign * value
 
 
 @inline
 def just_below(data: Scaled, cost: float) -> float:
     """The most that a solution may cost to count as better than one of this cost."""
-    if data.whole or cost == np.inf:
-        return cost - 1
-    return cost - 0.5 * OPTIMALITY_TOLERANCE * max(1.0, abs(data.offset + cost))
+    if cost == np.inf:
+        return cost
+    step = 1.0 if data.whole else 0.5 * OPTIMALITY_TOLERANCE * max(1.0, abs(data.offset + cost))
+    return cost - max(step, 2.0**-52 * abs(cost))
 
 
 @inline

@@ -11,7 +11,7 @@ from ..common.arrays import Floats, Ints
 from ..common.slices import limit
 from ..interface import Algorithm, Run
 from .branching import Branching, Rule, child_limits
-from .linear import Lp, Solved, fractional_columns, settle_leaf
+from .linear import Lp, Solved, fractional_columns
 from .open_nodes import Node, OpenNodes
 from .program import Program, needs_a_model
 from .rows import new_rows, tighten
@@ -79,12 +79,12 @@ class _Search:
         # The LP has failed, or its rounding errors leave a doubt. Splitting any range is safe.
         free = (integer & (lower < upper)).nonzero()[0]
         if free.size == 0:
-            settle_leaf(program, solved, lower, bound)
+            self._lp.settle_leaf(solved, bound)
             return
-        column = free[np.abs(program.model.costs[free]).argmax()]
-        middle = np.clip(
-            0.0 if values is None else np.rint(values[column]), lower[column], upper[column] - 1
-        )
+        point = np.zeros(free.size) if values is None else values[free]
+        place = np.lexsort((np.abs(program.model.costs[free]), np.abs(point - np.rint(point))))[-1]
+        column = free[place]
+        middle = np.clip(np.floor(point[place]), lower[column], upper[column] - 1)
         for side in (1, 0):
             self._open.push(bound, *child_limits(lower, upper, column, middle, side))
 

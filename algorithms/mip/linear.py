@@ -13,6 +13,7 @@ from .program import Program
 INTEGRALITY = 1e-6
 _DUAL_NOISE = 1e-6
 """A reduced cost that points to an infinite bound counts as 0 if it is within this share of its terms."""
+_LEAF_GAP = 1e-7
 _Status = highspy.HighsModelStatus
 
 
@@ -26,9 +27,9 @@ class Solved(NamedTuple):
 
 class Lp:
     def __init__(self, program: Program) -> None:
-        self._model, self._run = program.model, program.run
+        self._program, self._model, self._run = program, program.model, program.run
         self._highs = new_highs(program.model, program.run.seed, relaxed=True)
-        set_options(self._highs, presolve="off", solver="simplex")
+        set_options(self._highs, presolve="off", solver="simplex", dual_feasibility_tolerance=1e-9)
         matrix = program.model.matrix
         self._columns = (
             matrix.indptr.astype(np.int64),
@@ -66,6 +67,25 @@ class Lp:
             return nothing
         bound, reduced_costs = self._lagrangian(self._model.costs, np.array(solution.row_dual))
         return Solved(bound, np.array(solution.col_value) if optimal else None, reduced_costs)
+
+    def settle_leaf(self, solved: Solved, bound: float) -> None:
+        """Close the subproblem just solved, in which all whole columns are fixed."""
+        program, lower, upper = self._program, self._lower.copy(), self._upper.copy()
+        if program.model.integer.all():
+            program.offer(lower)
+        elif not self._closes(solved, bound):
+            # A warm start can leave a fixed column in the basis, just off its value.
+            self._highs.clearSolver()
+            again = self.solve(lower, upper)
+            if not self._closes(again, max(bound, again.bound)):
+                program.unsettled = min(program.unsettled, bound)
+
+    def _closes(self, solved: Solved, bound: float) -> bool:
+        """A gap as small as the LP's rounding errors is taken as closed."""
+        program = self._program
+        if solved.values is None or not program.offer(solved.values):
+            return bound == np.inf or bound > program.cutoff
+        return bound >= program.cutoff - _LEAF_GAP * max(1.0, abs(program.cost))
 
     def farkas(self) -> tuple[float, Floats]:
         """After an infeasible LP: a bound and reduced costs for zero costs. A positive bound is a proof."""
@@ -113,7 +133,7 @@ def _price(
             size += abs(duals[rows[entry]] * coefficients[entry])
         end = lower[column] if reduced > 0 else upper[column]
         if abs(end) == np.inf:
-            if abs(reduced) > _DUAL_NOISE * (1 + size):
+            if abs(reduced) > _DUAL_NOISE * (abs(costs[column]) + size) + 1e-10:
                 return -np.inf
             reduced = end = 0.0
         reduced_costs[column] = reduced
@@ -124,11 +144,3 @@ def _price(
 
 def fractional_columns(program: Program, values: Floats) -> Ints:
     return (program.model.integer & (np.abs(values - np.rint(values)) > INTEGRALITY)).nonzero()[0]
-
-
-def settle_leaf(program: Program, solved: Solved, lower: Floats, bound: float) -> None:
-    """Close a subproblem in which all whole columns are fixed."""
-    if program.model.integer.all():
-        program.offer(lower)
-    elif solved.values is None or not program.offer(solved.values):
-        program.unsettled = min(program.unsettled, bound)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...problems import Instance, InvalidSolutionError, MipModel
+from ...problems.mip.instance import FEASIBILITY_TOLERANCE
 from ..common.arrays import Floats
 from ..common.mip_solvers import model_to_solve, rounding_doubt
 from ..common.progress import Progress
@@ -31,8 +32,10 @@ class Program(Progress):
             costs=np.rint(costs) if self.whole else costs,
             offset=0.0,
             integer=integer,
-            lower=np.where(integer, np.ceil(model.lower - 1e-9), model.lower),
-            upper=np.where(integer, np.floor(model.upper + 1e-9), model.upper),
+            lower=np.where(integer, np.ceil(model.lower - FEASIBILITY_TOLERANCE), model.lower),
+            upper=np.where(integer, np.floor(model.upper + FEASIBILITY_TOLERANCE), model.upper),
+            row_lower=-_widened(-model.row_lower, model),
+            row_upper=_widened(model.row_upper, model),
         )
         self._instance = instance
         self.best: Floats | None = None
@@ -54,6 +57,16 @@ class Program(Progress):
 
     def prove(self, bound: float) -> None:
         super().prove(min(bound, self.unsettled))
+
+
+def _widened(sides: Floats, model: MipModel) -> Floats:
+    """A row of whole columns gets the check's tolerance, so as to lose no solution that it takes."""
+    matrix = model.matrix
+    is_continuous = ~np.repeat(model.integer, np.diff(matrix.indptr))
+    has_continuous = np.bincount(matrix.indices, is_continuous, sides.size) > 0
+    has_fraction = np.bincount(matrix.indices, matrix.data % 1 != 0, sides.size) > 0
+    wide = sides + FEASIBILITY_TOLERANCE
+    return np.where(has_continuous, sides, np.where(has_fraction, wide, np.floor(wide)))
 
 
 def needs_a_model(instance: Instance) -> str | None:

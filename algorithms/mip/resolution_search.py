@@ -7,7 +7,7 @@ import numpy as np
 
 from ...problems import Instance
 from ...problems.parameters import parameter
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Ints
 from ..common.path_family import Clause, PathFamily
 from ..common.resolution import (
     ResolutionParams,
@@ -17,7 +17,7 @@ from ..common.resolution import (
     zero_one_values,
 )
 from ..interface import Algorithm, Run
-from .linear import Lp, Solved, fractional_columns, settle_leaf
+from .linear import Lp, Solved, fractional_columns
 from .program import Program, needs_binary_integers
 
 
@@ -49,7 +49,7 @@ class _Obstacle:
         program, (variables, values) = self._program, zero_one_values(family)
         while not program.is_over():
             fixed, to = np.array(variables, dtype=np.int64), np.array(values, dtype=np.int64)
-            lower, solved = self._solve(fixed, to)
+            solved = self._solve(fixed, to)
             if not variables:
                 program.prove(solved.bound)
             if solved.values is not None and not fractional_columns(program, solved.values).size:
@@ -58,7 +58,7 @@ class _Obstacle:
                 is_pruned = solved.bound > program.cutoff or solved.bound == np.inf
                 return [self._wane(nogoods[0])] if is_pruned else nogoods
             if len(variables) == self.columns.size:
-                settle_leaf(program, solved, lower, max(solved.bound, program.bound))
+                self._lp.settle_leaf(solved, max(solved.bound, program.bound))
                 return [zero_one_clause(fixed, to)]
             shares = (
                 np.zeros(self.columns.size)
@@ -73,12 +73,12 @@ class _Obstacle:
             values.append(int(shares[variables[-1]] > 0.5))
         return []
 
-    def _solve(self, variables: Ints, values: Ints) -> tuple[Floats, Solved]:
+    def _solve(self, variables: Ints, values: Ints) -> Solved:
         lower, upper = self._program.model.lower.copy(), self._program.model.upper.copy()
         lower[self.columns[variables]] = upper[self.columns[variables]] = values
         solved = self._lp.solve(lower, upper)
         self._program.run.report_counters(lps=self._lp.count)
-        return lower, solved
+        return solved
 
     def _nogoods(self, variables: Ints, values: Ints, solved: Solved) -> list[Clause]:
         if solved.bound == np.inf:
@@ -95,7 +95,7 @@ class _Obstacle:
         for predicate in reversed(clause[:-1] if self._params.waning == "lp" else []):
             rest = [other for other in kept if other != predicate]
             variables, values = np.array(rest).T
-            bound = self._solve(variables, values - 1)[1].bound
+            bound = self._solve(variables, values - 1).bound
             if bound > self._program.cutoff or bound == np.inf:
                 kept = rest
         return kept

@@ -55,6 +55,8 @@ class Params(Parameters):
 def solve(instance: OdmpInstance, params: Params, run: Run) -> None:
     production = Production(instance, run)
     has_solution = production.start_greedily()
+    if production.is_over():
+        return
     problem, reduction = whole_problem(production, params.rules), Reduction(production, params.dual)
     if has_solution:
         production.two_opt(np.ones(production.demands.size, dtype=np.bool_))

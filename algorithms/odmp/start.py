@@ -11,6 +11,9 @@ from ..interface import Run
 from .exchange import Exchanges, best_swap, flip, new_exchanges, reset, total_cost
 from .graph import full_graph
 
+_LONG_START = 500
+"""With a larger k, the greedy start also reports after each so many additions."""
+
 
 class Production(Progress):
     """Configurations with equal options, which cost the same, are one model here."""
@@ -29,27 +32,41 @@ class Production(Progress):
         _, firsts, kinds = np.unique(instance.masks, axis=0, return_index=True, return_inverse=True)
         order = np.lexsort((instance.options[firsts].sum(axis=1), costs[firsts]))
         self._names, self._k = firsts[order], instance.k
-        self._spares = np.setdiff1d(np.arange(instance.num_models), firsts)
+        self._everything = np.arange(instance.num_models)
         self.demands = np.bincount(kinds.ravel(), demands)[order].astype(np.float64)
         k = min(instance.k, order.size)
         self.graph = full_graph(k, instance.masks[self._names], costs[self._names], self.demands)
-        self.needed = find_needed(self.graph.masks, self.demands > 0, k)
+        self.needed = find_needed(
+            self.graph.masks, self.demands > 0, k, run.time_limit - run.elapsed
+        )
         self.exchanges: Exchanges = new_exchanges(self.graph)
         self.best = np.zeros(0, dtype=np.int64)
 
     def start_greedily(self) -> bool:
-        """Section 3.6.1: what must be produced, then what saves most. False if there is no solution yet."""
+        """Section 3.6.1: what is needed, then what saves most. False if there is nothing to go on from."""
         graph, exchanges = self.graph, self.exchanges
         if self.needed.fewest > graph.k:
             self.prove(np.inf)
         if self.needed.enough.size > graph.k:
             return False
+        self.prove(0.0)
+        if graph.own.size <= graph.k:
+            self.improve(0.0, self._solution(graph.own))
+            return False
         reset(exchanges, self.needed.enough)
         for _ in range(graph.k - self.needed.enough.size):
+            if self.run.should_stop():
+                return False
+            if graph.k > _LONG_START and not (self.produced().size - 1) % _LONG_START:
+                self.run.report_solution(self._solution(self.produced()))
             flip(exchanges, int(np.where(exchanges.slots < 0, exchanges.gain, -np.inf).argmax()))
         self.offer()
-        self.prove(0.0)
         return True
+
+    def _solution(self, models: Ints) -> Ints:
+        """In the instance's terms, filled up to k."""
+        names = self._names[models]
+        return np.concatenate([names, np.delete(self._everything, names)[: self._k - names.size]])
 
     def produced(self) -> Ints:
         return np.flatnonzero(self.exchanges.slots >= 0)
@@ -59,8 +76,7 @@ class Production(Progress):
         if self.exchanges.cost > self.cutoff or total_cost(self.exchanges) > self.cutoff:
             return False
         self.best = self.produced()
-        spares = self._spares[: self._k - self.best.size]
-        self.improve(self.exchanges.cost, np.concatenate([self._names[self.best], spares]))
+        self.improve(self.exchanges.cost, self._solution(self.best))
         return True
 
     def swap(self, leaving: int, entering: int) -> None:

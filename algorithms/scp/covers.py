@@ -8,7 +8,7 @@ from ..common.arrays import Floats, Ints, floats, ints
 from ..common.jit import fill, inline, kernel, routine
 from ..common.rng import Rng, new_rng, uniform
 from ..common.struct import Struct
-from ..common.vectors import sort_by_key
+from ..common.vectors import kth_smallest, sort_by_key
 from .matrix import Matrix, Part, columns_of, rows_of
 
 # What a greedy step minimises, for a column of cost c that newly covers k rows.
@@ -19,6 +19,8 @@ RATIO_LOG2: Final = 3  # c / (k log2 k)
 RATIO_LN: Final = 4  # c / (k ln k)
 PRICED: Final = 5  # s / k, where each step prices its new rows at that ratio, which lowers s
 LAGRANGIAN: Final = 6  # s / k, or s k if negative, for the reduced cost s over the uncovered rows
+
+_SHORTLIST = 400
 
 
 class Builder(Struct):
@@ -33,6 +35,7 @@ class Builder(Struct):
     left: Floats  # (columns,) c or s
     scores: Floats
     candidates: Ints
+    shortlist: Ints
     divisors: Floats  # (rules, rows + 1) one over the function of k
     keys: Floats
     rng: Rng
@@ -55,6 +58,7 @@ def new_builder(part: Part, seed: int) -> Builder:
         left=floats(columns),
         scores=floats(columns),
         candidates=ints(columns),
+        shortlist=ints(columns),
         divisors=1 / np.array([k**0, k, log2, k * log2, k * ln, k, k]),
         keys=floats(rows + columns),
         rng=new_rng(seed),
@@ -93,7 +97,9 @@ def complete(matrix: Matrix, builder: Builder) -> None:
         if count == 0:
             return
         while count > 0:
-            count = _take_best(matrix, builder, count, longest)
+            count, short, level = _make_shortlist(builder, count)
+            while short > 0:
+                short = _take_best(matrix, builder, short, longest, level)
 
 
 @routine
@@ -129,14 +135,32 @@ def _list_candidates(matrix: Matrix, builder: Builder, longest: int) -> int:
 
 
 @routine
-def _take_best(matrix: Matrix, builder: Builder, count: int, longest: int) -> int:
-    """Ties go to more new rows, then to more rows. Returns how many candidates were still useful."""
-    best, least, kept, noise = -1, np.inf, 0, builder.noise
+def _make_shortlist(builder: Builder, count: int) -> tuple[int, int, float]:
+    """Scores only rise, so the best is on the list for as long as one there is within its level.
+
+    Returns the numbers of useful candidates and of listed ones, and that level.
+    """
+    kept = short = 0
     for column in builder.candidates[:count]:
-        builder.candidates[kept] = column
+        builder.candidates[kept], builder.keys[kept] = column, builder.scores[column]
         kept += builder.urgent[column] > 0
-        score = builder.scores[column]
-        if score <= least and builder.urgent[column] > 0:
+    level = kth_smallest(builder.keys, kept, _SHORTLIST) if kept > 2 * _SHORTLIST else np.inf
+    for column in builder.candidates[:kept]:
+        builder.shortlist[short], score = column, builder.scores[column]
+        short += score < level or (score == level and short < _SHORTLIST)
+    builder.work += 4 * count
+    return kept, short, level
+
+
+@routine
+def _take_best(matrix: Matrix, builder: Builder, count: int, longest: int, level: float) -> int:
+    """Ties go to more new rows, then to more rows. Returns how many on the list were still useful."""
+    best, least, kept, noise = -1, np.inf, 0, builder.noise
+    for column in builder.shortlist[:count]:
+        builder.shortlist[kept], score = column, builder.scores[column]
+        useful = (builder.urgent[column] > 0) & (score <= level)
+        kept += useful
+        if useful and score <= least:
             if noise > 0:
                 score += abs(score) * noise * uniform(builder.rng)
             elif score == least:

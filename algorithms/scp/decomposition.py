@@ -13,6 +13,8 @@ from ..interface import Run
 from .matrix import FREE, TAKEN, Part, from_rows, whole_part
 from .relaxation import ROUNDING, Relaxed, dual_at
 
+_SORTING_WORK = 10**6
+
 BlockBound = Callable[[Part, Floats], Relaxed]
 """A relaxation of a block with positive costs, given its rows' multipliers."""
 
@@ -23,16 +25,17 @@ def clustered_rows(part: Part, block_size: int) -> Ints:
     column_of = np.repeat(np.arange(part.num_columns), np.diff(matrix.column_starts))
     order = best = np.arange(part.num_rows)
     fewest = column_of.size + 1
-    while True:
+    for _ in range(1 + _SORTING_WORK // column_of.size):
         places = np.argsort(order)[matrix.column_rows]
         copies = np.unique(places // block_size * part.num_columns + column_of).size
         if copies >= fewest:
-            return best
+            break
         best, fewest = order, copies
         means = np.bincount(column_of, places) / np.diff(matrix.column_starts)
         ranks = means.argsort(kind="stable").argsort()
         sums = np.bincount(matrix.column_rows, ranks[column_of])
         order = np.argsort(sums / part.row_lengths(), kind="stable")
+    return best
 
 
 class Decomposition:

@@ -6,8 +6,8 @@ F(S) is the least c_j + F(S less the rows of j) over the columns j of the last r
 import numpy as np
 
 from ..common.arrays import Floats, Ints
-from ..common.jit import kernel
-from .matrix import Matrix, Part, columns_of
+from ..common.jit import fill, kernel
+from .matrix import Part
 from .relaxation import ROUNDING, Relaxed
 
 MOST_ROWS = 16
@@ -18,7 +18,10 @@ def solve_exactly(part: Part) -> Relaxed:
     matrix, rest = part.matrix, 2**part.num_rows - 1
     masks = np.add.reduceat(1 << matrix.column_rows.astype(np.int64), matrix.column_starts[:-1])
     table, last = np.empty(rest + 1), np.empty(rest + 1, dtype=np.int64)
-    _fill_table(matrix, masks, table, last)
+    # Of the columns with the same rows, only a cheapest can matter.
+    order = np.argsort(matrix.costs, kind="stable")
+    useful = order[np.unique(masks[order], return_index=True)[1]]
+    _fill_table(matrix.costs, masks, useful, table, last)
     table *= 1 - ROUNDING
     bounds_with = matrix.costs * (1 - ROUNDING) + table[rest & ~masks]
     chosen = []
@@ -29,13 +32,13 @@ def solve_exactly(part: Part) -> Relaxed:
 
 
 @kernel
-def _fill_table(matrix: Matrix, masks: Ints, table: Floats, last: Ints) -> None:
-    table[0] = 0.0
-    for row in range(matrix.row_starts.size - 1):
-        for rows in range(1 << row, 2 << row):
-            least = np.inf
-            for column in columns_of(matrix, row):
-                cost = matrix.costs[column] + table[rows & ~masks[column]]
-                if cost < least:
-                    least, last[rows] = cost, column
-            table[rows] = least
+def _fill_table(costs: Floats, masks: Ints, columns: Ints, table: Floats, last: Ints) -> None:
+    fill(table, np.inf)
+    table[0], top = 0.0, 1
+    while top < table.size:
+        for column in columns:
+            for rows in range(top, 2 * top if masks[column] & top else 0):
+                cost = costs[column] + table[rows & ~masks[column]]
+                if cost < table[rows]:
+                    table[rows], last[rows] = cost, column
+        top *= 2

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from ...problems.parameters import Parameters, parameter
 from ...problems.scp import ScpInstance
 from ..common.arrays import Floats, floats
@@ -53,7 +55,8 @@ def greedy_start(progress: Covering, part: Part, builder: covers.Builder) -> Flo
     """The thesis's three passes. Returns the row prices of the last."""
     builder.scarce_first = True
     for rule in _THESIS:
-        _make_pass(progress, part, builder, rule)
+        if progress.cost == np.inf or not progress.is_over():
+            _make_pass(progress, part, builder, rule)
     builder.scarce_first = False
     return builder.prices[: part.num_rows].copy()
 

@@ -5,20 +5,25 @@ from dataclasses import replace
 import numpy as np
 
 from ..common.arrays import Bools, Bytes, Ints, ints
-from ..common.jit import fill, kernel
-from .matrix import DELETED, TAKEN, Matrix, Part, columns_of, rows_of
+from ..common.jit import copy_into, kernel, routine
+from .matrix import DELETED, TAKEN, Indices, Matrix, Part, columns_of, rows_of
+
+_MOST_ROUNDS = 12
+"""Each rebuilds the matrix, and a chain of rows could take a round for each."""
 
 
 def reduced(part: Part) -> Part:
-    """Apply the rules until none applies.
+    """Apply the rules while some apply.
 
     All costs must be positive. The result's parent is that of `part`.
     """
-    while part.num_rows and part.is_coverable():
+    for _ in range(_MOST_ROUNDS):
+        if not (part.num_rows and part.is_coverable()):
+            break
         state, wanted = part.undecided(), np.ones(part.num_rows, dtype=np.bool_)
         matrix = part.matrix
         _delete_dear_columns(matrix, state, ints(part.num_rows))
-        _drop_implied_rows(matrix, wanted, ints(part.num_rows), ints(part.num_rows))
+        _drop_implied_rows(matrix, wanted, ints(part.num_rows))
         state[matrix.row_columns[matrix.row_starts[:-1][part.row_lengths() == 1]]] = TAKEN
         if not state.any() and wanted.all():
             break
@@ -55,25 +60,34 @@ def _delete_dear_columns(matrix: Matrix, state: Bytes, cheapest: Ints) -> None:
 
 
 @kernel
-def _drop_implied_rows(matrix: Matrix, wanted: Bools, hits: Ints, owner: Ints) -> None:
+def _drop_implied_rows(matrix: Matrix, wanted: Bools, others: Ints) -> None:
     """A row that has all the columns of another goes. Of equal rows, one stays."""
-    fill(owner, -1)
     for row in range(wanted.size):
         if not wanted[row]:
             continue
-        # `hits` counts how many of this row's first columns another row has.
-        columns, alive = columns_of(matrix, row), 0
-        for other in rows_of(matrix, columns[0]):
-            owner[other], hits[other] = row, 0
-        for place in range(columns.size):
-            alive = 0
-            for other in rows_of(matrix, columns[place]):
-                if owner[other] == row and hits[other] == place:
-                    hits[other] += 1
-                    alive += 1
-            if alive == 1:
+        shortest = columns_of(matrix, row)[0]
+        for column in columns_of(matrix, row):
+            if rows_of(matrix, column).size < rows_of(matrix, shortest).size:
+                shortest = column
+        copy_into(others, rows_of(matrix, shortest))
+        count = rows_of(matrix, shortest).size
+        for column in columns_of(matrix, row):
+            if count == 1:
                 break
-        if alive > 1:
-            for other in rows_of(matrix, columns[0]):
-                if other != row and hits[other] == columns.size:
-                    wanted[other] = False
+            count = _keep_common(others, count, rows_of(matrix, column))
+        for other in others[:count]:
+            wanted[other] &= other == row
+
+
+@routine
+def _keep_common(kept: Ints, count: int, rising: Indices) -> int:
+    """Keep those of the first `count`, which rise too, that the other list has. Returns their number."""
+    common = low = 0
+    for value in kept[:count]:
+        high = rising.size - 1
+        while low < high:
+            middle = (low + high) >> 1
+            low, high = (middle + 1, high) if rising[middle] < value else (low, middle)
+        kept[common] = value
+        common += rising[low] == value
+    return common

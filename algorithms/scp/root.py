@@ -57,6 +57,10 @@ class Root:
     def _adopt(self, dual: Dual) -> None:
         if dual.bound > self.dual.bound:
             self.dual = dual
+            self.progress.prove(self.part.base + dual.bound)
+        if self.progress.is_over():
+            return
+        if dual is self.dual:
             core = self.core(_PER_ROW)
             self.progress.offer(
                 core, greedy_cover(self.builder, core, LAGRANGIAN, dual.multipliers)

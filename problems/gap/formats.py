@@ -13,7 +13,7 @@ from ..number_stream import NumberStream
 from ..objective import Sense
 from ..parameters import Parameters, parameter
 from ..published import recognise
-from ..text import format_rows, read_text
+from ..text import format_rows, read_text, without_title
 from .instance import GapInstance
 
 FORMATS = {
@@ -29,7 +29,7 @@ class ReadOptions(Parameters):
 
 
 def read(path: Path, options: ReadOptions) -> list[Instance]:
-    stream = NumberStream(path, read_text(path))
+    stream = NumberStream(path, without_title(read_text(path)))
     several = (options.format or _recognise_format(stream)) == "orlib"
     count = stream.take_count("the number of problems") if several else 1
     problems = [_read_problem(stream, f" of problem {k + 1}" * several) for k in range(count)]

@@ -17,6 +17,7 @@ FORMATS = {
     "wcnf2022": "no p line; a clause starts with h or with its weight",
 }
 
+_TITLE = re.compile(r"\s*(#|[^\W\d]{2})")
 _WHOLE = re.compile(r"([-+]?[0-9]{1,30})(\.0*)?")
 
 
@@ -86,11 +87,12 @@ class _Parser:
         return clauses
 
     def _tokens(self, text: str) -> Iterator[str]:
-        """Those of the clauses. Comments are skipped, the p line is read, and SATLIB's % ends all."""
+        """Those of the clauses. Prose is skipped, the p line is read, and SATLIB's % ends all."""
         begun = False
         for number, line in enumerate(text.split("\n"), start=1):
             words = line.split()
-            if not words or words[0][0] in "cC":
+            is_title = not begun and _TITLE.match(line)
+            if not words or words[0][0] in "cC" or is_title:
                 continue
             self._line = number
             if words[0].startswith("%"):

@@ -12,6 +12,7 @@ from ..errors import InputError, InvalidSolutionError
 from ..instance import LARGEST_EXACT, Instance, as_numbers, frozen_array, is_whole
 from ..mip_model import MipModel
 from ..objective import Objective
+from .continuous import best_completion, has_improving_ray
 
 FEASIBILITY_TOLERANCE = 2e-6
 """How far a column may be from its bounds or a whole number, and a row from its sides.
@@ -56,7 +57,7 @@ class MipInstance(Instance):
         for array in (integer, matrix.data, *sides.values()):
             array.setflags(write=False)
         self._model = replace(model, costs=costs, matrix=matrix, integer=integer, **sides)  # type: ignore[arg-type]
-        self.has_improving_ray = _has_improving_ray(self._model)
+        self.has_improving_ray = has_improving_ray(self._model)
 
     @cached_property
     def objective(self) -> Objective:
@@ -69,7 +70,7 @@ class MipInstance(Instance):
         return Objective(model.sense, bool(small and whole))
 
     def evaluate(self, solution: ArrayLike) -> float:
-        """A row holds if it does with the columns as given, or with the whole ones rounded."""
+        """Whole columns are rounded first, or a tiny value could open a big-M row for free."""
         model, values = self._model, as_numbers(solution).astype(np.float64)
         if values.size != self.num_columns or not np.isfinite(values).all():
             raise InvalidSolutionError(f"the solution must be {self.num_columns} finite numbers")
@@ -83,12 +84,8 @@ class MipInstance(Instance):
         ):
             limits = f"{model.lower[column]:g} to {model.upper[column]:g}"
             raise InvalidSolutionError(f"column {column} is {values[column]:.9g}, outside {limits}")
-        broken = self._broken_rows(rounded)
-        if broken.size and (self._is_pure or self._broken_rows(values).size):
-            row, limits = (
-                broken[0],
-                f"{model.row_lower[broken[0]]:.12g} to {model.row_upper[broken[0]]:.12g}",
-            )
+        for row in self._broken_rows(rounded):
+            limits = f"{model.row_lower[row]:.12g} to {model.row_upper[row]:.12g}"
             raise InvalidSolutionError(
                 f"row {row} is {(model.matrix @ rounded)[row]:.12g}, outside {limits}"
             )
@@ -112,8 +109,12 @@ class MipInstance(Instance):
         return self._model
 
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
+        """If rounding the whole columns breaks a row, the others are computed anew."""
         rounded = np.where(self._model.integer, np.rint(columns), columns) + 0.0
-        return columns if self._broken_rows(rounded).size else rounded
+        if self._model.integer.all() or not self._broken_rows(rounded).size:
+            return rounded
+        completed = best_completion(self._model, rounded)
+        return rounded if completed is None else completed
 
     def content(self) -> tuple[NDArray[Any], ...]:
         model = self._model
@@ -129,26 +130,3 @@ def _excess(
     values: NDArray[np.float64], lower: NDArray[np.float64], upper: NDArray[np.float64]
 ) -> Any:
     return np.maximum(lower - values, values - upper)
-
-
-def _has_improving_ray(model: MipModel) -> bool:
-    """Whether some direction keeps every row and bound, and improves the objective."""
-    costs = model.costs * (1 if model.sense == "min" else -1)
-    if not ((costs > 0) & np.isinf(model.lower) | (costs < 0) & np.isinf(model.upper)).any():
-        return False
-    from scipy.optimize import Bounds, LinearConstraint, milp
-
-    def recession(side: NDArray[np.float64]) -> NDArray[np.float64]:
-        return np.where(np.isinf(side), side, 0.0)
-
-    box = Bounds(np.maximum(recession(model.lower), -1), np.minimum(recession(model.upper), 1))
-    rows = LinearConstraint(model.matrix, recession(model.row_lower), recession(model.row_upper))
-    ray = milp(costs / np.abs(costs).max(), bounds=box, constraints=rows).x
-    if ray is None or costs @ ray >= -1e-7 * (np.abs(costs) @ np.abs(ray)):
-        return False
-    return bool(
-        (
-            _excess(model.matrix @ ray, rows.lb, rows.ub)
-            <= 1e-9 * (abs(model.matrix) @ np.abs(ray))
-        ).all()
-    )

@@ -12,12 +12,11 @@ from numpy.typing import ArrayLike
 
 from ..mip_model import MipModel
 from ..number_stream import NumberStream, read_what_fits
+from ..text import without_title
 from .instance import MipInstance
 
 _PISINGER = re.compile(r"^\s*n\s+\d+\s+c\s+\d", re.IGNORECASE | re.MULTILINE)
-_PISINGER_WORDS = re.compile(
-    r"^[ \t]*(-----+|(n|c|z|time)\b|[a-z]\S*[ \t]*$)|[,;]", re.I | re.MULTILINE
-)
+_PISINGER_WORDS = re.compile(r"^[ \t]*(-----+|(n|c|z|time)\b|[a-z]\S*[ \t]*$)", re.I | re.MULTILINE)
 _HEADING = re.compile(r"^[ \t]*problem[ \t]+\S+\s+\+{5}", re.IGNORECASE | re.MULTILINE)
 _HEADING_WORDS = re.compile(r"problem[ \t]+\S+|\+{5,}|//.*", re.IGNORECASE)
 
@@ -40,12 +39,14 @@ def read_knapsacks(path: Path, text: str, form: str | None) -> list[MipInstance]
         "knapsack": _read_plain,
         "mknap2": _read_mknap2,
     }
-    if form == "pisinger" or (form is None and _PISINGER.search(text)):
-        return _read_pisinger(NumberStream(path, _PISINGER_WORDS.sub(" ", text)))
+    cells = re.sub('[,;"]', " ", text)
+    if form == "pisinger" or (form is None and _PISINGER.search(cells)):
+        return _read_pisinger(NumberStream(path, without_title(_PISINGER_WORDS.sub(" ", cells))))
     if form in (None, "mknap2") and (heading := _HEADING.search(text)):
         prose, form = text[: heading.start()], "mknap2"
         text = "\n" * prose.count("\n") + _HEADING_WORDS.sub(" ", text[len(prose) :])
     # One problem has as many numbers in either of OR-Library's formats. Only its first line can tell.
+    text = without_title(text)
     stream = NumberStream(path, text)
     first_line = len(text.lstrip().partition("\n")[0].split())
     if form is None and _is_one_problem(stream) and first_line in (2, 3):

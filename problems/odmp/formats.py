@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..instance import Instance
 from ..parameters import Parameters, parameter
-from ..table import Decimal, Row, Table, is_total, looks_like_number, parse_table
+from ..table import Decimal, Row, Table, is_total, looks_like_number, parse_table, without_notes
 from ..text import format_rows, read_text
 from .instance import OdmpInstance
 
@@ -24,8 +24,8 @@ _HEADINGS = {
     "name": re.compile(
         r"(name|id|#|config(uration)?|model|variant|part)([ _-]?(name|id|no\.?))?", re.I
     ),
-    "cost": re.compile(r"(unit[ _-]?)?(costs?|price)(\s*[(\[].*)?", re.I),
-    "demand": re.compile(r"(demands?|quantity|qty|volume)(\s*[(\[].*)?", re.I),
+    "cost": re.compile(r"(.*[\W_])?(costs?|price)([\W_].*)?", re.I),
+    "demand": re.compile(r"(.*[\W_])?(demands?|quantity|qty|volume|units|sales)([\W_].*)?", re.I),
 }
 _YES, _NO = ("1", "true", "yes", "y", "x", "1.0", "1,0"), ("0", "false", "no", "n", "0.0", "0,0")
 
@@ -43,16 +43,18 @@ class ReadOptions(Parameters):
 def read(path: Path, options: ReadOptions) -> list[Instance]:
     text = read_text(path)
     stated = _K_LINE.search(text)
-    table = parse_table(path, _K_LINE.sub("", text, count=1))
+    table = without_notes(parse_table(path, _K_LINE.sub("", text, count=1)))
     header = _has_header(table.rows[0]) if options.header is None else options.header
     headings, body = table.rows[0].cells if header else [], table.rows[header:]
-    name, cost, demand = _find_columns(table, headings)
+    name, cost, demand = _find_columns(table, headings, body)
     others = [k for k in range(len(table.rows[0].cells)) if k not in (name, cost, demand)]
     if not (body and others):
         raise table.error(
             table.rows[0], "there must be rows with a name, a cost, a demand and options"
         )
     for row in body:
+        if row.cells[0].startswith("# "):
+            raise table.error(row, "this row looks commented out. Remove it, or its '#'")
         if name is not None and is_total(row.cells[name]):
             raise table.error(
                 row, f"'{row.cells[name]}' looks like a sum of the others. Remove it, or rename it"
@@ -99,19 +101,27 @@ def _has_header(row: Row) -> bool:
     return not any(map(looks_like_number, row.cells[1:3]))
 
 
-def _find_columns(table: Table, headings: list[str]) -> tuple[int | None, int, int]:
-    """By their headings. Without known ones, they are the first three."""
-    found = {
-        role: [k for k, cell in enumerate(headings) if pattern.fullmatch(cell)]
-        for role, pattern in _HEADINGS.items()
-    }
-    for role in ("cost", "demand"):
-        if len(found[role]) > 1:
-            raise table.error(table.rows[0], f"more than one column is headed as the {role}")
-    if found["cost"] and found["demand"]:
-        cost, demand = found["cost"][0], found["demand"][0]
-        return (*found["name"], 0 if min(cost, demand) > 0 else None)[0], cost, demand
-    if found["cost"] not in ([], [1]) or found["demand"] not in ([], [2]):
+def _find_columns(
+    table: Table, headings: list[str], body: list[Row]
+) -> tuple[int | None, int, int]:
+    """Of name, cost and demand, by their headings. Without known ones, they are the first three."""
+
+    def holds_marks(column: int) -> bool:
+        return len(body) > 1 and all(row.cells[column].lower() in (*_YES, *_NO, "") for row in body)
+
+    found = {}
+    for role, pattern in _HEADINGS.items():
+        columns = [k for k, cell in enumerate(headings) if pattern.fullmatch(cell)]
+        found[role] = columns if len(columns) < 2 else [k for k in columns if not holds_marks(k)]
+    costs, demands = found["cost"], found["demand"]
+    if len(costs) == len(demands) == 1 and costs != demands:
+        is_named = min(*costs, *demands) > 0 and not holds_marks(0)
+        return (*found["name"], 0 if is_named else None)[0], costs[0], demands[0]
+    if (
+        costs not in ([], [1])
+        or demands not in ([], [2])
+        or (headings[2:] and not demands and holds_marks(2))
+    ):
         raise table.error(table.rows[0], "head one column 'cost' and another 'demand'")
     return 0, 1, 2
 
@@ -139,7 +149,9 @@ def _read_bit_strings(table: Table, body: list[Row], column: int) -> NDArray[np.
             raise table.error(row, f"'{bits[:40]}' is not a string of 0 and 1{hint}")
         if len(bits) < width and not stripped:
             raise table.error(row, f"{len(bits)} options, where another row has {width}")
-    if stripped and width > 15 and not any("1" in bits[15:] for bits in strings):
-        cause = "a spreadsheet seems to have cut the bit strings to 15 digits. Format the column as text"
+    as_numbers = [row.cells[column].lstrip("0") for row in body if row.cells[column].isdigit()]
+    tails = [digits[15:] for digits in as_numbers if len(digits) > 15]
+    if len("".join(tails)) > 8 and "1" not in "".join(tails):
+        cause = "the bit strings seem cut to 15 digits, as by a spreadsheet. Write them as text, like 0b101"
         raise table.error(body[0], cause)
     return np.array([[bit == "1" for bit in bits.zfill(width)] for bits in strings])

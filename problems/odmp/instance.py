@@ -17,6 +17,7 @@ from .needed import find_needed
 from .order import replaceable, replacements, to_masks
 
 MAX_MODELS = 20_000
+_SECONDS_FOR_A_REASON = 1.0
 _LARGEST_NUMBER = 1e50
 
 
@@ -79,10 +80,11 @@ class OdmpInstance(Instance):
         return Objective("min", bool(small and is_whole(self.costs) and is_whole(self.demands)))
 
     def why_infeasible(self) -> str | None:
-        needed = find_needed(self.masks, self.demands > 0, self.k)
+        needed = find_needed(self.masks, self.demands > 0, self.k, _SECONDS_FOR_A_REASON)
         if needed.fewest <= self.k:
             return None
-        reason = f"k is {self.k}, but the demand takes at least {needed.fewest} configurations"
+        counts = " to ".join(map(str, sorted({needed.fewest, needed.enough.size})))
+        reason = f"k is {self.k}, but the demand takes {counts} configurations"
         if len(needed.apart) < needed.fewest:
             return reason
         names = ", ".join(self.labels[index] for index in sorted(needed.apart)[:8])

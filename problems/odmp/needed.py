@@ -7,9 +7,6 @@ from numpy.typing import NDArray
 
 from .order import Masks, maximal, replaceable
 
-_PATIENCE = 10.0
-"""Seconds for settling it exactly, where the greedy choice and the simple bound leave it open."""
-
 
 class Needed(NamedTuple):
     enough: NDArray[np.int64]
@@ -20,8 +17,8 @@ class Needed(NamedTuple):
     """Demanded configurations of which no two share a replacement."""
 
 
-def find_needed(masks: Masks, demanded: NDArray[np.bool_], k: int) -> Needed:
-    """Goes only as far as it takes to tell whether `k` are enough."""
+def find_needed(masks: Masks, demanded: NDArray[np.bool_], k: int, seconds: float) -> Needed:
+    """Where a greedy choice and a simple bound do not tell whether `k` are enough, it searches a while."""
     rows, columns = np.flatnonzero(demanded)[maximal(masks[demanded])], maximal(masks)
     if rows.size == 0:
         return Needed(columns[:0], 0, [])
@@ -42,10 +39,10 @@ def find_needed(masks: Masks, demanded: NDArray[np.bool_], k: int) -> Needed:
 
     from scipy.optimize import LinearConstraint, milp
 
-    ones, options = np.ones(columns.size), {"time_limit": _PATIENCE}
+    ones, options = np.ones(columns.size), {"time_limit": max(seconds, 1e-3)}
     best = milp(
         ones, integrality=ones, constraints=LinearConstraint(table * 1.0, lb=1), options=options
     )
-    if best.x is None:
+    if best.x is None or best.fun > len(chosen):
         return needed
     return Needed(columns[best.x > 0.5], int(np.ceil(best.mip_dual_bound - 1e-6)), apart)

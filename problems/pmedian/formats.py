@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..instance import Instance
 from ..number_stream import NumberStream
 from ..parameters import Parameters, parameter
-from ..text import format_rows, read_text
+from ..text import format_rows, read_text, without_title
 from .graph import MAX_VERTICES, shortest_paths
 from .instance import PmedianInstance
 
@@ -24,7 +24,7 @@ class ReadOptions(Parameters):
 
 
 def read(path: Path, options: ReadOptions) -> list[Instance]:
-    stream = NumberStream(path, read_text(path))
+    stream = NumberStream(path, without_title(read_text(path)))
     vertices = int(
         stream.take(1, "the number of vertices", whole=True, minimum=1, maximum=MAX_VERTICES)[0]
     )

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..instance import Instance
 from ..number_stream import NumberStream, read_what_fits
 from ..parameters import Parameters, parameter
-from ..text import format_rows, read_text
+from ..text import format_rows, read_text, without_title
 from .instance import ScpInstance
 
 FORMATS = {
@@ -32,7 +32,9 @@ class ReadOptions(Parameters):
 
 def read(path: Path, options: ReadOptions) -> list[Instance]:
     readers = {"rows": _read_rows, "columns": _read_columns, "steiner": _read_steiner}
-    return read_what_fits(NumberStream(path, read_text(path)), readers, options.format)
+    return read_what_fits(
+        NumberStream(path, without_title(read_text(path))), readers, options.format
+    )
 
 
 def to_text(instance: ScpInstance) -> str:

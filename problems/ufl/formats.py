@@ -11,8 +11,8 @@ from ..errors import InputError
 from ..instance import Instance
 from ..number_stream import NumberStream
 from ..parameters import Parameters, parameter
-from ..table import Decimal, parse_table
-from ..text import format_rows, read_text
+from ..table import Decimal, parse_table, without_notes
+from ..text import format_rows, read_text, without_title
 from .instance import UflInstance
 from .matrix import Matrix, read_matrix
 
@@ -24,6 +24,7 @@ FORMATS = {
 
 # The name is the rest of its line, unless the file has been wrapped anew and numbers follow it.
 _NAME = re.compile(r"\s*FILE:\s*(\S+(?=\s+\d+\s+\d+\s+0\s)|[^\n]*)", re.IGNORECASE)
+_NAME_LINE = re.compile(r"^[ \t]*FILE:", re.IGNORECASE | re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,18 @@ class ReadOptions(Parameters):
 
 def read(path: Path, options: ReadOptions) -> list[Instance]:
     text = read_text(path)
-    form = options.format or _recognise_format(path, text)
+    name = _NAME_LINE.search(text[:5000])
+    numbers = (
+        "\n" * text.count("\n", 0, name.start()) + text[name.start() :]
+        if name
+        else without_title(text)
+    )
+    form = options.format or _recognise_format(path, numbers)
     if form == "csv":
-        table = parse_table(path, text)
+        table = without_notes(parse_table(path, text))
         matrix = read_matrix(table, options.header, options.names, options.decimal)
     else:
-        stream = NumberStream(path, _without_words(text))
+        stream = NumberStream(path, _without_words(numbers))
         matrix = _read_simple(stream) if form == "simple" else _read_orlib(stream)
         stream.finish()
     try:
@@ -77,7 +84,7 @@ def _without_words(text: str) -> str:
     """Blank out the two places where these formats have words, keeping the lines' numbers."""
     if name := _NAME.match(text):
         text = "\n" * name[0].count("\n") + text[name.end() :]
-    return text.replace("capacity", "0").replace("CAPACITY", "0")
+    return re.sub("capacity|Capacity|CAPACITY", "0", text)
 
 
 def _read_sizes(stream: NumberStream) -> tuple[int, int, str]:

@@ -23,6 +23,7 @@ def read_matrix(
     makes the columns the facilities.
     """
     header = _has_header(table) if header is None else header
+    table = _with_names_first(table) if header and names is not False else table
     headings, body = table.rows[0].cells if header else [], table.rows[header:]
     if not body:
         raise table.error(table.rows[0], "there is a header but no facility")
@@ -46,6 +47,19 @@ def read_matrix(
     if values.shape[1] < 2:
         raise table.error(body[0], "a facility needs a fixed cost and at least one customer's cost")
     return values[:, fixed], np.delete(values, fixed, axis=1)
+
+
+def _with_names_first(table: Table) -> Table:
+    """If the one column without numbers stands elsewhere, and is headed like a name."""
+    headings, body = table.rows[0].cells, table.rows[1:]
+    wordy = [
+        k for k in range(len(headings)) if not any(looks_like_number(row.cells[k]) for row in body)
+    ]
+    if len(wordy) != 1 or not _NAME.fullmatch(headings[wordy[0]]):
+        return table
+    for row in table.rows:
+        row.cells.insert(0, row.cells.pop(wordy[0]))
+    return table
 
 
 def _has_header(table: Table) -> bool:

@@ -14,6 +14,7 @@ from boundbench.algorithms.mip.roundings import knapsack_roundings
 from boundbench.problems import MipModel, generate_instances
 from boundbench.problems.mip import MipInstance
 from boundbench.problems.mip.knapsacks import knapsack
+from boundbench.problems.model_files import parse_model
 from boundbench.runners.clock import ClockedRun
 from tests.oracles import assert_sound, solved_case
 from tests.support import THOROUGHNESS, Inline
@@ -162,3 +163,23 @@ def test_deeper_trees_against_highs(name):
                 name, instance, memory_limit=1 if seed % 5 == 0 else None, **_settings(name, seed)
             )
             assert_sound(run, instance, Inline("highs", instance).primal, True, seed)
+
+
+@pytest.mark.parametrize(
+    ("text", "optimum"),
+    [
+        ("min\n 100 y + x\nst\n x >= 1\n x - 1e7 y <= 0\nbinary\n y", 101),
+        ("min\n x\nst\n 0.3333333 x + 0.3333333 y + 0.3333333 z = 1\nbinary\n x y z", 1),
+        ("max\n x + y + z\nst\n 0.3333335 x + 0.3333335 y + 0.3333335 z <= 1\nbinary\n x y z", 3),
+        ("max\n x\nst\n x >= 0\nbounds\n x <= 2.9999999\ngeneral\n x", 3),
+        ("min\n -1e-8 x + y\nst\n x + y <= 1e9\n y >= 0.5\nbounds\n x <= 1e9", -9.5),
+        ("min\n -1e-7 x + y\nst\n x + y <= 1e9\n y >= 0.5", -99.5),
+    ],
+    ids=["big M", "equality", "side", "bound", "tiny cost", "tiny cost without bound"],
+)
+def test_models_at_the_edge_of_the_tolerances(text, optimum):
+    instance = MipInstance(parse_model(f"{text}\nend\n", "lp"))
+    for name in EXACT:
+        if not get_algorithm(name).refusal(instance):
+            run = Inline(name, instance)
+            assert (run.status, run.primal) == ("optimal", pytest.approx(optimum)), name

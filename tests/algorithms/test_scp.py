@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from boundbench.algorithms.scp.covers import complete, new_builder
 from boundbench.algorithms.scp.decomposition import Decomposition, clustered_rows
 from boundbench.algorithms.scp.dynamic import solve_exactly
 from boundbench.algorithms.scp.linear import lp_multipliers
@@ -157,6 +158,24 @@ def test_deeper_trees_against_the_dynamic_programme(setting):
         assert_sound(run, instance, optimum, True, seed)
         nodes += run.counters.get("nodes", 0)
     assert nodes > 10
+
+
+def test_a_bound_survives_costs_that_cancel():
+    for large, small_cost in ((1e11, 0.1), (1e12, 1 / 3)):
+        run = Inline("scp/paixao", ScpInstance([large, -large, small_cost], [[0], [1], [2]]))
+        assert small_cost - 0.01 < run.bounds[-1] <= small_cost
+
+
+def test_the_shortlist_gives_the_plain_greedy_cover():
+    rng = np.random.default_rng(0)
+    matrix, costs = rng.random((150, 3000)) < 0.02, rng.uniform(1, 2, 3000)
+    part = _part(ScpInstance(costs, map(np.flatnonzero, matrix)))
+    builder, expected = new_builder(part, 0), []
+    complete(part.matrix, builder)
+    while matrix.size:
+        expected.append((matrix.sum(axis=0) / costs).argmax())
+        matrix = matrix[~matrix[:, expected[-1]]]
+    assert builder.chosen[: builder.size].tolist() == expected
 
 
 def test_priced_bounds_are_valid_and_near_the_lp():

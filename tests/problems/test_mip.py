@@ -44,6 +44,42 @@ def test_models_are_read_with_sense_offset_and_ranges(tmp_path, text, optimum):
     assert Inline("highs", _load(tmp_path, text).instance).primal == pytest.approx(optimum)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(
+            MPS.replace("OBJSENSE\n    MAX", sense)
+            for sense in ("OBJSENSE MAXIMIZE", "OBJSENS\n MAX", "*SENSE:Maximize")
+        ),
+        MPS.replace("OBJSENSE\n    MAX", "OBJNAME gain").replace("RANGES", "OBJSENSE MAX\nRANGES"),
+        MPS.replace("x link 1", "x link 1 $ a note"),
+    ],
+    ids=range(5),
+)
+def test_dialects_of_mps(tmp_path, text):
+    assert _load(tmp_path, text).instance.objective.sense == "max"
+    assert _load(tmp_path, text).fingerprint == _load(tmp_path, MPS).fingerprint
+
+
+def test_comments_and_repeated_terms_of_an_lp_file(tmp_path):
+    text = LP.replace("\n x\n", "\n x \\unused y\n\\ the end " + "\\" * 60 + "\n").replace(
+        "2 x", "x + x"
+    )
+    assert _load(tmp_path, text).fingerprint == _load(tmp_path, LP).fingerprint
+
+
+def test_a_tiny_value_does_not_open_a_big_m_row(tmp_path):
+    instance = _load(tmp_path, "min\n 100 y + x\nst\n x - 1e7 y <= 0\nbinary\n y\nend").instance
+    with pytest.raises(InvalidSolutionError, match="row 0"):
+        instance.evaluate([1e-7, 1])
+    assert instance.solution_from_columns(np.array([1e-7, 1])).tolist() == [0, 0]
+
+
+def test_a_ray_is_found_beside_a_large_cost(tmp_path):
+    text = "min\n 1e7 s - 0.5 x\nst\n x - y - s <= 1\n x + s >= 3\ngeneral\n x y\nend"
+    assert Inline("highs", _load(tmp_path, text).instance).status == "unbounded"
+
+
 def test_the_check_and_its_tolerances(tmp_path):
     instance = _load(tmp_path, MPS).instance
     assert instance.evaluate([3 + 1e-6, 3]) == 17.5
@@ -67,6 +103,8 @@ def test_the_check_and_its_tolerances(tmp_path):
         (MPS.replace("x link", "x lnik"), "lnik"),
         (MPS.replace("x 9", "x nine"), "line 20: 'nine' is not a number"),
         (MPS.replace("UP bound", "SC bound"), "semi-continuous"),
+        (MPS.replace("bound x", "bound z"), "line 20: this bound names no column"),
+        (MPS.replace("ROWS", "OBJNAME room\nROWS"), "must be the first N row"),
         (LP[:-5], "no End"),
         (LP.replace("+ 4", "+ [ x^2 ] / 2"), "quadratic"),
         (LP.replace("<= 10", "<="), "not a sound LP file"),

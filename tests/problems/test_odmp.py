@@ -24,6 +24,7 @@ def _load(tmp_path, text, problem="odmp", **options):
     "text",
     [
         ROWS,
+        "a,b,c,Annual demand,Cost per unit\n0,0,0,900,100\n1,0,1,400,135.5\n0,1,1,0,160\n1,1,1,50,190",
         "Range of 2027\n\nModel,Unit cost (EUR),DEMAND,a,b,c\n" + ROWS,
         "Nom;Coût;Demande;1;2;3\n" + ROWS.replace(",", ";").replace(".", ","),
         "name,cost,demand,options\na,100,900,000\nb,135.5,400,101\nc,160,0,011\nd,190,50,111",
@@ -58,6 +59,13 @@ def test_k_comes_from_the_file_or_the_option_and_names_the_instance(tmp_path):
         ("full", "Total", "looks like a sum"),
         (ROWS, "a,1,1,001\nb,2,1,11", "line 2: 2 options, where another row has 3"),
         (ROWS, "a,1,1,1.1E+11\nb,2,1,11", "format the column as text"),
+        ("summer", "# summer", "line 3: this row looks commented out"),
+        (
+            ROWS,
+            "name,cost,radio,roof\na,1,0,0\nb,2,1,1",
+            "head one column 'cost' and another 'demand'",
+        ),
+        (ROWS, f"a,1,1,0{'1' * 15}{'0' * 9}\nb,2,1,{'1' * 15}{'0' * 10}", "cut to 15 digits"),
         (ROWS, "a,1,1,1", "k must be a whole number from 1 to the 1"),
     ],
 )
@@ -83,7 +91,7 @@ def test_too_small_a_k_has_a_reason_exactly_when_it_is_infeasible():
         assert (instance.why_infeasible() is None) == (optimum is not None), seed
     # Any two of the demanded ones share a replacement, but none serves all three.
     triangle = OdmpInstance([1] * 3 + [2] * 3, [1] * 3 + [0] * 3, [*np.eye(3), *(1 - np.eye(3))], 1)
-    assert "at least 2" in triangle.why_infeasible()
+    assert "takes 2 configurations" in triangle.why_infeasible()
 
 
 @pytest.mark.parametrize(("models", "arcs"), [(535, 21_003), (1284, 88_542), (5535, 666_639)])

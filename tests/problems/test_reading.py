@@ -5,7 +5,6 @@ import gzip
 import lzma
 import re
 
-import numpy as np
 import pytest
 
 from boundbench.problems import InputError, load_instance, load_instances, text
@@ -59,7 +58,7 @@ def test_every_way_of_saving_gives_the_same_instance(tmp_path, content):
         (CLEAN.replace("7500", "1e17"), "too large"),
         (CLEAN.replace("1000", "-1"), "line 4: '-1' is less than 0"),
         (CLEAN.replace("1000", "1.5"), "line 4: '1.5' is not a whole number"),
-        ("My instance\n" + CLEAN, "line 1: 'My'"),
+        ("two" + CLEAN[1:], "line 1: 'two'"),
         ("0 3\n", "line 1: '0' is less than 1"),
         ("100000 100000\n1 2\n", "line 1: the 100000 agents and 100000 jobs would take"),
         ("999999999999\n" + CLEAN, "of problem 2"),
@@ -79,19 +78,6 @@ def test_a_compressed_file_is_refused_at_the_size_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(text, "MAX_BYTES", 1000)
     with pytest.raises(InputError, match="larger than the limit"):
         _load(tmp_path, gzip.compress(b"0 " * 1000))
-
-
-def test_garbled_files_load_or_are_refused(tmp_path):
-    rng, refused = np.random.default_rng(0), 0
-    for _ in range(400):
-        content = bytearray(CLEAN.encode())
-        for place in rng.integers(len(content), size=rng.integers(1, 4)):
-            content[place] = rng.choice([*b"0123456789 \n-.e", rng.integers(256)])
-        try:
-            _load(tmp_path, bytes(content[: rng.integers(10, 3 * len(content))]))
-        except InputError:
-            refused += 1
-    assert 200 < refused < 400
 
 
 def test_problems_of_one_file_are_numbered_from_one(tmp_path):

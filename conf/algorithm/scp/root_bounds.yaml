@@ -4,3 +4,4 @@ bound: [lp, lagrangian, ssr1, ssr2, decomposition]
 node_limit: 1
 fixing: false
 dp_rows: 0
+tabu: false
