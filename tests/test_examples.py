@@ -1,16 +1,21 @@
 """The commands that the README and the examples show."""
 
 import importlib.util
+import io
 import re
 import shlex
 import shutil
 import subprocess
+from contextlib import redirect_stdout
+from pathlib import Path
 
 import pytest
 
+from boundbench.problems import family_names
 from boundbench.runners import load_study
 from boundbench.runners.cli import parse_arguments
 from boundbench.runners.commands import dispatch
+from boundbench.runners.sweep import config_options
 from tests.support import ROOT
 
 pytestmark = pytest.mark.usefixtures("_ray")
@@ -18,22 +23,52 @@ pytestmark = pytest.mark.usefixtures("_ray")
 
 def _follow(text, *keys):
     """In this process, so that the studies share its Ray."""
-    commands = re.findall(r"^\$ (.*)", text, re.MULTILINE)
-    assert commands
-    for program, *arguments in map(shlex.split, commands):
-        if program == "boundbench":
-            assert dispatch(parse_arguments([*arguments, *keys * (arguments[0] == "run")])) == 0
-        else:
+    for command in re.findall(r"^\$ (.*)", text, re.MULTILINE):
+        command, _, file = command.partition(" > ")
+        program, *arguments = shlex.split(command)
+        if program != "boundbench":
             subprocess.run([program, *arguments], check=True)
+            continue
+        with redirect_stdout(io.StringIO()) as output:
+            status = dispatch(parse_arguments([*arguments, *keys * (arguments[0] == "run")]))
+        assert status == 0, output.getvalue()
+        if file:
+            Path(file).write_text(output.getvalue())
 
 
-def test_the_readme_and_the_python_in_the_docs(tmp_path, monkeypatch):
+def test_the_commands_and_the_python_in_the_docs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    _follow((ROOT / "README.md").read_text(), "mlflow.enabled=false")
+    _follow((ROOT / "README.md").read_text(), "mlflow.enabled=false", "report=false")
+    for file in ("python_heuristic/my_search.py", "c_solver/greedy.c"):
+        shutil.copy(ROOT / "examples" / file, tmp_path)
     for page in sorted((ROOT / "docs").glob("*.md")):
-        for code in re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL):
+        text = page.read_text()
+        shutil.rmtree("data", ignore_errors=True)
+        if page.stem == "odmp":
+            Path("cars.csv").write_text(re.search(r"```csv\n(.*?)```", text, re.DOTALL)[1])
+        _follow(text, "mlflow.enabled=false", "report=false")
+        for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
             exec(code, {})
-    assert (tmp_path / "profile.pdf").exists()
+    assert all(Path(name).exists() for name in ("profile.pdf", "joint/index.html", "cars.mps"))
+
+
+def test_the_docs_name_only_what_exists():
+    """Links with their headings, algorithms, experiments, and commands in running text."""
+    options, pages = config_options(), [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
+    for page in pages:
+        text = page.read_text()
+        for file, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+            target = page.parent / file if file else page
+            assert target.exists(), (page, file)
+            if heading:
+                titles = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+                slugs = [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
+                assert heading in slugs, (page, file, heading)
+        assert set(re.findall(r"experiment=([a-z_]+)", text)) <= set(options["experiment"]), page
+        named = re.findall(rf"`((?:{'|'.join(family_names())})/\w+)`", text)
+        assert set(named) <= set(options["algorithm"]), page
+        for command in re.findall(r"`boundbench (\w+ [^`]+)`", text):
+            parse_arguments(shlex.split(command))
 
 
 @pytest.mark.parametrize(
@@ -50,7 +85,7 @@ def test_example(name, tmp_path, monkeypatch):
         "mlflow.enabled=false",
         "report=false",
     )
-    for study in (tmp_path / name / "results").iterdir():
+    for study in Path("results").iterdir():
         assert all(result.primal is not None for result in load_study(study).results)
     if name == "tuning":
         assert "algorithm.alpha" in (tmp_path / name / "results/tuning/tuned.yaml").read_text()

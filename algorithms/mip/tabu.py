@@ -10,8 +10,9 @@ from ..common.arrays import Floats, Ints, floats, ints
 from ..common.jit import inline, kernel, routine
 from ..common.lists import list_reader
 from ..common.rng import Rng, below, new_rng, uniform
-from ..common.slices import FINISHED, IMPROVED, NO_LIMIT, PAUSED, SLICE, limit
+from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE, limit
 from ..common.struct import Struct
+from ..common.tabu import FOREVER, ban, is_tabu
 from ..interface import Algorithm, Run
 from .neighbours import Point, assess, cost_change, flip, move_to, new_point, violation
 from .program import Program, needs_pure_binary
@@ -77,7 +78,7 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
         swaps=params.swaps,
         step=params.step,
         most=limit(params.iterations) if free.size else 0,
-        tabu_until=np.where(is_free, 0, NO_LIMIT),
+        tabu_until=np.where(is_free, 0, FOREVER),
         candidates=ints(min(params.candidates, free.size)),
         scores=floats(min(params.candidates, free.size)),
         broken=ints(point.weights.size),
@@ -162,9 +163,9 @@ def _score(search: _Search, column: int) -> float:
     change, broken = assess(point, column)
     point.work += 4 + 3 * (point.starts[column + 1] - point.starts[column])
     if broken == 0 and point.cost + cost_change(point, column) <= search.cutoff:
-        if search.tabu_until[column] < NO_LIMIT:
+        if search.tabu_until[column] < FOREVER:
             return cost_change(point, column) - 1e200
-    elif search.tabu_until[column] < search.iterations:
+    elif not is_tabu(search.tabu_until, column, search.iterations):
         return cost_change(point, column) + search.penalty * change
     return np.inf
 
@@ -198,7 +199,7 @@ def _move(search: _Search) -> None:
     for column in (first, second):
         if column >= 0:
             flip(point, column)
-            search.tabu_until[column] = search.iterations + 1 + below(rng, search.tenure)
+            ban(search.tabu_until, column, search.iterations, 1, search.tenure, rng)
 
 
 ALGORITHM = Algorithm(

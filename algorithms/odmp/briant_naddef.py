@@ -20,8 +20,8 @@ from .exchange import reset
 from .fixings import FREE, IN, LOGIC, Fixings
 from .hypergraph import HYPERGRAPH
 from .probing import PROBING
+from .reduced_costs import REDUCED_COSTS
 from .reduction import Reduction, whole_problem
-from .relaxation import REDUCED_COSTS
 from .start import Production
 from .tree import search_tree
 

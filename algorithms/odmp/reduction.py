@@ -13,7 +13,8 @@ from .fixings import Fixings, copy_of, new_fixings, propagate
 from .hypergraph import FH1, MATCHING, fix_nested_edges
 from .primal import Heuristic
 from .probing import PROBING, new_probes, probe_some
-from .relaxation import Relaxation, evaluate, find_gradient, fix_by_reduced_costs, new_relaxation
+from .reduced_costs import fix_by_reduced_costs
+from .relaxation import Relaxation, evaluate, find_gradient, new_relaxation
 from .start import Production
 
 _BUNDLE_SIZE = 30

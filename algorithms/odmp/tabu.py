@@ -30,22 +30,22 @@ def solve(instance: OdmpInstance, params: Params, run: Run) -> None:
     production, rng = Production(instance, run), np.random.default_rng(run.seed)
     if not production.start_greedily():
         return
-    exchanges, free_at, stale = production.exchanges, ints(production.demands.size), 0
-    for move in range(limit(params.iterations)):
+    exchanges, tabu_until, stale = production.exchanges, ints(production.demands.size), 0
+    for move in range(1, 1 + limit(params.iterations)):
         if production.is_over():
             return
-        run.report_counters(iterations=move + 1)
+        run.report_counters(iterations=move)
         _, leaving, entering = best_swap(
-            exchanges, free_at <= move, production.cutoff - exchanges.cost
+            exchanges, tabu_until < move, production.cutoff - exchanges.cost
         )
         if leaving >= 0:
             production.swap(leaving, entering)
-            free_at[leaving] = move + 1 + params.tenure
+            tabu_until[leaving] = move + params.tenure
         stale = 0 if production.offer() else stale + 1
         if stale > params.patience > 0:
-            free_at[:], stale = 0, 0
+            tabu_until[:], stale = 0, 0
             for model in _shake(production, rng):
-                free_at[model] = move + 1 + params.tenure
+                tabu_until[model] = move + params.tenure
 
 
 def _shake(production: Production, rng: np.random.Generator) -> list[int]:

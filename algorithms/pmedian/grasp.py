@@ -2,7 +2,7 @@
 
 from ...problems.pmedian import PmedianInstance
 from ..interface import Algorithm, Run
-from ..ufl.grasp import Params, run_grasp
+from ..ufl.relinking import Params, run_grasp
 from .data import to_data
 
 

@@ -7,6 +7,7 @@ from ..common.jit import fill, kernel, routine
 from ..common.rng import Rng, below, new_rng
 from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE
 from ..common.struct import Struct
+from ..common.tabu import ban, is_tabu
 from ..ufl.data import Data
 from ..ufl.opening import Opening, flip, keep_if_best, new_opening, reset
 
@@ -78,14 +79,17 @@ def _swap(search: Swaps) -> None:
             loss, extra = opening.loss[leaver], opening.extra[leaver]
             for site in range(sites):
                 change = entry_costs[site] - extra[site] + loss
-                if change < best and (max(until[site], until[leaver]) < now or change < aspiration):
+                if change < best and (
+                    change < aspiration
+                    or not (is_tabu(until, site, now) or is_tabu(until, leaver, now))
+                ):
                     best, closing, entering = change, leaver, site
     search.kicks -= search.kicks > 0
     opening.work += (opening.num_open + 4) * sites
     flip(opening, entering)
     flip(opening, closing)
-    until[closing] = now + 1 + below(search.rng, 2 * search.tenure)
-    until[entering] = now + below(search.rng, min(search.tenure, opening.num_open // 2 + 1))
+    ban(until, closing, now, 1, 2 * search.tenure, search.rng)
+    ban(until, entering, now, 0, min(search.tenure, opening.num_open // 2 + 1), search.rng)
 
 
 @routine

@@ -41,7 +41,6 @@ def clustered_rows(part: Part, block_size: int) -> Ints:
 class Decomposition:
     def __init__(self, part: Part, multipliers: Floats, order: Ints, block_size: int) -> None:
         """A copy starts with an equal share of the reduced cost, plus its own rows' multipliers."""
-        self._num_columns = part.num_columns
         self._blocks: list[tuple[Part, Floats, slice]] = []
         lists = np.split(part.matrix.row_columns, part.matrix.row_starts[1:-1])
         owners, paid, end = [], [], 0

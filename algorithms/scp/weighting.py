@@ -11,6 +11,7 @@ from ..common.jit import inline, kernel, routine
 from ..common.rng import Rng, below, new_rng
 from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE
 from ..common.struct import Struct
+from ..common.tabu import ban, is_tabu
 from .matrix import Matrix, columns_of, rows_of
 from .root import Root
 
@@ -28,7 +29,7 @@ class Search(Struct):
     scores: Floats  # (columns,) the weight that a flip would cover or uncover
     value: Floats  # (columns,) one over the cost
     changed: Ints  # (columns,) the move of the last flip
-    free_at: Ints  # (columns,) the move from which it may return
+    tabu_until: Ints  # (columns,)
     chosen: Ints
     size: int = 0
     cost: float = 0.0
@@ -59,7 +60,7 @@ def search_core(root: Root, per_row: int, moves: int, seed: int, tenure: int = 3
         scores=np.diff(part.matrix.column_starts).astype(np.float64),
         value=1 / part.matrix.costs,
         changed=ints(columns),
-        free_at=ints(columns),
+        tabu_until=ints(columns),
         chosen=ints(columns),
         rng=new_rng(seed),
         tenure=tenure,
@@ -109,7 +110,7 @@ def _most_gain(matrix: Matrix, search: Search, row: int) -> int:
     best, most = -1, -1.0
     for column in columns_of(matrix, row):
         gain = search.scores[column] * search.value[column]
-        gain = gain if search.free_at[column] <= search.iterations else 0.0
+        gain = 0.0 if is_tabu(search.tabu_until, column, search.iterations) else gain
         if gain > most or (gain == most and search.changed[column] < search.changed[best]):
             best, most = column, gain
     return best
@@ -164,7 +165,7 @@ def _drop(matrix: Matrix, search: Search, place: int) -> None:
         elif search.covering[row] == 1:
             search.scores[search.coverers[row]] += search.weights[row]
     search.scores[column], search.changed[column] = loss, search.iterations
-    search.free_at[column] = search.iterations + 2 + below(search.rng, search.tenure)
+    ban(search.tabu_until, column, search.iterations, 1, search.tenure, search.rng)
     search.size -= 1
     search.chosen[place] = search.chosen[search.size]
     search.cost -= matrix.costs[column]

@@ -46,7 +46,7 @@ def solve(instance: UflInstance, params: Params, run: Run) -> None:
     master.add_levels(bounds.start())
     # Cutting between the LP's solution and an inner point keeps the first rounds from zigzagging.
     inner = bounds.best.astype(np.float64)
-    while iterations != params.iterations and not bounds.closed and not run.should_stop():
+    while iterations != params.iterations and not bounds.is_over() and not run.should_stop():
         iterations += 1
         run.report_counters(iterations=iterations, cuts=master.highs.getNumRow() - 1)
         if not relaxed:
@@ -55,7 +55,7 @@ def solve(instance: UflInstance, params: Params, run: Run) -> None:
         elif solve_lp(master.highs, run):
             openings, estimates = master.solution()
             bounds.offer(openings)
-            bounds.raise_lower(master.trusted(master.highs.getObjectiveValue()))
+            bounds.prove(master.trusted(master.highs.getObjectiveValue()))
             inner = (inner + openings) / 2
             added = master.add_cuts(inner, openings, estimates) or master.add_cuts(
                 openings, openings, estimates
@@ -76,8 +76,8 @@ def _solve_integer_master(master: "_Master", bounds: Bounds, run: Run) -> bool:
 
     def on_progress(event: Any) -> None:
         if math.isfinite(event.data_out.mip_dual_bound):
-            bounds.raise_lower(master.trusted(event.data_out.mip_dual_bound))
-        if bounds.closed or run.should_stop():
+            bounds.prove(master.trusted(event.data_out.mip_dual_bound))
+        if bounds.is_over() or run.should_stop():
             event.interrupt()
 
     master.make_integer(bounds.best.astype(np.float64))
@@ -94,12 +94,12 @@ def _solve_integer_master(master: "_Master", bounds: Bounds, run: Run) -> bool:
 
     optimum, value = np.rint(master.solution()[0]), highs.getObjectiveValue()
     bounds.offer(master.completed(optimum))
-    bounds.raise_lower(master.trusted(value))
+    bounds.prove(master.trusted(value))
     if not master.add_cuts(optimum):
         # The master's optimum has all its cuts, so the master rates it truly: it is optimal.
-        if master.trusted(value) < bounds.upper * (1 - 10 * CONTRADICTION_TOLERANCE) - 1e-3:
+        if master.trusted(value) < bounds.cost * (1 - 10 * CONTRADICTION_TOLERANCE) - 1e-3:
             raise RuntimeError("HiGHS's solution of the master violates its cuts.")
-        bounds.raise_lower(bounds.upper)
+        bounds.prove(bounds.cost)
         return False
     for solution in found:
         master.add_cuts(solution)

@@ -40,7 +40,7 @@ def solve(instance: UflInstance, params: Params, run: Run) -> None:
     centre = bounds.start()
     best = bounds.price(centre)[1]
     iterations = 0
-    while iterations != params.iterations and not bounds.closed and solve_lp(master.lp, run):
+    while iterations != params.iterations and not bounds.is_over() and solve_lp(master.lp, run):
         iterations += 1
         run.report_counters(iterations=iterations, columns=len(master.opens))
         duals, value = master.multipliers(), master.lp.getObjectiveValue() * data.scale

@@ -1,12 +1,11 @@
 """The primal process: Algorithm 1 of Posta's chapter 3, after Michel and Van Hentenryck (2004)."""
 
-from typing import Final
-
 from ..common.arrays import Bytes, Ints, ints
-from ..common.jit import routine
+from ..common.jit import kernel, routine
 from ..common.rng import Rng, below, new_rng
-from ..common.slices import NO_LIMIT
+from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE
 from ..common.struct import Struct
+from ..common.tabu import FOREVER, is_tabu
 from .data import Data
 from .opening import (
     Opening,
@@ -19,7 +18,6 @@ from .opening import (
 )
 from .relaxation import CLOSED, OPEN
 
-_FIXED: Final = NO_LIMIT
 _SHORTEST_TENURE = 2
 
 
@@ -46,6 +44,17 @@ def new_primal(data: Data, seed: int, longest_tenure: int = 10) -> Primal:
         tenure=longest_tenure,
         ties=ints(data.fixed.size),
     )
+
+
+@kernel
+def advance_primal(primal: Primal, most: int) -> int:
+    end = primal.opening.work + SLICE
+    while primal.opening.work < end:
+        if primal.iterations >= most:
+            return FINISHED
+        if make_move(primal):
+            return IMPROVED
+    return PAUSED
 
 
 @routine
@@ -79,13 +88,13 @@ def _select(primal: Primal) -> int:
     for facility in range(until.size):
         change = flip_change(opening, facility)
         if change <= best and (
-            until[facility] < primal.iterations
-            or (change < aspiration and until[facility] != _FIXED)
+            not is_tabu(until, facility, primal.iterations)
+            or (change < aspiration and until[facility] != FOREVER)
         ):
             count = count if change == best else 0
             best, ties[count] = change, facility
             count += 1
-    for limit in (primal.iterations, _FIXED):
+    for limit in (primal.iterations, FOREVER):
         if count == 0:
             for facility in range(until.size):
                 ties[count] = facility
@@ -99,7 +108,7 @@ def receive_solution(primal: Primal, is_open: Bytes) -> None:
     reset(primal.opening, is_open)
     keep_if_best(primal.opening)
     for facility in range(is_open.size):
-        if primal.tabu_until[facility] != _FIXED:
+        if primal.tabu_until[facility] != FOREVER:
             primal.tabu_until[facility] = 0
 
 
@@ -117,7 +126,7 @@ def receive_partial_solution(primal: Primal, status: Bytes) -> None:
         if status[facility] == CLOSED and opening.is_open[facility] and opening.num_open > 1:
             flip(opening, facility)
         if status[facility] == OPEN or status[facility] == CLOSED:
-            primal.tabu_until[facility] = _FIXED
+            primal.tabu_until[facility] = FOREVER
 
 
 @routine
@@ -134,7 +143,7 @@ def receive_guiding_solution(primal: Primal, guide: Bytes) -> None:
     primal.stale = 0
     for facility in range(guide.size):
         if (
-            primal.tabu_until[facility] != _FIXED
+            primal.tabu_until[facility] != FOREVER
             and guide[facility] == primal.opening.is_open[facility]
         ):
             primal.tabu_until[facility] = primal.iterations + primal.tenure

@@ -22,9 +22,8 @@ from ..common.resolution import (
 from ..common.slices import FINISHED, PAUSED, SLICE
 from ..interface import Algorithm, Run
 from .data import to_data, to_solution
-from .primal import new_primal
+from .primal import advance_primal, new_primal
 from .relaxation import CLOSED, FREE, OPEN, Relaxation, evaluate, load, new_relaxation
-from .tabu import advance_primal
 
 _ROOT_STEPS = 1000
 _FIRST_MOVES = 300

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..common.arrays import Bytes, Floats
 from ..common.jit import kernel
+from ..common.progress import Progress
 from ..common.slices import SLICE
-from ..common.units import instance_value, just_below, rounded_up
 from ..interface import Run
 from .data import Data, to_solution
 from .erlenkotter import DualAscent, begin_dual_ascent, new_dual_ascent, sweep
@@ -13,31 +13,20 @@ from .opening import Opening, flip, flip_change, keep_if_best, new_opening, rese
 from .relaxation import new_relaxation
 
 
-class Bounds:
-    """Both bounds of a run, reported as they improve."""
-
+class Bounds(Progress):
     def __init__(self, data: Data, run: Run) -> None:
-        self._data, self._run = data, run
-        self._opening = new_opening(data, with_swaps=False)
-        self.lower = 0.0
+        super().__init__(run, data.unit if data.whole else None, data.offset)
+        self._data, self._opening = data, new_opening(data, with_swaps=False)
 
     @property
     def best(self) -> Bytes:
         return self._opening.best
 
-    @property
-    def upper(self) -> float:
-        return self._opening.best_cost
-
-    @property
-    def closed(self) -> bool:
-        return self.lower >= just_below(self._data, self.upper) + self._data.whole
-
     def start(self) -> Floats:
         """A first solution and bound from a dual ascent. Returns its multipliers."""
         data = self._data
         ascent, fresh = new_dual_ascent(new_relaxation(data), np.zeros(data.alone.size)), True
-        while _ascend(ascent, fresh) and not self._run.should_stop():
+        while _ascend(ascent, fresh) and not self.run.should_stop():
             fresh = False
         self.offer((ascent.slack <= ascent.tiny).astype(np.float64))
         self.price(ascent.multipliers)
@@ -47,22 +36,18 @@ class Bounds:
         """Open as many facilities as the openings add up to, the largest first, and descend by flips."""
         is_open = np.zeros(openings.size, dtype=np.int8)
         is_open[np.argsort(-openings, kind="stable")[: max(1, round(openings.sum()))]] = 1
-        before, fresh = self.upper, True
-        while _descend(self._opening, is_open, fresh) and not self._run.should_stop():
+        fresh = True
+        while _descend(self._opening, is_open, fresh) and not self.run.should_stop():
             fresh = False
-        if self.upper < before:
-            self._run.report_solution(to_solution(self._data, self.best))
-
-    def raise_lower(self, bound: float) -> None:
-        self.lower = max(self.lower, min(rounded_up(self._data, bound), self.upper))
-        self._run.report_bound(instance_value(self._data, self.lower))
+        if self._opening.best_cost < self.cost:
+            self.improve(self._opening.best_cost, to_solution(self._data, self.best))
 
     def price(self, multipliers: Floats) -> tuple[Floats, float]:
         """Each facility's reduced cost, and the Lagrangian bound, which is valid for any multipliers."""
         reduced = self._data.fixed + np.minimum(self._data.costs - multipliers, 0.0).sum(axis=1)
         value = multipliers.sum() + np.minimum(reduced, 0.0).sum()
         magnitude = np.abs(multipliers).sum() * (2 + (reduced < 0).sum())
-        self.raise_lower(value - 2.0**-48 * magnitude)
+        self.prove(max(0.0, value - 2.0**-48 * magnitude))
         return reduced, float(value)
 
 

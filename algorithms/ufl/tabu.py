@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.ufl import UflInstance
-from ..common.jit import kernel
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE, drive_heuristic, limit
+from ..common.slices import drive_heuristic, limit
 from ..interface import Algorithm, Run
 from .data import to_data, to_solution
-from .primal import Primal, make_move, new_primal
+from .primal import advance_primal, new_primal
 
 
 @dataclass(frozen=True)
@@ -26,17 +25,6 @@ def solve(instance: UflInstance, params: Params, run: Run) -> None:
         primal,
         lambda: to_solution(data, primal.opening.best),
     )
-
-
-@kernel
-def advance_primal(primal: Primal, most: int) -> int:
-    end = primal.opening.work + SLICE
-    while primal.opening.work < end:
-        if primal.iterations >= most:
-            return FINISHED
-        if make_move(primal):
-            return IMPROVED
-    return PAUSED
 
 
 ALGORITHM = Algorithm(

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from boundbench.algorithms.odmp import fixings as logic
+from boundbench.algorithms.odmp import reduced_costs
 from boundbench.algorithms.odmp import relaxation as lagrangian
 from boundbench.algorithms.odmp.compaction import AGGLOMERATION, compacted, usable_arcs
 from boundbench.algorithms.odmp.exchange import best_swap
@@ -20,7 +21,7 @@ from tests.support import THOROUGHNESS, Inline
 LOGIC_RULES = ("INTO_OUT", "AFTER_IN", "LAST_ARC", "BEFORE_FIRST", "TOO_FAR", "INHERITED")
 RULES = {
     **{name: getattr(logic, name) for name in LOGIC_RULES},
-    **{f"FRC{k}": getattr(lagrangian, f"FRC{k}") for k in range(1, 8)},
+    **{f"FRC{k}": getattr(reduced_costs, f"FRC{k}") for k in range(1, 8)},
     "FH1": FH1,
     "MATCHING": MATCHING,
     "PROBING": PROBING,
@@ -72,7 +73,7 @@ def _apply(rules, start, multipliers, cutoff):
     relaxation = lagrangian.new_relaxation(start.graph, multipliers)
     lagrangian.evaluate(relaxation, before)
     if not (
-        lagrangian.fix_by_reduced_costs(relaxation, before, after, cutoff)
+        reduced_costs.fix_by_reduced_costs(relaxation, before, after, cutoff)
         and logic.propagate(after)
     ):
         return None

@@ -112,6 +112,32 @@ def test_shipped_experiments_make_a_grid(experiment):
     assert len(_specs(f"experiment={experiment}")) > 1
 
 
+def test_public_files_take_the_place_of_generated_sets_and_k_is_swept(tmp_path):
+    (tmp_path / "conf" / "instances").mkdir(parents=True)
+    (tmp_path / "conf/instances/mine.yaml").write_text(
+        "sets: [{problem: gap, generate: {}, public: [known, absent]}, {problem: odmp, generate: {}},"
+        " {problem: mip, generate: {}}]"
+    )
+    next((tmp_path / "data").iterdir()).rename(tmp_path / "data" / "known.txt")
+    keys = [
+        "instances=mine",
+        "files=.",
+        "algorithm=highs,mip/tabu,gap/tabu",
+        "k=3,4",
+        "via_model=false",
+    ]
+    grid, notices = _grid(*keys, config_dir=tmp_path / "conf")
+    assert sorted((task.spec.instance, task.spec.algorithm) for task in grid.values()) == [
+        ("distinct-40-3-s0", "highs"),
+        ("distinct-40-4-s0", "highs"),
+        ("knapsack-3-15-s0", "highs"),
+        ("knapsack-3-15-s0", "mip/tabu"),
+        ("known", "gap/tabu"),
+        ("known", "highs"),
+    ]
+    assert set(notices) == {"'.' lacks absent."}
+
+
 def test_what_is_done_again():
     grid, _ = _grid(*FILES, "algorithm=highs", "seeds=2")
     done = [
