@@ -14,6 +14,7 @@ from mlflow.entities import Metric, Param, RunTag
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 from mlflow.store.db import utils as database
 from mlflow.store.tracking.dbmodels import models
+from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 
 from ..algorithms.common.cache import cache_folder
 from .mlflow_run import KEY_TAG, RECORD_TAG, STUDY_TAG, MlflowRun
@@ -189,7 +190,8 @@ def _prepare_database(path: Path) -> str:
         empty = cache_folder() / f"mlflow-{mlflow.__version__}.db"
         if not empty.exists():
             scratch = empty.with_suffix(f".{uuid.uuid4().hex}")
-            mlflow.MlflowClient(f"sqlite:///{quote(str(scratch))}").search_experiments()
+            # MLflow's own first experiment would otherwise keep the current folder's path.
+            SqlAlchemyStore(f"sqlite:///{quote(str(scratch))}", "mlflow-artifacts:/")
             scratch.replace(empty)
         Path(shutil.copyfile(empty, path.with_suffix(".new"))).replace(path)
     uri = f"sqlite:///{quote(str(path))}"

@@ -46,7 +46,7 @@ def solve(instance: UflInstance, params: Params, run: Run) -> None:
     master.add_levels(bounds.start())
     # Cutting between the LP's solution and an inner point keeps the first rounds from zigzagging.
     inner = bounds.best.astype(np.float64)
-    while iterations != params.iterations and not bounds.is_over() and not run.should_stop():
+    while iterations != params.iterations and not bounds.is_over():
         iterations += 1
         run.report_counters(iterations=iterations, cuts=master.highs.getNumRow() - 1)
         if not relaxed:
@@ -77,7 +77,7 @@ def _solve_integer_master(master: "_Master", bounds: Bounds, run: Run) -> bool:
     def on_progress(event: Any) -> None:
         if math.isfinite(event.data_out.mip_dual_bound):
             bounds.prove(master.trusted(event.data_out.mip_dual_bound))
-        if bounds.is_over() or run.should_stop():
+        if bounds.is_over():
             event.interrupt()
 
     master.make_integer(bounds.best.astype(np.float64))
