@@ -35,7 +35,12 @@ def measure(
     """The runs of a study. A crash, an invalid run or a refuted bound ends the benchmark."""
     with tempfile.TemporaryDirectory() as study:
         keys = [f"problem={problem}", f"files=[{','.join(map(str, files))}]", f"study={study}"]
-        keys += [f"algorithm={algorithms}", f"time_limit={time_limit}", "report=false"]
+        keys += [
+            f"algorithm={algorithms}",
+            f"time_limit={time_limit}",
+            "report=false",
+            "mlflow.enabled=false",
+        ]
         done = run_study([*keys, *overrides], multirun=True, quiet=True)
     failures = [f"{result.title}: {result.message}" for result in done.results if result.failed]
     if failures:

@@ -21,13 +21,13 @@ def tabu(data: Path) -> None:
 
 def references(data: Path) -> None:
     """A bound that contradicts a published value would end this."""
-    runs = measure("mip", [data / "mip"], f"{EXACT},mip/tabu,highs,scip,cpsat", 2)
+    runs = measure("mip", [data / "mip"], f"{EXACT},mip/tabu,highs,scip,cpsat", 1)
     print(
         runs.groupby("algorithm").agg(
             runs=("solved", "size"), proved=("solved", "sum"), found=("primal", "count")
         )
     )
-    runs = measure("mip", [data / "knapsack"], f"{EXACT},mip/tabu", 0.1)
+    runs = measure("mip", [data / "knapsack"], f"{EXACT},mip/tabu", 0.05)
     print(
         runs.groupby("algorithm").agg(
             runs=("solved", "size"), proved=("solved", "sum"), found=("primal", "count")

@@ -13,7 +13,7 @@ def versus_highs(_: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         files = generate_files("odmp", {"models": 1284}, folder=folder, seed=100)
         algorithms = "odmp/briant_naddef,odmp/briant_naddef_as_published,highs"
-        runs = measure("odmp", files, algorithms, 120, "k=5,10,15,20")
+        runs = measure("odmp", files, algorithms, 90, "k=5,10,15,20")
     show(runs, "seconds", "count.fixed_share")
     show_speedup(runs[runs["label"].isna()], "odmp/briant_naddef")
 

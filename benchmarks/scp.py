@@ -16,8 +16,8 @@ def versus_highs(data: Path) -> None:
 def settings(data: Path) -> None:
     files = [data / "scp/orlib/scp[6a-c]1*"]
     bounds = "algorithm.bound=lagrangian,ssr1,ssr2,decomposition,lp"
-    show(measure("scp", files, "scp/paixao", 20, bounds), "seconds")
-    show(measure("scp", files, "scp/paixao", 20, "algorithm.branching=thesis"), "seconds")
+    show(measure("scp", files, "scp/paixao", 10, bounds), "seconds")
+    show(measure("scp", files, "scp/paixao", 10, "algorithm.branching=thesis"), "seconds")
 
 
 def heuristics(data: Path) -> None:

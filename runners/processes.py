@@ -49,6 +49,13 @@ def with_descendants(process: psutil.Process) -> list[psutil.Process]:
 
 
 def kill_trees(roots: Iterable[psutil.Process]) -> None:
-    for process in [process for root in roots for process in with_descendants(root)]:
+    """Each is stopped first, so that none can start another between the listing and the killing."""
+    roots, stopped = list(roots), set[psutil.Process]()
+    while new := {process for root in roots for process in with_descendants(root)} - stopped:
+        stopped |= new
+        for process in new:
+            with suppress(psutil.Error):
+                process.suspend()
+    for process in stopped:
         with suppress(psutil.Error):
             process.kill()

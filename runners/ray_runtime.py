@@ -29,6 +29,8 @@ _PRIVATE = {
     "RAY_raylet_report_resources_period_milliseconds": "1000",
     # Supervisors enforce memory limits. Ray's monitor would kill supervisors.
     "RAY_memory_monitor_refresh_ms": "0",
+    # Ray would kill a supervisor's guardians before they have killed what the workers started.
+    "RAY_kill_child_processes_on_worker_exit": "0",
     # Ray renames its processes, which would overwrite the HOME by which we know them.
     "SPT_NOENV": "1",
 }

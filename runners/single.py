@@ -3,18 +3,18 @@
 import json
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..problems import InputError, Instance, NamedInstance, load_instance
+from ..problems import InputError, Instance, NamedInstance, Parameters, load_instance
 from ..problems.number_stream import NumberStream
 from ..problems.text import read_text
 from .audit import audit
 from .limits import Limits, check_seed, parse_limits
-from .methods import find_method
+from .methods import Method, find_method
 from .records import Result, RunSpec, instance_fields
 from .shipment import pack
 from .supervisor import Supervisor
@@ -59,22 +59,26 @@ def solve_with(
         **asdict(parse_limits(*map(limits.get, Limits.parameter_names()))),
         algorithm=method.name,
         label=method.label,
-        params=method.resolve(_typed(values) if method.names is None else values),
+        params=method.resolve(_typed(values, method)),
         code=method.version_on(named.instance),
         seed=check_seed(seed),
     )
     return audit([supervisor.run(spec, pack(named, method.needs_file), method.code)])[0]
 
 
-def _typed(values: dict[str, object]) -> dict[str, object]:
-    """`--set` gives text, but a function that declares no parameters gets numbers and truth values."""
+def _typed(values: dict[str, object], method: Method) -> dict[str, object]:
+    """`--set` gives text, but a function whose parameters do not convert it gets numbers and truth values."""
+    kind = method.algorithm.params
+    if method.names is not None and issubclass(kind, Parameters):
+        return values
+    texts = [field.name for field in fields(kind) if field.type in (str, "str")]
 
     def read(value: object) -> object:
         with suppress(ValueError):
             return json.loads(value) if isinstance(value, str) else value
         return value
 
-    return {key: read(value) for key, value in values.items()}
+    return {key: value if key in texts else read(value) for key, value in values.items()}
 
 
 def check(file: str | Path, solution: str | Path, problem: str, **options: object) -> float:

@@ -50,9 +50,12 @@ def sweep(
             # Hydra's own scan for plugins misses those of an editable install.
             Plugins.instance().register(BatchLauncher)
             context = HydraContext(config_loader=loader, callbacks=Callbacks(config))
-            Plugins.instance().instantiate_sweeper(
+            sweeper = Plugins.instance().instantiate_sweeper(
                 hydra_context=context, task_function=run_batch, config=config
-            ).sweep(arguments)
+            )
+            # The launcher composes every job before any runs. Doing so twice would take seconds.
+            vars(sweeper)["validate_batch_is_legal"] = lambda _: None
+            sweeper.sweep(arguments)
             tuned = Path(scratch, "optimization_results.yaml")
             return tuned.read_text(encoding="utf-8").replace("++", "") if tuned.exists() else None
         except (HydraException, OmegaConfBaseException) as error:

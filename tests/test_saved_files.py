@@ -37,11 +37,11 @@ SAMPLES = {
 def _read(kind, content, folder):
     folder = folder / "données, 2 (new)" / "algorithm"
     folder.mkdir(parents=True, exist_ok=True)
-    path = folder / {"yaml": "mine.yaml", "results csv": "my file.csv"}.get(kind, "my file")
+    path = folder / {"yaml": "saved.yaml", "results csv": "my file.csv"}.get(kind, "my file")
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     if kind == "yaml":
         configs = []
-        sweep(["algorithm=mine"], False, folder.parent, lambda batch: [configs.extend(batch)])
+        sweep(["algorithm=saved"], False, folder.parent, lambda batch: [configs.extend(batch)])
         return configs[0]["algorithm"]
     if kind == "results csv":
         return [

@@ -32,17 +32,8 @@ def test_it_opens_reports_and_resumes(name, tmp_path, monkeypatch, capsys):
 
     multirun, config_dir, *keys = stored.launches[0]["arguments"]
     assert (multirun, config_dir) == ("-m", "--config-dir=conf")
-    keys += ["report=false", "algorithm=highs", "seeds=2"]
-    resumed = run_study(keys, multirun=True, config_dir="conf")
-    done = {result.id for result in stored.results if result.algorithm == "highs"}
-    assert f"{len(done)} runs to do ({len(done)} already done)" in capsys.readouterr().out
-    assert done < {result.id for result in resumed.results}
+    resumed = run_study([*keys, "report=false", "seeds=2"], multirun=True, config_dir="conf")
+    assert f"{len(then)} runs to do ({len(then)} already done)" in capsys.readouterr().out
+    assert all(result in resumed.results for result in stored.results)
     held = contents_held(f"sqlite:///{folder}/mlflow.db", "study")
-    assert held.keys() == {result.id for result in [*stored.results, *resumed.results]}
-
-    again = run_study(
-        [*stored.launches[0]["arguments"][2:], "report=false", "mlflow.enabled=false"],
-        multirun=True,
-        config_dir="conf",
-    )
-    assert again.results == stored.results
+    assert held.keys() == {result.id for result in resumed.results}

@@ -82,7 +82,8 @@ def test_random_numbers_are_uniform_and_depend_on_the_seed():
 def test_the_cache_notices_a_change_in_a_called_file(tmp_path):
     common = tmp_path / "package" / "common"
     common.mkdir(parents=True)
-    shutil.copy(ROOT / "algorithms" / "common" / "jit.py", common)
+    for file in ("jit.py", "link_only.py"):
+        shutil.copy(ROOT / "algorithms" / "common" / file, common)
     (common / "cache.py").write_text("from boundbench.algorithms.common.cache import cache_folder")
     (common / "caller.py").write_text(
         "from .jit import kernel\nfrom .callee import value\n@kernel\ndef call(): return value()\n"

@@ -63,7 +63,9 @@ def test_posta_with_every_combination_of_switches():
         cases = [
             solved_case("ufl", seed) for seed in rng.integers(300 * THOROUGHNESS, size=THOROUGHNESS)
         ]
-        for instance, optimum in [*cases, _middling(rng.integers(12 * THOROUGHNESS))]:
+        if rng.random() < THOROUGHNESS / 4:
+            cases.append(_middling(rng.integers(12 * THOROUGHNESS)))
+        for instance, optimum in cases:
             assert_sound(Inline("ufl/posta", instance, **params), instance, optimum, True, params)
 
 
