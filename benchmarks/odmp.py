@@ -15,7 +15,7 @@ def versus_highs(_: Path) -> None:
         algorithms = "odmp/briant_naddef,odmp/briant_naddef_as_published,highs"
         runs = measure("odmp", files, algorithms, 90, "k=5,10,15,20")
     show(runs, "seconds", "count.fixed_share")
-    show_speedup(runs[runs["label"].isna()], "odmp/briant_naddef")
+    show_speedup(runs[~runs["variant"].str.endswith("published")], "odmp/briant_naddef")
 
 
 def large(_: Path) -> None:
