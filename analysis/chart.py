@@ -33,15 +33,22 @@ class Style(NamedTuple):
     width: float = 1.6
 
 
-def line_styles(variants: Iterable[str]) -> dict[str, Style]:
-    """The three cycles have no common factor, so 210 variants all look different."""
+def line_styles(groups: Iterable[Iterable[str]]) -> dict[str, Style]:
+    """One style for each variant, given the groups of variants that are drawn together.
+
+    The cycles of dashes and markers have no common factor, so 30 variants all differ in grey.
+    """
+    neighbours: dict[str, set[str]] = {}
+    for group in map(set, groups):
+        for variant in group:
+            neighbours.setdefault(variant, set()).update(group)
     markers = list(_MARKERS)
-    styles = {
-        variant: Style(
-            _COLOURS[k % len(_COLOURS)], _DASHES[k % len(_DASHES)], markers[k % len(markers)]
+    styles: dict[str, Style] = {}
+    for k, variant in enumerate(sorted(neighbours, key=lambda v: (-len(neighbours[v]), v))):
+        taken = [styles[other].colour for other in neighbours[variant] if other in styles]
+        styles[variant] = Style(
+            min(_COLOURS, key=taken.count), _DASHES[k % len(_DASHES)], markers[k % len(markers)]
         )
-        for k, variant in enumerate(sorted(set(variants)))
-    }
     return {VIRTUAL_BEST: Style("#cccccc", (), None, 5.0), **styles}
 
 

@@ -32,7 +32,8 @@ def compare(
     runs: pd.DataFrame, traces: pd.DataFrame, target_gap: float = DEFAULT_TARGET_GAP
 ) -> dict[str, "Comparison"]:
     """A comparison for each family. A variant has the same line style in all."""
-    runs, styles = with_curve_measures(runs, traces, target_gap), line_styles(runs["variant"])
+    runs = with_curve_measures(runs, traces, target_gap)
+    styles = line_styles(own["variant"] for _, own in runs.groupby("problem"))
     return {
         str(problem): Comparison(own, traces[traces["id"].isin(own["id"])], target_gap, styles)
         for problem, own in runs.groupby("problem")

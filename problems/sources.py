@@ -56,7 +56,7 @@ def load_instances(files: str | Path, problem: str, **options: object) -> list[N
                 f"{path}: there is no problem #{number}; the file holds #1 to #{len(instances)}."
             )
         stem = re.sub(
-            r"(?<=.)\.(txt|dat|csv|mps|lp)$", "", uncompressed_name(path), flags=re.IGNORECASE
+            r"(?<=.)\.(txt|dat|csv|mps|lp|w?cnf)$", "", uncompressed_name(path), flags=re.IGNORECASE
         )
         for index, instance in enumerate(instances, start=1):
             if number in (None, index):

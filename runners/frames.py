@@ -38,7 +38,8 @@ _NUMBERS = (
 def runs_frame(results: Sequence[Result]) -> pd.DataFrame:
     """One row per run, with a column `param.NAME`, `count.NAME` and `env.NAME` for each there is."""
     columns, rows = _table(results)
-    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(_NUMBERS, float))
+    # The copy joins the columns into a few blocks. pandas warns of a frame with a hundred.
+    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(_NUMBERS, float)).copy()
 
 
 def traces_frame(results: Sequence[Result]) -> pd.DataFrame:

@@ -131,6 +131,15 @@ def test_a_single_run_of_any_kind_makes_a_report(tmp_path, values):
         assert chart.figure().axes[0].lines
 
 
+@pytest.mark.filterwarnings("error::pandas.errors.PerformanceWarning")
+def test_a_study_with_very_many_parameters(tmp_path):
+    result = make_result(primal=1, params={f"p{k}": k for k in range(150)})
+    assert (
+        "1 runs on 1 instances"
+        in write_report(_study(tmp_path, [result]), figures="none").read_text()
+    )
+
+
 def test_a_new_report_removes_only_its_own_old_files(study, tmp_path):
     shutil.copytree(study, tmp_path / "copy")
     (tmp_path / "copy/report/figures/mine.pdf").write_text("mine")
@@ -142,5 +151,11 @@ def test_a_new_report_removes_only_its_own_old_files(study, tmp_path):
 
 
 def test_variants_differ_without_colour():
-    styles = line_styles(map(str, range(30)))
+    styles = line_styles([map(str, range(30))])
     assert len({(style.dashes, style.marker) for style in styles.values()}) == 31
+
+
+def test_variants_drawn_together_differ_in_colour():
+    groups = [["highs", *(f"{family}/{k}" for k in range(6))] for family in ("gap", "scp", "ufl")]
+    styles = line_styles(groups)
+    assert all(len({styles[variant].colour for variant in group}) == 7 for group in groups)

@@ -16,6 +16,11 @@ def _load(tmp_path, text, problem="maxsat", **options):
     return load_instance(tmp_path / "file", problem, **options).instance
 
 
+def test_an_instance_is_named_without_its_suffix(tmp_path):
+    (tmp_path / "tiny.wcnf").write_text(OLD)
+    assert load_instance(tmp_path / "tiny.wcnf", "maxsat").name == "tiny"
+
+
 def test_the_check():
     assert (TINY.evaluate([0, 0, 0]), TINY.evaluate(np.array([True, True, False]))) == (7, 9)
     with pytest.raises(InvalidSolutionError, match=re.escape("hard clause [1, -2]")):
