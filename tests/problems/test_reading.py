@@ -21,12 +21,15 @@ def _load(tmp_path, content, name="file", **options):
 @pytest.mark.parametrize(
     "content",
     [
-        *(compress(CLEAN.encode()) for compress in (gzip.compress, bz2.compress, lzma.compress)),
+        # The content names the test, so it must not hold the time.
+        gzip.compress(CLEAN.encode(), mtime=0),
+        bz2.compress(CLEAN.encode()),
+        lzma.compress(CLEAN.encode()),
         *(
             CLEAN.encode(name)
             for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
         ),
-        gzip.compress(CLEAN.encode("utf-16")),
+        gzip.compress(CLEAN.encode("utf-16"), mtime=0),
         *(CLEAN.replace("\n", ending) for ending in ("\r\n", "\r", "\n\n", " ", " \n  ")),
         *(CLEAN.replace(" ", blank) for blank in ("\t", "\n", "\u00a0")),
         CLEAN.replace(" ", "\u00a0").encode("cp1252"),
@@ -62,7 +65,7 @@ def test_every_way_of_saving_gives_the_same_instance(tmp_path, content):
         ("0 3\n", "line 1: '0' is less than 1"),
         ("100000 100000\n1 2\n", "line 1: the 100000 agents and 100000 jobs would take"),
         ("999999999999\n" + CLEAN, "of problem 2"),
-        (gzip.compress(CLEAN.encode())[:-9], "damaged"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "damaged"),
         (b"BZh9" + b"x" * 30, "cannot be read"),
         (b"PK\x03\x04\x00\x00\x00\x01", "not a text file"),
     ],
