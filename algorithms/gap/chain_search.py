@@ -13,6 +13,7 @@ from ..common.jit import inline, kernel, routine
 from ..common.rng import Rng, below, new_rng
 from ..common.slices import FINISHED, IMPROVED, NO_LIMIT, PAUSED, SLICE
 from ..common.struct import Struct
+from ..common.tabu import ban, is_tabu
 from .assignment import Assignment, keep_if_best
 from .chains import Chains, find_chain, move, new_chains, rebuild
 from .data import Data
@@ -162,18 +163,18 @@ def _keep_or_go_back(search: ChainSearch) -> None:
 @inline
 def _force_shift(search: ChainSearch) -> None:
     """Of a few random shifts that are not tabu, make the one of least Lagrangian cost."""
-    chains, rng = search.chains, search.rng
+    chains, rng, until = search.chains, search.rng, search.chains.tabu_until
     agent_of, (jobs, candidates) = chains.assignment.agent_of, chains.candidates.shape
     least, best_job, best_agent = np.inf, -1, -1
     for _ in range(_SHIFTS_SAMPLED):
         job = below(rng, jobs)
         agent, own = chains.candidates[job, below(rng, candidates)], agent_of[job]
         change = chains.reduced[agent, job] - chains.reduced[own, job]
-        if agent != own and chains.free_from[agent, job] <= chains.now and change < least:
+        if agent != own and not is_tabu(until[agent], job, chains.now) and change < least:
             least, best_job, best_agent = change, job, agent
     if best_job >= 0:
         own = agent_of[best_job]
-        chains.free_from[own, best_job] = chains.now + 1 + below(rng, search.tenure)
+        ban(until[own], best_job, chains.now, 0, search.tenure, rng)
         move(chains, best_job, best_agent)
         _enqueue_jobs_of(search, own)
         _enqueue_jobs_of(search, best_agent)

@@ -17,6 +17,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints, floats, ints
 from ..common.jit import inline, routine
 from ..common.struct import Struct
+from ..common.tabu import is_tabu
 from .assignment import Assignment, recount, shift
 from .data import Data
 
@@ -30,8 +31,8 @@ class Chains(Struct):
     members: Ints  # (agents, jobs) the first num_members[agent] of a row are its jobs
     num_members: Ints  # (agents,)
     place: Ints  # (jobs,) in `members`
-    free_from: Ints  # (agents, jobs) the time from which the job may go to the agent
-    now: int = 0
+    tabu_until: Ints  # (agents, jobs) for the job's move to the agent
+    now: int = 1
     most_links: int
     effort: int  # the most jobs to consider for ejection, in one search
     noise: float  # a gain no larger may be a rounding error, and following it could cycle
@@ -61,7 +62,7 @@ def new_chains(
         members=ints(agents, jobs),
         num_members=ints(agents),
         place=ints(jobs),
-        free_from=ints(agents, jobs),
+        tabu_until=ints(agents, jobs),
         most_links=links,
         effort=effort,
         noise=1e-9 * data.scale + 1e-13 * reduced.max(),
@@ -134,7 +135,7 @@ def find_chain(chains: Chains, first: int) -> int:
             effort -= 1
             if change >= 0:
                 continue
-            if agent == agent_of[job] or chains.free_from[agent, job] > chains.now:
+            if agent == agent_of[job] or is_tabu(chains.tabu_until[agent], job, chains.now):
                 continue
             loaded = excess[agent] + uses[agent, job]
             if change + _agent_term(chains, agent, loaded) + away * hole < margin:
