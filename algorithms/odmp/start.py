@@ -6,6 +6,7 @@ from ...problems.odmp import OdmpInstance
 from ...problems.odmp.needed import find_needed
 from ..common.arrays import Bools, Ints
 from ..common.progress import Progress
+from ..common.slices import NO_LIMIT
 from ..common.units import common_unit
 from ..interface import Run
 from .exchange import Exchanges, best_swap, flip, new_exchanges, reset, total_cost
@@ -83,7 +84,7 @@ class Production(Progress):
         flip(self.exchanges, entering)
         flip(self.exchanges, leaving)
 
-    def two_opt(self, movable: Bools, most: int = 2**62) -> int:
+    def two_opt(self, movable: Bools, most: int = NO_LIMIT) -> int:
         """Make the best exchange of two movable models while that saves. Returns the number made."""
         exchanges, count = self.exchanges, 0
         while count < most and not self.run.should_stop():
