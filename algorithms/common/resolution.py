@@ -31,8 +31,8 @@ class ResolutionParams(Parameters):
 
 def resolution_search(
     sizes: Sequence[int], obstacle: Obstacle, params: ResolutionParams, progress: Progress
-) -> bool:
-    """Algorithm 3, over variables with these numbers of values. Returns whether all has been explored."""
+) -> None:
+    """Algorithm 3, over variables with these numbers of values. A complete search ends in a proof."""
     family, waiting = PathFamily(sizes), deque[Clause]()
     pool = Recycling(family, params.recycling, params.recycled_width)
     calls = recycled = updates = 0
@@ -54,7 +54,8 @@ def resolution_search(
         progress.run.report_counters(nodes=calls, recycled=recycled, updates=updates)
         if not family.is_complete:
             pool.follow()
-    return family.is_complete
+    if family.is_complete:
+        progress.prove(np.inf)
 
 
 def zero_one_values(family: PathFamily) -> tuple[list[int], list[int]]:

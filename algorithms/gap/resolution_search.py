@@ -48,10 +48,8 @@ class Params(ResolutionParams):
 
 def solve(instance: GapInstance, params: Params, run: Run) -> None:
     obstacle = _Obstacle(instance, params, run)
-    if resolution_search(
-        [instance.num_agents] * instance.num_jobs, obstacle, params, obstacle.progress
-    ):
-        obstacle.progress.prove(np.inf)
+    sizes = [instance.num_agents] * instance.num_jobs
+    resolution_search(sizes, obstacle, params, obstacle.progress)
 
 
 class _Obstacle:

@@ -35,8 +35,7 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
         program.prove(np.inf)
         return
     obstacle = _Obstacle(program, params)
-    if resolution_search([2] * obstacle.columns.size, obstacle, params, program):
-        program.prove(np.inf)
+    resolution_search([2] * obstacle.columns.size, obstacle, params, program)
 
 
 class _Obstacle:

@@ -40,8 +40,7 @@ class Params(ResolutionParams):
 
 def solve(instance: UflInstance, params: Params, run: Run) -> None:
     obstacle = _Obstacle(instance, params, run)
-    if resolution_search([2] * instance.num_facilities, obstacle, params, obstacle.progress):
-        obstacle.progress.prove(np.inf)
+    resolution_search([2] * instance.num_facilities, obstacle, params, obstacle.progress)
 
 
 class _Obstacle:
