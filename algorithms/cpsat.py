@@ -93,11 +93,9 @@ def _build(model: MipModel, costs: NDArray[np.int64]) -> Any:
     ):
         built.proto.variables.add().domain.extend([int(low), int(high)])
     rows = model.matrix.tocsr()
-    indices, entries, starts = (
-        rows.indices.tolist(),
-        rows.data.astype(np.int64).tolist(),
-        rows.indptr.tolist(),
-    )
+    indices = rows.indices.tolist()
+    entries = rows.data.astype(np.int64).tolist()
+    starts = rows.indptr.tolist()
     sides = np.clip([np.ceil(model.row_lower), np.floor(model.row_upper)], -_UNBOUNDED, _UNBOUNDED)
     for row, domain in enumerate(sides.astype(np.int64).T.tolist()):
         linear = built.proto.constraints.add().linear

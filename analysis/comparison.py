@@ -216,10 +216,8 @@ class Comparison:
             ("primal_integral", "to the best known value"),
             ("primal_dual_integral", "between a run's bounds"),
         ):
-            values, title = (
-                self._cells[name].unstack("variant"),
-                name.replace("l_dual", "l-dual").replace("_", " "),
-            )
+            values = self._cells[name].unstack("variant")
+            title = name.replace("l_dual", "l-dual").replace("_", " ")
             if values.notna().any(axis=None):
                 caption = f"The area under the gap {gap}. Further left is better."
                 add(

@@ -70,10 +70,8 @@ def distribution(values: pd.DataFrame, label: str, styles: Styles) -> Chart:
 
 def targets_by_instance(runs: pd.DataFrame, styles: Styles) -> dict[str, Chart]:
     """For each instance, the distribution over seeds of the time to the target."""
-    times, horizons = (
-        np.maximum(runs["time_to_target"].to_numpy(), TIME_FLOOR),
-        runs["horizon"].to_numpy(),
-    )
+    times = np.maximum(runs["time_to_target"].to_numpy(), TIME_FLOOR)
+    horizons = runs["horizon"].to_numpy()
     charts = {}
     for instance, variants in _rows_by_instance(runs).items():
         every = np.concatenate(list(variants.values()))
@@ -99,10 +97,8 @@ def bounds_by_instance(
     keys = 2 * position + (traces["bound"] == "dual").to_numpy()
     order = np.argsort(keys, kind="stable")
     starts = np.searchsorted(keys[order], np.arange(2 * len(runs) + 1)).tolist()
-    times, values = (
-        np.maximum(traces["time"].to_numpy()[order], TIME_FLOOR),
-        traces["value"].to_numpy()[order],
-    )
+    times = np.maximum(traces["time"].to_numpy()[order], TIME_FLOOR)
+    values = traces["value"].to_numpy()[order]
     ends = np.maximum(runs["time"].to_numpy(), TIME_FLOOR)
     charts = {}
     for instance, variants in _rows_by_instance(runs).items():

@@ -80,10 +80,8 @@ def compare_throughput(peer_folder: Path) -> None:
     print(f"peer: {1000 * peer:.0f} ms a run beyond start-up")
     for runs in (1000, 10_000):
         seconds, megabytes = study(runs)
-        each, whole = (
-            (seconds - start_up) / (runs - 2),
-            (peer_start_up + peer * (runs - 2)) / seconds,
-        )
+        each = (seconds - start_up) / (runs - 2)
+        whole = (peer_start_up + peer * (runs - 2)) / seconds
         print(
             f"{runs} runs: {seconds:.1f} s, {1000 * each:.1f} ms a run beyond start-up "
             f"({peer / each:.0f} times less; {whole:.0f} with start-up), driver {megabytes:.0f} MB; "

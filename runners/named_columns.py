@@ -50,10 +50,8 @@ class NamedColumns:
             if found is not None:
                 if plain.count(found) > 1:
                     raise self.table.error(header, f"more than one column is headed '{found}'")
-                self._places[name], self.headings[name] = (
-                    plain.index(found),
-                    header.cells[plain.index(found)],
-                )
+                self._places[name] = plain.index(found)
+                self.headings[name] = header.cells[plain.index(found)]
             elif name in required:
                 raise self.table.error(
                     header, f"no column is headed '{name}', among: {', '.join(header.cells)[:200]}"

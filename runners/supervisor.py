@@ -69,10 +69,8 @@ class Supervisor:
             return
         # An algorithm picks its kernels by its switches, not by its numbers.
         switches = {k: v for k, v in spec.params.items() if isinstance(v, str | bool)}
-        what, kind = (
-            json.dumps([spec.algorithm, spec.problem, switches], sort_keys=True),
-            _kind(spec),
-        )
+        what = json.dumps([spec.algorithm, spec.problem, switches], sort_keys=True)
+        kind = _kind(spec)
         if what in self._warm(kind).rehearsed or what in self._fails_rehearsal:
             return
         family = get_family(spec.problem if spec.problem in family_names() else family_names()[0])

@@ -75,10 +75,8 @@ def serve(connection: Connection) -> None:
         ending, message = "returned", ""
         resources = ExitStack()
         try:
-            instance, method = (
-                order.shipment.open(),
-                find_method(order.algorithm, order.params, order.code),
-            )
+            instance = order.shipment.open()
+            method = find_method(order.algorithm, order.params, order.code)
             algorithm, params = method.algorithm, method.build(order.params)
             if method.name == COMMAND and order.code:
                 call = invocation(

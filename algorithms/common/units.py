@@ -58,10 +58,8 @@ def typical_cost(positive: Floats) -> float:
 
 def instance_value(data: Scaled, cost: float) -> float:
     """Of a bound. Where the offset nearly cancels it, the lost digits are taken off."""
-    value, exact = (
-        data.offset + data.unit * cost,
-        data.whole and data.unit % 1 == data.offset % 1 == 0,
-    )
+    value = data.offset + data.unit * cost
+    exact = data.whole and data.unit % 1 == data.offset % 1 == 0
     if abs(data.offset) > 1e4 * abs(value) and not (exact and abs(data.offset) < 2**52):
         value -= 2.0**-50 * abs(data.offset)
     return data.sign * value

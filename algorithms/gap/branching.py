@@ -106,10 +106,8 @@ def note_gain(branching: Branching, tree: Tree, bound: float) -> None:
     side, branching.side = branching.side, _UNKNOWN
     if side != _UNKNOWN:
         depth = tree.depth - (side == _ASSIGNED)
-        agent, job, share = (
-            tree.branches[depth, 0],
-            tree.branches[depth, 1],
-            branching.shares[depth],
-        )
+        agent = tree.branches[depth, 0]
+        job = tree.branches[depth, 1]
+        share = branching.shares[depth]
         branching.gains[side, agent, job] += max(0.0, bound - tree.bounds[depth])
         branching.moved[side, agent, job] += 1 - share if side == _ASSIGNED else share

@@ -109,12 +109,10 @@ class _Solver:
         self, multipliers: Floats, bound: float, cutoff: float, bound_only: bool = False
     ) -> bool:
         """Search the tree, or only bound its root. Returns whether that was completed."""
-        search, tree, run, capacities = (
-            self.search,
-            self.search.tree,
-            self._run,
-            self._data.capacities,
-        )
+        search = self.search
+        tree = self.search.tree
+        run = self._run
+        capacities = self._data.capacities
         restart(tree, multipliers, bound, cutoff)
         search.phase, search.bound_only = SELECTED, bound_only
         search.slack[0] = search.root_slack[:] = capacities

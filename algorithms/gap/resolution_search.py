@@ -57,10 +57,8 @@ class _Obstacle:
         data = self._data = to_data(instance)
         prices = capacity_prices(data, run)
         self._params, self._relaxation = params, new_relaxation(new_subproblem(data))
-        self._ascent, self._jobs = (
-            new_ascent("bundle", instance.num_jobs),
-            np.arange(instance.num_jobs),
-        )
+        self._ascent = new_ascent("bundle", instance.num_jobs)
+        self._jobs = np.arange(instance.num_jobs)
         self._multipliers = (data.costs + prices[:, None] * data.uses).min(axis=0)
         self._tabu = new_chain_search(data, new_assignment(data), prices, run.seed)
         self._usage = floats(*data.costs.shape)
@@ -176,10 +174,8 @@ class _Obstacle:
 
 def _predicates(agents: Bools, jobs: list[int], every: bool = False) -> list[Predicate]:
     """For these jobs, their columns of the table as bits. Unless `every`, full columns are left out."""
-    packed, is_full = (
-        np.packbits(agents.T, axis=1, bitorder="little"),
-        agents.sum(axis=0) == len(agents),
-    )
+    packed = np.packbits(agents.T, axis=1, bitorder="little")
+    is_full = agents.sum(axis=0) == len(agents)
     return [
         (job, int.from_bytes(packed[job].tobytes(), "little"))
         for job in jobs

@@ -80,12 +80,10 @@ def _list_jobs(switches: Switches, side: int, agent: int, other: int) -> None:
 @routine
 def _find_switch(switches: Switches, first: int, second: int, given: int, taken: int) -> bool:
     """Go through the picks like an odometer. One that cannot lead to a saving ends its wheel."""
-    picks, changes, uses, count = (
-        switches.picks,
-        switches.changes,
-        switches.data.uses,
-        given + taken,
-    )
+    picks = switches.picks
+    changes = switches.changes
+    uses = switches.data.uses
+    count = given + taken
     if switches.sizes[0] < given or switches.sizes[1] < taken:
         return False
     wheel, picks[0] = 0, 0

@@ -21,10 +21,8 @@ class Branching:
 
     def __init__(self, program: Program, lp: Lp, rule: Rule) -> None:
         self._program, self._lp, self._rule = program, lp, rule
-        self._gains, self._counts = (
-            floats(2, program.model.costs.size),
-            floats(2, program.model.costs.size),
-        )
+        self._gains = floats(2, program.model.costs.size)
+        self._counts = floats(2, program.model.costs.size)
         self._total, self._observations = floats(2), floats(2)
 
     def learn(self, column: int, side: int, distance: float, gain: float) -> None:

@@ -46,10 +46,8 @@ class OpenNodes:
     ) -> Node:
         """The least priority comes first. Without one, it is urgent."""
         columns = ((lower != self._model.lower) | (upper != self._model.upper)).nonzero()[0]
-        node, ticket = (
-            Node(bound, columns, np.array((lower[columns], upper[columns]))),
-            -next(self._ticket),
-        )
+        node = Node(bound, columns, np.array((lower[columns], upper[columns])))
+        ticket = -next(self._ticket)
         self._bytes += _NODE_BYTES + 24 * columns.size
         if priority is None or self._bytes > self._budget:
             self._urgent.append(node)

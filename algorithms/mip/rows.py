@@ -33,11 +33,9 @@ rows_with = list_reader("column_starts", "column_rows")
 
 def new_rows(model: MipModel, num_dense: int = 0) -> Rows:
     """The dense rows start with no side."""
-    matrix, above, below = (
-        model.matrix.tocsr(),
-        np.isfinite(model.row_upper),
-        np.isfinite(model.row_lower),
-    )
+    matrix = model.matrix.tocsr()
+    above = np.isfinite(model.row_upper)
+    below = np.isfinite(model.row_lower)
     dense = csr_array(np.ones((num_dense, model.costs.size)))
     by_row = vstack([dense, matrix[above], -matrix[below]], format="csr")
     by_column = by_row.tocsc()

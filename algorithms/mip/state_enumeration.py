@@ -50,12 +50,10 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
 class _Enumeration:
     def __init__(self, program: Program, params: Params) -> None:
         model = program.model
-        self._program, self._params, self._lp, self._open = (
-            program,
-            params,
-            Lp(program),
-            OpenNodes(program),
-        )
+        self._program = program
+        self._params = params
+        self._lp = Lp(program)
+        self._open = OpenNodes(program)
         self._is_knapsack = np.isfinite([model.row_lower, model.row_upper]).sum() == 1
         self._rows = new_rows(model, 2 + len(_ROUNDINGS) * self._is_knapsack)
         self._point, self._state = new_point(model), (model.costs < 0).astype(np.float64)
@@ -183,10 +181,8 @@ class _Enumeration:
         if bound <= program.cutoff < np.inf:
             large = ((lower < upper) & (penalties > self._params.propagation * gap)).nonzero()[0]
             for column in large[np.argsort(-penalties[large], kind="stable")]:
-                better, opposite = (
-                    float(costs[column] < 0),
-                    solved.bound + penalties[column] * (1 - 1e-12),
-                )
+                better = float(costs[column] < 0)
+                opposite = solved.bound + penalties[column] * (1 - 1e-12)
                 if opposite <= program.cutoff:
                     lower[column] = upper[column] = 1 - better
                     self._open.push(max(bound, opposite), lower, upper)

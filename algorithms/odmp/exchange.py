@@ -91,12 +91,10 @@ def best_swap(state: Exchanges, movable: Bools, aspiration: float) -> tuple[floa
         holder = state.holders[slot]
         if holder < 0 or not (movable[holder] or aspiration > -np.inf):
             continue
-        loss, sole, extra, rescued = (
-            state.loss[slot],
-            state.sole[slot],
-            state.extra[slot],
-            state.rescued[slot],
-        )
+        loss = state.loss[slot]
+        sole = state.sole[slot]
+        extra = state.extra[slot]
+        rescued = state.rescued[slot]
         for model in range(extra.size):
             change = loss - state.gain[model] - extra[model]
             if change >= best or rescued[model] != sole or state.slots[model] >= 0:
@@ -120,12 +118,10 @@ def _occupy_slot(state: Exchanges, model: int) -> None:
     slot = 0
     while state.holders[slot] >= 0:
         slot += 1
-    state.slots[model], state.holders[slot], state.loss[slot], state.sole[slot] = (
-        slot,
-        model,
-        0.0,
-        0,
-    )
+    state.slots[model] = slot
+    state.holders[slot] = model
+    state.loss[slot] = 0.0
+    state.sole[slot] = 0
     fill(state.extra[slot], 0.0)
     fill(state.rescued[slot], 0)
 
@@ -148,12 +144,10 @@ def _locate(state: Exchanges, customer: int) -> None:
 def _count(state: Exchanges, customer: int, sign: int) -> None:
     """Without a second replacement, the last on the list stands in for it."""
     graph, first, second = state.graph, state.first[customer], state.second[customer]
-    targets, costs, start, end = (
-        graph.targets,
-        graph.costs,
-        graph.starts[customer],
-        graph.starts[customer + 1],
-    )
+    targets = graph.targets
+    costs = graph.costs
+    start = graph.starts[customer]
+    end = graph.starts[customer + 1]
     slot, now, then = state.slots[targets[first]], costs[first], costs[min(second, end - 1)]
     gain, extra = state.gain, state.extra[slot]
     state.cost += sign * now

@@ -67,10 +67,8 @@ class Reduction:
         A node of a tree gives the least bound `elsewhere`. It is given up sooner, and is not probed.
         """
         self._problem, self._pending = problem, problem.fixings
-        self._is_root, self._elsewhere = (
-            elsewhere is None,
-            np.inf if elsewhere is None else elsewhere,
-        )
+        self._is_root = elsewhere is None
+        self._elsewhere = np.inf if elsewhere is None else elsewhere
         progressing = True
         while self._shrink() and progressing and self.steps < most_steps:
             arcs = problem.fixings.graph.targets.size

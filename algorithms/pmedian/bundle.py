@@ -38,10 +38,8 @@ class Params(Parameters):
 def solve(instance: PmedianInstance, params: Params, run: Run) -> None:
     data = to_data(instance)
     settings = posta.Params(**asdict(params), preprocessing=False, primal_effort=0)
-    search, swaps = (
-        posta.new_cooperation(data, settings, run),
-        new_swaps(data, instance.p, run.seed),
-    )
+    search = posta.new_cooperation(data, settings, run)
+    swaps = new_swaps(data, instance.p, run.seed)
     tree, relaxation, event = search.dual.tree, search.dual.tree.relaxation, PAUSED
     relaxation.fewest = relaxation.most = instance.p
     start_from(search.dual, 0.5 * data.alone)

@@ -112,10 +112,8 @@ class Climber:
         return dual_at(part, self._ascent.best[: part.num_rows].copy())
 
     def _take_steps(self, part: Part, usage: Floats, steps: int) -> int:
-        reduced_costs, per_slice = (
-            np.empty(part.num_columns),
-            1 + 2 * SLICE // part.matrix.column_rows.size,
-        )
+        reduced_costs = np.empty(part.num_columns)
+        per_slice = 1 + 2 * SLICE // part.matrix.column_rows.size
         while True:
             status = _climb(part.matrix, self._ascent, reduced_costs, usage, min(steps, per_slice))
             steps -= per_slice

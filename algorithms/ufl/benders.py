@@ -171,10 +171,8 @@ class _Master:
         keys = [(int(customer), levels[customer].tobytes()) for customer in every]
         if self._summed:
             keys = [(0, levels.tobytes())]
-            coefficients, levels = (
-                coefficients.sum(axis=0, keepdims=True),
-                levels.sum(keepdims=True),
-            )
+            coefficients = coefficients.sum(axis=0, keepdims=True)
+            levels = levels.sum(keepdims=True)
         wanted = np.array([key not in self._known for key in keys])
         if openings is not None and estimates is not None:
             wanted &= levels - coefficients @ openings - estimates > _VIOLATION * data.scale

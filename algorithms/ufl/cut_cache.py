@@ -53,11 +53,9 @@ def remember_cut(cache: CutCache, relaxation: Relaxation, ascent: Ascent, value:
         cache.added += 1
         copy_into(cache.gradients[slot], ascent.gradient)
         copy_into(cache.solutions[slot], relaxation.chosen[: relaxation.num_chosen])
-        cache.constants[slot], cache.sizes[slot], cache.hashes[slot] = (
-            constant,
-            relaxation.num_chosen,
-            code,
-        )
+        cache.constants[slot] = constant
+        cache.sizes[slot] = relaxation.num_chosen
+        cache.hashes[slot] = code
 
 
 @routine

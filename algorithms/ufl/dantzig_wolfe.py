@@ -89,10 +89,8 @@ class _Master:
         return self._duals[: self._data.alone.size] * self._data.scale
 
     def openings(self) -> Floats:
-        weights, openings = (
-            np.array(self.lp.getSolution().col_value),
-            np.zeros(self._data.fixed.size),
-        )
+        weights = np.array(self.lp.getSolution().col_value)
+        openings = np.zeros(self._data.fixed.size)
         for column in np.flatnonzero(weights > 1e-9):
             openings[self.opens[column]] += weights[column]
         return np.minimum(openings, 1.0)

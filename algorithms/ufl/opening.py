@@ -108,21 +108,17 @@ def _locate(opening: Opening, customer: int, start: int) -> None:
     while second < order.size and not opening.is_open[order[second]]:
         second += 1
     opening.first[customer], opening.first_cost[customer] = first, costs[first]
-    opening.second[customer], opening.second_cost[customer] = (
-        second,
-        costs[min(second, order.size - 1)],
-    )
+    opening.second[customer] = second
+    opening.second_cost[customer] = costs[min(second, order.size - 1)]
     opening.work += 10 + (second - start) // 2
 
 
 @routine
 def _count_customer(opening: Opening, customer: int, sign: float) -> None:
     order, costs = opening.data.order[customer], opening.data.sorted_costs[customer]
-    first, cheapest, next_cheapest = (
-        opening.first[customer],
-        opening.first_cost[customer],
-        opening.second_cost[customer],
-    )
+    first = opening.first[customer]
+    cheapest = opening.first_cost[customer]
+    next_cheapest = opening.second_cost[customer]
     server, gain = order[first], opening.gain
     opening.cost += sign * cheapest
     opening.loss[server] += sign * (next_cheapest - cheapest)

@@ -126,12 +126,10 @@ def _sums(values: Floats) -> tuple[float, float]:
 def _reduce_dense(relaxation: Relaxation, multipliers: Floats, total: float) -> None:
     data, live, last = relaxation.data, relaxation.live, relaxation.num_live - 1
     for place in range(0, last + 1, 4):
-        a, b, c, d = (
-            live[place],
-            live[min(place + 1, last)],
-            live[min(place + 2, last)],
-            live[min(place + 3, last)],
-        )
+        a = live[place]
+        b = live[min(place + 1, last)]
+        c = live[min(place + 2, last)]
+        d = live[min(place + 3, last)]
         sums = _capped_sums(data.costs[a], data.costs[b], data.costs[c], data.costs[d], multipliers)
         for facility, capped in ((a, sums[0]), (b, sums[1]), (c, sums[2]), (d, sums[3])):
             relaxation.reduced[facility] = data.fixed[facility] + (capped - total)
@@ -180,12 +178,10 @@ def _count_sparse(relaxation: Relaxation, multipliers: Floats, gradient: Floats)
 @routine
 def _choose(relaxation: Relaxation) -> None:
     """Open the free facilities of negative reduced cost, or the cheapest that the limits allow."""
-    live, scratch, chosen, fixed_open = (
-        relaxation.live,
-        relaxation.scratch,
-        relaxation.chosen,
-        relaxation.num_open,
-    )
+    live = relaxation.live
+    scratch = relaxation.scratch
+    chosen = relaxation.chosen
+    fixed_open = relaxation.num_open
     for place in range(relaxation.num_chosen):
         relaxation.is_chosen[chosen[place]] = 0
     free, negative = relaxation.num_live - fixed_open, 0

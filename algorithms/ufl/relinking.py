@@ -137,20 +137,16 @@ def _make_best_move(search: _Search, partner: int) -> bool:
         else:
             entry_costs[facility] = change
         if change < best and search.size == 0:
-            best, closing, entering = (
-                change,
-                facility if is_open else -1,
-                -1 if is_open else facility,
-            )
+            best = change
+            closing = facility if is_open else -1
+            entering = -1 if is_open else facility
     for leaver in search.leaving[:leavers]:
         exit_cost, extra = opening.loss[leaver] - opening.data.fixed[leaver], opening.extra[leaver]
         for facility in range(entry_costs.size):
             if entry_costs[facility] - extra[facility] + exit_cost < best:
-                best, closing, entering = (
-                    entry_costs[facility] - extra[facility] + exit_cost,
-                    leaver,
-                    facility,
-                )
+                best = entry_costs[facility] - extra[facility] + exit_cost
+                closing = leaver
+                entering = facility
     opening.work += (leavers // 2 + 3) * entry_costs.size
     if partner >= 0:
         if search.falling and best > 0 and opening.cost < search.waypoint_cost:

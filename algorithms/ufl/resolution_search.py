@@ -47,14 +47,10 @@ class _Obstacle:
     def __init__(self, instance: UflInstance, params: Params, run: Run) -> None:
         data = self._data = to_data(instance)
         self._params, self._relaxation = params, new_relaxation(data)
-        self._ascent, self._primal = (
-            new_ascent("bundle", instance.num_customers),
-            new_primal(data, run.seed),
-        )
-        self._multipliers, self._usage = (
-            np.minimum(data.alone, data.sorted_costs[:, :2].max(axis=1)),
-            floats(0),
-        )
+        self._ascent = new_ascent("bundle", instance.num_customers)
+        self._primal = new_primal(data, run.seed)
+        self._multipliers = np.minimum(data.alone, data.sorted_costs[:, :2].max(axis=1))
+        self._usage = floats(0)
         self.progress = Progress(run, data.unit if data.whole else None, data.offset)
 
     def __call__(self, family: PathFamily) -> list[Clause]:
@@ -90,12 +86,10 @@ class _Obstacle:
 
     def _bound(self, status: Bytes) -> tuple[float, Floats]:
         """The relaxation asks for no open facility here, so that each fixing has its own price."""
-        data, relaxation, ascent, progress = (
-            self._data,
-            self._relaxation,
-            self._ascent,
-            self.progress,
-        )
+        data = self._data
+        relaxation = self._relaxation
+        ascent = self._ascent
+        progress = self.progress
         relaxation.status[:], relaxation.fewest, relaxation.most = status, 0, status.size
         is_root, self._usage = not status.any(), floats(status.size)
         ascent.iterations, steps = 0, _ROOT_STEPS if is_root else self._params.steps

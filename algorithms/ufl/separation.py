@@ -146,12 +146,10 @@ def branch_on_facility(separation: Separation) -> None:
         slot = add_node(tree, flipped if (place < ranking.taken) == (side == 1) else value)
         if slot >= 0:
             origin = separation.origins[slot]
-            origin[0], origin[1], origin[2], origin[3] = (
-                side,
-                facility,
-                share if side else 1 - share,
-                tree.bound,
-            )
+            origin[0] = side
+            origin[1] = facility
+            origin[2] = share if side else 1 - share
+            origin[3] = tree.bound
 
 
 @routine

@@ -82,10 +82,8 @@ class Formula(Instance):
         count, lengths = self.num_variables, np.diff(self.starts)
         is_soft = np.arange(lengths.size) >= self.num_hard
         weights = np.append(np.zeros(self.num_hard), self.weights.astype(np.float64))
-        units, relaxed = (
-            np.flatnonzero(is_soft & (lengths == 1)),
-            np.flatnonzero(is_soft & (lengths != 1)),
-        )
+        units = np.flatnonzero(is_soft & (lengths == 1))
+        relaxed = np.flatnonzero(is_soft & (lengths != 1))
         unit_literals = self.literals[self.starts[units]]
         costs = np.bincount(abs(unit_literals) - 1, -np.sign(unit_literals) * weights[units], count)
 

@@ -40,10 +40,8 @@ class MipInstance(Instance):
             raise InputError("The model has no column.")
         if not (np.isfinite(matrix.data).all() and math.isfinite(model.offset)):
             raise InputError("The coefficients must be finite.")
-        costs, integer = (
-            frozen_array(model.costs, "costs", 1),
-            np.array(model.integer, dtype=np.bool_),
-        )
+        costs = frozen_array(model.costs, "costs", 1)
+        integer = np.array(model.integer, dtype=np.bool_)
         sides = {
             name: np.array(getattr(model, name), dtype=np.float64)
             for name in ("lower", "upper", "row_lower", "row_upper")

@@ -93,14 +93,10 @@ def _read_plain(stream: NumberStream) -> list[MipInstance]:
 def _read_pisinger(stream: NumberStream) -> list[MipInstance]:
     instances = []
     while stream.position < stream.values.size:
-        items, capacity = (
-            stream.take_count("the number of items"),
-            stream.take(3, "c, z and time")[:1],
-        )
-        start, table = (
-            stream.position,
-            stream.take(4 * items, f"the {items} items").reshape(items, 4),
-        )
+        items = stream.take_count("the number of items")
+        capacity = stream.take(3, "c, z and time")[:1]
+        start = stream.position
+        table = stream.take(4 * items, f"the {items} items").reshape(items, 4)
         for item in np.flatnonzero(table[:, 0] != np.arange(1, items + 1)):
             raise stream.error(start + 4 * int(item), f"expected the item number {item + 1}")
         instances.append(knapsack(table[:, 1], table[:, 2], capacity))

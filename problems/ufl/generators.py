@@ -43,10 +43,8 @@ def generate(recipe: Recipe, rng: np.random.RandomState) -> UflInstance:
     fixed_costs = np.full(facilities, _FIXED_COST)
     if recipe.type in _KOERKEL_GHOSH:
         least = _KOERKEL_GHOSH[recipe.type]
-        fixed_costs, costs = (
-            rng.randint(least, 2 * least + 1, facilities),
-            rng.randint(1000, 2001, shape),
-        )
+        fixed_costs = rng.randint(least, 2 * least + 1, facilities)
+        costs = rng.randint(1000, 2001, shape)
     elif recipe.type == "euclidean":
         x, y = 7000 * rng.random_sample((2, max(shape)))
         costs = np.rint(

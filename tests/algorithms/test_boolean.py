@@ -124,10 +124,8 @@ def test_pam_on_a_case_worked_from_the_formulas():
 def test_mcv_on_a_case_worked_by_hand(probability, enforced):
     """x1 and x2 are true in a falsified clause. x4 is false and needed, x5 false and not needed."""
     formula = BoopInstance(5, [[-1, -2], [-3, -4], [-4, -5, 1]], [(1, [v]) for v in range(1, 6)])
-    state, memory = (
-        scores.new_scores(to_data(formula, True)),
-        learning.new_learning(5, 0, 0, 0, probability),
-    )
+    state = scores.new_scores(to_data(formula, True))
+    memory = learning.new_learning(5, 0, 0, 0, probability)
     state.values[:] = [1, 1, 1, 0, 0]
     scores.rescore(state)
     learning.review_assignments(memory, state, new_rng(0))
@@ -137,10 +135,8 @@ def test_mcv_on_a_case_worked_by_hand(probability, enforced):
 def test_construction_ratings_equal_their_definition():
     for seed in range(30):
         rng, data = np.random.default_rng(seed), to_data(small(seed), True)
-        size, clauses = (
-            data.profits.size,
-            [set(c) for c in np.split(data.literals, data.starts[1:])[:-1]],
-        )
+        size = data.profits.size
+        clauses = [set(c) for c in np.split(data.literals, data.starts[1:])[:-1]]
         build = construction.new_construction(data, np.zeros(size, np.int8), np.zeros(size), 1)
         construction.begin_construction(build, 1.0, new_rng(0))
         for variable in rng.permutation(size):

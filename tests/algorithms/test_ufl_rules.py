@@ -62,11 +62,9 @@ def test_incremental_move_costs_equal_recomputed_ones(seed, with_swaps):
 @pytest.mark.parametrize("sparse", [False, True])
 def test_the_relaxation_and_its_reoptimisation_equal_their_definitions(sparse):
     for _, relaxation, multipliers, sets, costs in _subproblems(200, True):
-        data, inside, gradient = (
-            relaxation.data,
-            _within(sets, relaxation),
-            np.zeros(multipliers.size),
-        )
+        data = relaxation.data
+        inside = _within(sets, relaxation)
+        gradient = np.zeros(multipliers.size)
         values = multipliers.sum() + sets @ (
             data.fixed + np.minimum(0, data.costs - multipliers).sum(axis=1)
         )
