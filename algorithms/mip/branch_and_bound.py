@@ -8,7 +8,6 @@ import numpy as np
 from ...problems import Instance
 from ...problems.parameters import Parameters, parameter
 from ..common.arrays import Floats, Ints
-from ..common.slices import limit
 from ..interface import Algorithm, Run
 from .branching import Branching, Rule, child_limits
 from .linear import Lp, Solved, fractional_columns
@@ -42,23 +41,16 @@ class _Search:
         self._branching = Branching(program, self._lp, params.branching)
 
     def run(self) -> None:
-        program, nodes = self._program, 0
-        self._open.push(-np.inf, program.model.lower, program.model.upper)
-        while self._open and nodes < limit(self._params.node_limit) and not program.is_over():
-            (node, lower, upper), had_none = self._open.pop(), program.best is None
-            if node.bound <= program.cutoff:
-                nodes += 1
-                self._explore(node, lower, upper)
-                program.run.report_counters(nodes=nodes, lps=self._lp.count)
+        program = self._program
+        for node, lower, upper in self._open.visit(self._params.node_limit, self._lp):
+            had_none = program.best is None
+            self._explore(node, lower, upper)
             if had_none and program.best is not None and self._params.order == "two_phase":
                 self._open.calm()
-            program.prove(self._open.least_bound())
 
     def _explore(self, node: Node, lower: Floats, upper: Floats) -> None:
         program, integer = self._program, self._program.model.integer
-        if (lower > upper).any() or (
-            self._params.tightening and tighten(self._rows, lower, upper, -1) < 0
-        ):
+        if self._params.tightening and tighten(self._rows, lower, upper, -1) < 0:
             return
         solved = self._lp.solve(lower, upper)
         if node.origin:

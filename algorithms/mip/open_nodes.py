@@ -1,6 +1,7 @@
 """The open nodes of a tree over column bounds."""
 
 import heapq
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 
@@ -8,6 +9,8 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints
 from ..common.node_pool import affordable_nodes
+from ..common.slices import limit
+from .linear import Lp
 from .program import Program
 
 _NODE_BYTES = 900
@@ -29,7 +32,7 @@ class OpenNodes:
     """Urgent nodes are served last in, first out, before the others. When memory is short, all are urgent."""
 
     def __init__(self, program: Program) -> None:
-        self._model, self._ticket = program.model, count()
+        self._program, self._model, self._ticket = program, program.model, count()
         self._budget = (
             affordable_nodes(program.run.memory_limit, 100 * program.model.matrix.nnz, 1000) * 1000
         )
@@ -38,8 +41,22 @@ class OpenNodes:
         self._by_bound: list[tuple[float, int, Node]] = []
         self._bytes = 0
 
-    def __bool__(self) -> bool:
-        return bool(self._urgent or self._waiting)
+    def visit(self, node_limit: int | None, lp: Lp) -> Iterator[tuple[Node, Floats, Floats]]:
+        """From the root on, each node that may hold a better solution, with its columns' bounds.
+
+        The caller pushes its children before asking for the next. What is open then gives the dual bound.
+        """
+        program, nodes = self._program, 0
+        self.push(-np.inf, self._model.lower, self._model.upper)
+        while (self._urgent or self._waiting) and nodes < limit(node_limit):
+            if program.is_over():
+                return
+            node, lower, upper = self._pop()
+            if node.bound <= program.cutoff and (lower <= upper).all():
+                nodes += 1
+                yield node, lower, upper
+                program.run.report_counters(nodes=nodes, lps=lp.count)
+            program.prove(self._least_bound())
 
     def push(
         self, bound: float, lower: Floats, upper: Floats, priority: float | None = None
@@ -56,7 +73,7 @@ class OpenNodes:
         heapq.heappush(self._by_bound, (bound, ticket, node))
         return node
 
-    def pop(self) -> tuple[Node, Floats, Floats]:
+    def _pop(self) -> tuple[Node, Floats, Floats]:
         node = self._urgent.pop() if self._urgent else heapq.heappop(self._waiting)[2]
         node.is_open = False
         self._bytes -= _NODE_BYTES + 24 * node.columns.size
@@ -73,7 +90,7 @@ class OpenNodes:
             heapq.heappush(self._waiting, (node.bound, -next(self._ticket), node))
         self._urgent.clear()
 
-    def least_bound(self) -> float:
+    def _least_bound(self) -> float:
         while self._by_bound and not self._by_bound[0][2].is_open:
             heapq.heappop(self._by_bound)
         return self._by_bound[0][0] if self._by_bound else np.inf

@@ -9,7 +9,6 @@ import numpy as np
 from ...problems import Instance
 from ...problems.parameters import Parameters, parameter
 from ..common.arrays import Floats, Ints, floats
-from ..common.slices import limit
 from ..interface import Algorithm, Run
 from .linear import INTEGRALITY, Lp, Solved
 from .neighbours import move_to, new_point, search_around, violation_changes
@@ -63,15 +62,8 @@ class _Enumeration:
         self._set_row(_OBJECTIVE, model.costs, 0.0)
 
     def run(self) -> None:
-        program, nodes = self._program, 0
-        self._open.push(-np.inf, program.model.lower, program.model.upper)
-        while self._open and nodes < limit(self._params.node_limit) and not program.is_over():
-            node, lower, upper = self._open.pop()
-            if node.bound <= program.cutoff and (lower <= upper).all():
-                nodes += 1
-                self._explore(node.bound, lower, upper)
-                program.run.report_counters(nodes=nodes, lps=self._lp.count)
-            program.prove(self._open.least_bound())
+        for node, lower, upper in self._open.visit(self._params.node_limit, self._lp):
+            self._explore(node.bound, lower, upper)
 
     def _set_row(self, row: int, coefficients: Floats, constant: float) -> None:
         """Every solution costs at least `coefficients @ y - constant`."""
