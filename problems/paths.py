@@ -10,6 +10,7 @@ from pathlib import Path
 from .errors import InputError, near_matches
 
 _COMPRESSED = (".gz", ".bz2", ".xz")
+_PLAIN = (".txt", ".dat", ".csv", ".mps", ".lp", ".cnf", ".wcnf")
 _DOCUMENTS = re.compile(r"(readme|licen[cs]e)(\..*)?|.*\.(md|pdf|html?)|thumbs\.db", re.IGNORECASE)
 
 
@@ -46,6 +47,18 @@ def uncompressed_name(path: Path) -> str:
     return path.stem if path.suffix.lower() in _COMPRESSED else path.name
 
 
+def instance_name(path: Path) -> str:
+    """A file's name without its compression suffix, and without one suffix of a format."""
+    return _without_suffix(uncompressed_name(path), _PLAIN)
+
+
+def bare_name(name: str) -> str:
+    """Without any such suffixes: the name by which a table of values knows an instance."""
+    while (shorter := _without_suffix(name, _PLAIN + _COMPRESSED)) != name:
+        name = shorter
+    return name
+
+
 def suggest_path(path: Path) -> str:
     """A sentence naming the near match of the first part of `path` that is missing, or nothing."""
     missing = next((part for part in (*reversed(path.parents), path) if not part.exists()), None)
@@ -66,6 +79,11 @@ def scratch_folder() -> Path:
     folder.mkdir(mode=0o700, exist_ok=True)
     # Code is loaded from here, so a folder that someone else made under this name will not do.
     return folder if folder.lstat().st_uid == os.getuid() else Path(tempfile.mkdtemp())
+
+
+def _without_suffix(name: str, suffixes: tuple[str, ...]) -> str:
+    stem, dot, ending = name.rpartition(".")
+    return stem if stem and dot + ending.lower() in suffixes else name
 
 
 def _files_below(path: Path) -> list[Path]:

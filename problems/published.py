@@ -8,7 +8,8 @@ from typing import cast
 
 from .instance import Instance
 from .objective import Sense
-from .solu import bare_name, parse_solu, whole_value
+from .paths import bare_name
+from .solu import parse_solu, whole_value
 from .text import read_text
 
 

@@ -1,10 +1,10 @@
 """Reference values in MIPLIB's `.solu` format."""
 
 import math
-import re
 from pathlib import Path
 
 from .errors import InputError
+from .paths import bare_name
 from .table import parse_number
 
 _WITHOUT_A_SOLUTION = ("=inf=", "=unkn=", "=unbd=", "=feas=", "=bestdual=")
@@ -27,10 +27,6 @@ def parse_solu(path: Path, text: str) -> dict[str, tuple[float, str]]:
             )
         references[bare_name(words[1])] = value, _STATUSES[words[0].lower()]
     return references
-
-
-def bare_name(name: str) -> str:
-    return re.sub(r"(\.(mps|lp|txt|dat|csv|w?cnf|gz|bz2|xz))+$", "", name, flags=re.IGNORECASE)
 
 
 def whole_value(value: float, name: str, path: Path) -> int:

@@ -1,6 +1,5 @@
 """Named instances, from files or from a generator."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -12,7 +11,7 @@ from .errors import InputError
 from .family import Family, family_names, get_family
 from .instance import Instance
 from .parameters import Parameters, is_whole_number
-from .paths import find_files, split_selector, uncompressed_name
+from .paths import find_files, instance_name, split_selector
 from .published import Reference, published_value, value_beside
 
 MAX_SEED = 2**31 - 1
@@ -55,9 +54,7 @@ def load_instances(files: str | Path, problem: str, **options: object) -> list[N
             raise InputError(
                 f"{path}: there is no problem #{number}; the file holds #1 to #{len(instances)}."
             )
-        stem = re.sub(
-            r"(?<=.)\.(txt|dat|csv|mps|lp|w?cnf)$", "", uncompressed_name(path), flags=re.IGNORECASE
-        )
+        stem = instance_name(path)
         for index, instance in enumerate(instances, start=1):
             if number in (None, index):
                 selector = f"#{index}" if len(instances) > 1 else ""

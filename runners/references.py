@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..problems import InputError
-from ..problems.solu import bare_name, parse_solu, whole_value
+from ..problems.paths import bare_name
+from ..problems.solu import parse_solu, whole_value
 from ..problems.table import Decimal
 from ..problems.text import read_text
 from .named_columns import NamedColumns, squeezed

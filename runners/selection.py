@@ -12,8 +12,7 @@ from ..problems import (
     load_instances,
 )
 from ..problems.errors import unknown_name
-from ..problems.paths import find_files, suggest_path
-from ..problems.solu import bare_name
+from ..problems.paths import bare_name, find_files, suggest_path
 from .jobs import Config, Job, as_list, known_keys
 
 
