@@ -68,6 +68,9 @@ def expand(
             notices += [
                 f"{origin} is the same as {other}, and runs once." for other in origins - {origin}
             ]
+    for named in {id(task.cell.named): task.cell.named for task in grid.values()}.values():
+        if reason := named.instance.why_infeasible():
+            notices.append(f"{named.name} is infeasible: {reason}.")
     if not grid:
         raise InputError(" ".join(["There is nothing to run.", *dict.fromkeys(notices)]))
     return grid, keys
@@ -89,8 +92,6 @@ def _cells(job: Job, store: InstanceStore, notices: list[str]) -> Iterable[Cell]
         if refusal := method.algorithm.refusal(named.instance):
             notices.append(f"Skipping {job.label or method.name}: {refusal}.")
             continue
-        if reason := named.instance.why_infeasible():
-            notices.append(f"{named.name} is infeasible: {reason}.")
         template = RunSpec(
             **instance_fields(named),
             **asdict(job.limits),
