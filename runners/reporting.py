@@ -7,6 +7,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Literal
 
+from ..analysis.curves import DEFAULT_TARGET_GAP
 from ..problems import InputError
 from .gathering import Gathered, is_uri, load_results
 from .journal import FILE_NAME
@@ -23,7 +24,7 @@ Figures = Literal["none", "some", "all"]
 def write_report(
     *sources: str | Path,
     out: str | Path | None = None,
-    target_gap: float = 0.001,
+    target_gap: float = DEFAULT_TARGET_GAP,
     figures: Figures = "some",
     experiment: str | None = None,
     time_limit: float | None = None,
@@ -57,7 +58,7 @@ def ensure_report(study: Study) -> Path:
     return _write(
         Gathered(study.results, study.launches, study.folder.resolve().name),
         page.parent,
-        0.001,
+        DEFAULT_TARGET_GAP,
         "none",
     )
 

@@ -1,11 +1,14 @@
 """The installed command, from a folder outside the checkout."""
 
+import inspect
 import json
 import subprocess
 import sys
 
 import pytest
 
+from boundbench import runners
+from boundbench.runners.cli import parse_arguments
 from tests.support import BOUNDBENCH, command
 
 TWO_PROBLEMS = "2\n1 1 5 1 1\n2 3\n1 2 3 4 5 9\n2 2 2 1 1 1\n4 1\n"
@@ -59,6 +62,26 @@ def test_solve_then_check(folder):
 def test_wrong_input_gets_one_line_and_status_2(folder, arguments):
     refused = command(*arguments.split(), cwd=folder)
     assert (refused.returncode, refused.stdout, refused.stderr.count("\n")) == (2, "", 1)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "function"),
+    [
+        ("solve x --problem p --algorithm a", "solve"),
+        ("conform --problem p --algorithm a", "conform"),
+        ("report x", "write_report"),
+        ("generate --problem p", "generate_files"),
+    ],
+)
+def test_a_flag_has_the_default_of_its_function(arguments, function):
+    """The parser repeats them, so that `--help` imports nothing."""
+    flags = vars(parse_arguments(arguments.split()))
+    parameters = inspect.signature(getattr(runners, function)).parameters.values()
+    defaults = {
+        p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY and p.name in flags
+    }
+    assert len(defaults) >= 2
+    assert defaults == {name: flags[name] for name in defaults}
 
 
 def test_list_names_formats_algorithms_parameters_and_experiments():
