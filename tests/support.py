@@ -14,7 +14,7 @@ from boundbench.runners.records import Result
 from boundbench.runners.referee import Referee
 
 ROOT = Path(__file__).parents[1]
-DATA = ROOT.parent / "shared" / "data"
+DATA = Path(os.environ.get("BOUNDBENCH_DATA", ROOT.parent / "shared" / "data"))
 BOUNDBENCH = str(Path(sys.executable).with_name("boundbench"))
 THOROUGHNESS = int(os.environ.get("BOUNDBENCH_THOROUGHNESS", "1"))
 """Multiplies the number of seeded cases in the property tests."""
