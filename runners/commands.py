@@ -15,16 +15,8 @@ from .errors import PlatformError
 _JSON_FIELDS = (
     *("problem", "instance", "algorithm", "seed", "sense", "status", "ending"),
     *("primal", "dual", "gap", "time", "cpu_time", "time_to_best", "solution"),
-    *(
-        "unverified",
-        "params",
-        "counters",
-        "peak_memory",
-        "reference",
-        "message",
-        "primal_trace",
-        "dual_trace",
-    ),
+    *("unverified", "params", "counters", "peak_memory", "reference", "message"),
+    *("primal_trace", "dual_trace"),
 )
 
 

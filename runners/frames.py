@@ -21,17 +21,8 @@ _COLUMNS = (
     *("integral", "fingerprint", "origin", "message", "id"),
 )
 _NUMBERS = (
-    "unverified",
-    "primal",
-    "dual",
-    "gap",
-    "time_to_best",
-    "memory_limit",
-    "target",
-    "reference",
-    "time",
-    "cpu_time",
-    "time_limit",
+    *("primal", "dual", "gap", "unverified", "reference", "target"),
+    *("time", "cpu_time", "time_to_best", "time_limit", "memory_limit"),
 )
 
 

@@ -12,6 +12,7 @@ from .clock import ClockedRun
 class Protocol:
     def __init__(self, instance: Instance, run: ClockedRun) -> None:
         self._instance, self._run = instance, run
+        # Only a formula has these, and with them the lines of the MaxSAT Evaluation.
         self._variables: int = getattr(instance, "num_variables", 0)
         self._value_of_cost = getattr(instance, "value_of_falsified", lambda cost: cost)
         self._literals: list[str] = []

@@ -50,10 +50,8 @@ def to_data(formula: Formula, as_boop: bool) -> Data:
     profits = np.bincount(literals[unit] >> 1, signs * costs[clause_of[unit]], variables).astype(
         np.float64
     )
-    clause_of, literals = (
-        (np.cumsum(kept) - 1)[clause_of[kept[clause_of]]],
-        literals[kept[clause_of]],
-    )
+    literals = literals[kept[clause_of]]
+    clause_of = (np.cumsum(kept) - 1)[clause_of[kept[clause_of]]]
     costs = costs[kept]
     waivers = costs * as_boop
 

@@ -16,9 +16,7 @@ class Scores(Struct):
     data: Data
     values: Bytes  # (variables,)
     weights: Floats  # (clauses,) the search's own
-    scores: (
-        Floats  # (variables,) the weight that a flip satisfies, less the weight that it falsifies
-    )
+    scores: Floats  # (variables,) the weight that a flip satisfies, less what it falsifies
     support: Indices  # (clauses, 2) the number of true literals, and the xor of their variables
     falsified: Indices  # (2, clauses) the hard ones and the soft ones
     num_falsified: Ints  # (2,)

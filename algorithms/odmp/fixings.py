@@ -41,9 +41,7 @@ class Fixings(Struct):
     rules: int
     status: Bytes  # (models,)
     arcs: Bytes  # (arcs,)
-    passed: (
-        Ints  # (customers,) an arc of `full`, before which all the customer's replacements are out
-    )
+    passed: Ints  # (customers,) an arc of `full`, before which all its replacements are out
     scratch: Ints  # (customers,)
 
 
