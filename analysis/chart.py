@@ -115,23 +115,24 @@ class Chart:
             text.set_parse_math(False)
         return figure
 
-    def for_the_page(self) -> dict[str, Any]:
-        """What `report.js` draws from. plotly reads a few HTML tags in names, so they are escaped."""
-        return {
-            "x": self.x_label,
-            "y": self.y_label,
-            "range": self.y_range,
-            "log": self.log_y,
-            "lines": [
-                [
-                    escape(line.name, quote=False),
-                    _page_style(line),
-                    _numbers(line.x, 4),
-                    _numbers(line.y, 10),
-                ]
-                for line in self.lines
-            ],
-        }
+
+def for_the_page(chart: Chart) -> dict[str, Any]:
+    """What `report.js` draws from. plotly reads a few HTML tags in names, so they are escaped."""
+    return {
+        "x": chart.x_label,
+        "y": chart.y_label,
+        "range": chart.y_range,
+        "log": chart.log_y,
+        "lines": [
+            [
+                escape(line.name, quote=False),
+                _page_style(line),
+                _numbers(line.x, 4),
+                _numbers(line.y, 10),
+            ]
+            for line in chart.lines
+        ],
+    }
 
 
 def _matplotlib_style(line: Line) -> dict[str, Any]:

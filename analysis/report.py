@@ -12,9 +12,8 @@ import jinja2
 import pandas as pd
 from plotly.offline import get_plotlyjs
 
-from .chart import Chart
-from .comparison import Comparison
-from .table import Table
+from .chart import Chart, for_the_page
+from .section import Section
 
 _FIGURES_OF_A_CHOICE = 4
 _ROWS_SHOWN = 100
@@ -29,7 +28,7 @@ class Launch(NamedTuple):
 
 
 def render_page(
-    comparisons: Mapping[str, Comparison],
+    sections: Mapping[str, Section],
     title: str,
     launches: Sequence[Launch],
     notes: Sequence[str],
@@ -42,15 +41,15 @@ def render_page(
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters["for_the_page"] = lambda charts: [
-        [name, chart.for_the_page()] for name, chart in charts.items()
+        [name, for_the_page(chart)] for name, chart in charts.items()
     ]
     setting = pd.concat(
-        [each.runs.filter(regex=r"^env\.").drop_duplicates() for each in comparisons.values()]
+        [each.runs.filter(regex=r"^env\.").drop_duplicates() for each in sections.values()]
     )
     return environment.get_template("report.html").render(
         title=title,
         notes=notes,
-        comparisons=comparisons,
+        sections=sections,
         launches=launches,
         rows_shown=_ROWS_SHOWN,
         setting={
@@ -60,26 +59,25 @@ def render_page(
     )
 
 
-def table_files(comparisons: Mapping[str, Comparison]) -> Iterator[tuple[str, bytes]]:
+def table_files(sections: Mapping[str, Section]) -> Iterator[tuple[str, bytes]]:
     """Each table's relative path and content, as CSV and as LaTeX."""
     names = _FileNames()
-    for problem, comparison in comparisons.items():
-        tables: dict[str, Table] = comparison.anomalies | comparison.page_tables
-        for name, table in tables.items():
+    for problem, section in sections.items():
+        for name, table in (section.anomalies | section.tables).items():
             stem = names.new(problem, name)
             yield f"tables/{stem}.csv", table.to_csv().encode()
             yield f"tables/{stem}.tex", table.to_latex().encode()
 
 
-def figure_files(comparisons: Mapping[str, Comparison], every: bool) -> Iterator[tuple[str, bytes]]:
+def figure_files(sections: Mapping[str, Section], every: bool) -> Iterator[tuple[str, bytes]]:
     """Each figure as PDF and SVG. Of a choice by instance or by pair, only the first few unless `every`."""
     names = _FileNames()
-    for problem, comparison in comparisons.items():
-        for name, panel in comparison.panels.items():
+    for problem, section in sections.items():
+        for panel in section.panels:
             for choice, chart in islice(
                 panel.charts.items(), None if every else _FIGURES_OF_A_CHOICE
             ):
-                stem = names.new(problem, name, choice)
+                stem = names.new(problem, panel.name, choice)
                 yield from (
                     (f"figures/{stem}.{form}", content) for form, content in _drawn(chart).items()
                 )

@@ -66,7 +66,8 @@ def ensure_report(study: Study) -> Path:
 def _write(gathered: Gathered, folder: Path, target_gap: float, figures: Figures) -> Path:
     from omegaconf import OmegaConf
 
-    from ..analysis import compare, report
+    from ..analysis import report
+    from ..analysis.section import make_sections
 
     used = {result.launch for result in gathered.results}
     launches = {
@@ -78,11 +79,11 @@ def _write(gathered: Gathered, folder: Path, target_gap: float, figures: Figures
         for launch in sorted(gathered.launches, key=lambda launch: launch["started"])
         if launch["id"] in used
     }
-    comparisons = compare(gathered.runs(), gathered.traces(), target_gap)
-    page = report.render_page(comparisons, gathered.title, list(launches), gathered.notes)
+    sections = make_sections(gathered.runs(), gathered.traces(), target_gap)
+    page = report.render_page(sections, gathered.title, list(launches), gathered.notes)
     files = chain(
-        report.table_files(comparisons),
-        () if figures == "none" else report.figure_files(comparisons, figures == "all"),
+        report.table_files(sections),
+        () if figures == "none" else report.figure_files(sections, figures == "all"),
         [(PAGE.name, page.encode(errors="replace"))],
     )
     try:
