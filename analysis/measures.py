@@ -42,6 +42,16 @@ def with_measures(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def exact_variants(runs: pd.DataFrame) -> set[str]:
+    """Those declared exact, and those of unknown kind that have a dual bound or a proof.
+
+    A bound alone does not tell: a Lagrangian heuristic has one too.
+    """
+    variants, declared = runs["variant"], runs["exact"]
+    bounding = set(variants[runs["dual"].notna() | runs["solved"]])
+    return set(variants[declared.eq(True)]) | (bounding - set(variants[declared.notna()]))
+
+
 def gaps(first: NDArray[Any], second: NDArray[Any], integral: NDArray[Any]) -> NDArray[np.float64]:
     """Berthold's gap between values. Fractional ones that agree within the tolerance are tied."""
     difference, size = np.abs(first - second), np.maximum(np.abs(first), np.abs(second))

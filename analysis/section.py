@@ -10,6 +10,7 @@ from . import tables as tabulate
 from .anomalies import find_anomalies
 from .chart import Style, line_styles
 from .curves import mean_gap_curves, with_curve_measures
+from .measures import exact_variants
 from .panels import Panel
 from .statistics import LEAST_INSTANCES, pairwise_tests
 from .summary import per_instance, summarise
@@ -75,8 +76,7 @@ class Section:
         sentences: list[str | None] = [verdicts.on_quality(summary), verdicts.on_proofs(summary)]
         if self._traced:
             curves = mean_gap_curves(runs, self._traces) if caveat else self._gap_curves
-            exact = set(self.runs["variant"][self.runs["dual"].notna() | self.runs["solved"]])
-            sentences.append(verdicts.on_overtaking(curves, summary, exact))
+            sentences.append(verdicts.on_overtaking(curves, summary, exact_variants(self.runs)))
         return [*sentences, caveat]
 
     @cached_property

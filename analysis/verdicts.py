@@ -54,7 +54,7 @@ def on_proofs(summary: pd.DataFrame) -> str:
 def on_overtaking(
     curves: "Mapping[str, pd.Series[float]]", summary: pd.DataFrame, exact: set[str]
 ) -> str | None:
-    """Compares the mean gaps over time of the best variant that gives bounds and the best that gives none."""
+    """Compares the mean gaps over time of the best exact variant and the best other one."""
     ranking = [
         str(name)
         for name in summary.sort_values(["gap", "primal_integral"]).index

@@ -18,7 +18,7 @@ _COLUMNS = (
     *("problem", "instance", "algorithm", "seed", "sense", "status", "ending"),
     *("primal", "dual", "gap", "time", "cpu_time", "time_to_best", "variant", "unverified"),
     *("time_limit", "memory_limit", "target", "peak_memory", "reference", "reference_status"),
-    *("integral", "fingerprint", "origin", "message", "id"),
+    *("exact", "integral", "fingerprint", "origin", "message", "id"),
 )
 _NUMBERS = (
     *("primal", "dual", "gap", "unverified", "reference", "target"),

@@ -71,6 +71,11 @@ class Method:
         return " ".join(filter(None, [self.version, family.digest if family else None])) or None
 
     @property
+    def exact(self) -> bool | None:
+        """`None` for a user's algorithm that does not say that it is."""
+        return self.algorithm.exact or (False if self.name in algorithm_names() else None)
+
+    @property
     def needs_file(self) -> bool:
         return "instance" in program.placeholders(self.selection.get("command", ()))
 

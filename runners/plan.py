@@ -97,6 +97,7 @@ def _cells(job: Job, store: InstanceStore, notices: list[str]) -> Iterable[Cell]
             **asdict(job.limits),
             algorithm=method.name,
             label=job.label,
+            exact=method.exact,
             params=job.params,
             code=method.version_on(named.instance),
             seed=0,

@@ -34,6 +34,8 @@ class RunSpec:
     reference_source: str | None
     algorithm: str
     label: str | None = None
+    exact: bool | None = None
+    """Whether the algorithm is an exact method, if that is known."""
     params: dict[str, Any]
     code: str | None = None
     """A fingerprint of the user's own algorithm and family, if there are any."""

@@ -59,6 +59,7 @@ def solve_with(
         **asdict(parse_limits(*map(limits.get, Limits.parameter_names()))),
         algorithm=method.name,
         label=method.label,
+        exact=method.exact,
         params=method.resolve(_typed(values, method)),
         code=method.version_on(named.instance),
         seed=check_seed(seed),

@@ -76,6 +76,17 @@ def test_when_the_exact_method_overtakes(trace, sentence):
     assert sentence in _verdicts(2, trace)
 
 
+@pytest.mark.parametrize("tree_is_exact", [True, None])
+def test_a_heuristic_with_a_bound_is_still_a_heuristic(tree_is_exact):
+    results = [
+        make_result(algorithm="lagrangian", exact=False, primal=100, dual=90),
+        make_result(algorithm="lagrangian", seed=1, primal=100, dual=90),
+        make_result(algorithm="tree", exact=tree_is_exact, primal=110, dual=95),
+    ]
+    verdicts = " ".join(compare(runs_frame(results), traces_frame(results))["gap"].verdicts)
+    assert "The exact method tree does not overtake the heuristic lagrangian" in verdicts
+
+
 def test_significance_takes_instances_and_not_seeds():
     assert "too few" in _verdicts(5, [(1, 100)], seeds=20)
     verdicts = _verdicts(8, [(1, 100)])

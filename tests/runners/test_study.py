@@ -33,8 +33,8 @@ def study(_ray, grid):
 
 
 def test_runs_reach_the_journal_mlflow_and_the_report(study):
-    assert sorted((r.algorithm, r.status) for r in study.results) == (
-        [("gap/grasp", "feasible")] * 2 + [("highs", "optimal")] * 2
+    assert sorted((r.algorithm, r.exact, r.status) for r in study.results) == (
+        [("gap/grasp", False, "feasible")] * 2 + [("highs", True, "optimal")] * 2
     )
     contents = contents_held(f"sqlite:///{study.folder}/mlflow.db", "first")
     assert contents.keys() == {result.id for result in study.results}
