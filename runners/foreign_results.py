@@ -13,71 +13,11 @@ from ..problems.objective import Sense, relative_gap
 from ..problems.parameters import Parameters
 from ..problems.table import Decimal, Row
 from ..problems.text import read_text
+from .foreign_words import HEADINGS, SECONDS, STATUSES
 from .named_columns import NamedColumns, squeezed
 from .records import Ending, Result, Status
 
-_COLUMNS = {
-    "algorithm": ("variant", "algorithm", "solver", "method", "algo"),
-    "instance": ("instance", "instancename", "model", "problem", "file", "name"),
-    "problem": ("problem", "family"),
-    "time": (
-        "time",
-        "runtime",
-        "walltime",
-        "solvetime",
-        "seconds",
-        "times",
-        "timesec",
-        "timeseconds",
-        "elapsed",
-        "cputime",
-    ),
-    "cpu_time": ("cputime",),
-    "time_limit": ("timelimit",),
-    "time_to_best": ("timetobest",),
-    "status": ("status", "result", "solved"),
-    "ending": ("ending",),
-    "primal": (
-        "primal",
-        "primalbound",
-        "objective",
-        "objectivevalue",
-        "obj",
-        "objval",
-        "incumbent",
-        "value",
-    ),
-    "dual": ("dual", "dualbound", "bestbound", "objbound", "bound"),
-    "upper": ("upperbound", "ub"),
-    "lower": ("lowerbound", "lb"),
-    "seed": ("seed", "run", "repetition"),
-    "sense": ("sense",),
-}
 _NUMERIC = ("time", "cpu_time", "time_limit", "time_to_best", "primal", "dual", "upper", "lower")
-_MEANINGS: dict[tuple[Status | None, Ending], str] = {
-    ("optimal", "finished"): (
-        "optimal opt optimum optimumfound optimalsolutionfound solved ok success converged true yes"
-    ),
-    ("infeasible", "finished"): "infeasible unsatisfiable unsat",
-    (None, "finished"): "feasible satisfiable sat unknown suboptimal nosolution",
-    (
-        None,
-        "time_limit",
-    ): "timelimit timeout timedout timelimitreached tl to nodelimit limit unsolved false no",
-    (None, "out_of_memory"): "memout memorylimit memlimit outofmemory oom",
-    (None, "crashed"): "error crash crashed fail failed failure abort aborted",
-}
-_WORDS = {word: meaning for meaning, words in _MEANINGS.items() for word in words.split()}
-_UNITS = {
-    "": 1.0,
-    "s": 1.0,
-    "sec": 1.0,
-    "secs": 1.0,
-    "seconds": 1.0,
-    "ms": 1e-3,
-    "min": 60.0,
-    "h": 3600.0,
-}
 
 
 @dataclass(frozen=True)
@@ -93,7 +33,7 @@ def read_foreign_results(
     columns = NamedColumns(
         path,
         read_text(path),
-        _COLUMNS,
+        HEADINGS,
         ("algorithm", "instance", "time"),
         _NUMERIC,
         options.decimal,
@@ -208,7 +148,7 @@ def _read_row(
 def _seconds(columns: NamedColumns, row: Row, name: str) -> float:
     """NaN if there is none."""
     unit = re.search(r"[(\[]\s*(.*?)\s*[)\]]", columns.headings[name].lower())
-    if unit and unit[1] not in _UNITS:
+    if unit and unit[1] not in SECONDS:
         raise columns.table.error(
             columns.table.rows[0], f"the unit of time '{unit[1]}' is not one of s, ms, min, h"
         )
@@ -217,7 +157,7 @@ def _seconds(columns: NamedColumns, row: Row, name: str) -> float:
         raise columns.table.error(
             row, f"the {name} is negative. Leave it empty for a run that failed"
         )
-    return math.nan if value is None else value * _UNITS[unit[1] if unit else ""]
+    return math.nan if value is None else value * SECONDS[unit[1] if unit else ""]
 
 
 def _verdict(
@@ -230,13 +170,13 @@ def _verdict(
 ) -> tuple[Status, Ending]:
     """Without a status, the bounds decide; in a file without bounds either, a time is a success."""
     word, stated_ending = squeezed(columns.text(row, "status")), columns.text(row, "ending")
-    if word and word not in _WORDS:
+    if word and word not in STATUSES:
         cause = (
             f"the status '{columns.text(row, 'status')}' is unknown. Use optimal, "
             "feasible, infeasible, timeout or error"
         )
         raise columns.table.error(row, cause)
-    status, ending = _WORDS.get(word, (None, "finished"))
+    status, ending = STATUSES.get(word, (None, "finished"))
     if not word and primal is not None and dual is not None and objective.proves(dual, primal):
         status = "optimal"
     elif not any(name in columns for name in ("status", "primal", "dual", "upper", "lower")):
