@@ -1,6 +1,6 @@
 """What every registered algorithm must do, on every family that it takes.
 
-The optional solvers need processes of their own, and are tested in `tests/runners/test_own_code.py`.
+The optional solvers need processes of their own, and are tested in `test_optional_solvers.py`.
 """
 
 from dataclasses import asdict
