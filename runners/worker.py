@@ -2,6 +2,7 @@
 
 import faulthandler
 import gc
+import itertools
 import os
 import sys
 import traceback
@@ -68,7 +69,7 @@ class _Line:
 
 
 def serve(connection: Connection) -> None:
-    while True:
+    for served in itertools.count():
         order: Order = connection.recv()
         line = _Line(connection)
         run = ClockedRun(line.submit, order.seed, order.time_limit)
@@ -84,7 +85,7 @@ def serve(connection: Connection) -> None:
                 )
                 params = resources.enter_context(call)
             # What is alive by now is set aside, so that a collection on the clock is short.
-            if gc.get_freeze_count():
+            if served:
                 gc.collect()
             gc.freeze()
             kind = _BriefRun if order.rehearsal and not algorithm.exact else ClockedRun
