@@ -10,6 +10,7 @@ from ..common.arrays import Floats, Ints, floats, ints
 from ..common.jit import inline, routine
 from ..common.rng import Rng, below, new_rng, uniform
 from ..common.struct import Struct
+from ..common.vectors import largest_sum
 from .data import soft_scale
 from .scores import Scores, add_weight, flip, rescore
 
@@ -189,36 +190,14 @@ def best_variable(search: TabuSearch, emphasis: float) -> int:
     scores, appeal = search.state.scores, search.appeal
     best, variable = -np.inf, 0
     for start in range(0, scores.size, _BLOCK):
-        rating = _best_rating(
-            scores[start : start + _BLOCK], appeal[start : start + _BLOCK], emphasis
-        )
+        size = min(_BLOCK, scores.size - start)
+        rating = largest_sum(scores[start:], emphasis, appeal[start:], size)
         if rating > best:
             best, variable = rating, start
     while variable + 1 < scores.size and scores[variable] + emphasis * appeal[variable] < best:
         variable += 1
     search.state.work += scores.size // 4 + _BLOCK // 2
     return variable
-
-
-@inline
-def _best_rating(scores: Floats, appeal: Floats, emphasis: float) -> float:
-    """LLVM does not vectorise a maximum of floats. Four that run side by side are 2.5 times as fast."""
-    a = b = c = d = -np.inf
-    for quarter in range(scores.size // 4):
-        index = 4 * quarter
-        a = _larger(scores[index] + emphasis * appeal[index], a)
-        b = _larger(scores[index + 1] + emphasis * appeal[index + 1], b)
-        c = _larger(scores[index + 2] + emphasis * appeal[index + 2], c)
-        d = _larger(scores[index + 3] + emphasis * appeal[index + 3], d)
-    for index in range(scores.size // 4 * 4, scores.size):
-        a = _larger(scores[index] + emphasis * appeal[index], a)
-    return _larger(_larger(a, b), _larger(c, d))
-
-
-@inline
-def _larger(one: float, other: float) -> float:
-    """One instruction, where `max` also minds NaN."""
-    return one if one > other else other
 
 
 @routine

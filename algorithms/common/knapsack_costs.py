@@ -3,8 +3,9 @@
 import numpy as np
 
 from .arrays import Bytes, Floats, Ints
-from .jit import inline, routine
+from .jit import routine
 from .knapsack import Knapsack, base_gain, fill_table
+from .vectors import largest_sum
 
 
 @routine
@@ -60,9 +61,9 @@ def refine_reduced_costs(
         item, earlier = sack.rows[row], table[row * width :]
         profit, weight = profits[item], min(weights[item], width)
         if chosen[item]:
-            flipped = _largest_sum(earlier, later, width)
+            flipped = largest_sum(earlier, 1.0, later, width)
         else:
-            flipped = profit + _largest_sum(earlier, later[weight:], width - weight)
+            flipped = profit + largest_sum(earlier, 1.0, later[weight:], width - weight)
         reduced[item] = max(reduced[item], min(optimum - flipped, ceiling))
         for column in range(width - weight):
             without, with_it = later[column], later[column + weight] + profit
@@ -70,22 +71,3 @@ def refine_reduced_costs(
         for column in range(width - weight, width):
             spare[column] = later[column]
         later, spare = spare, later
-
-
-@inline
-def _largest_sum(first: Floats, second: Floats, size: int) -> float:
-    # Four running maxima, because LLVM does not split a maximum of strict floats by itself.
-    a = b = c = d = -np.inf
-    for index in range(0, size - 3, 4):
-        a = _larger(a, first[index] + second[index])
-        b = _larger(b, first[index + 1] + second[index + 1])
-        c = _larger(c, first[index + 2] + second[index + 2])
-        d = _larger(d, first[index + 3] + second[index + 3])
-    for index in range(size - (size & 3), size):
-        a = _larger(a, first[index] + second[index])
-    return _larger(_larger(a, b), _larger(c, d))
-
-
-@inline
-def _larger(first: float, second: float) -> float:
-    return second if second > first else first

@@ -2,6 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+from llvmlite import ir
+from numba import extending, float64
+
 from .arrays import Floats
 from .jit import inline, routine, summing
 
@@ -18,6 +22,31 @@ def dot(first: Floats, second: Floats, size: int) -> float:
 def add_multiple(target: Floats, factor: float, source: Floats, size: int) -> None:
     for index in range(size):
         target[index] += factor * source[index]
+
+
+@inline
+def largest_sum(first: Floats, factor: float, second: Floats, size: int) -> float:
+    """The largest entry of `first + factor * second`, of which none may be NaN."""
+    largest = -np.inf
+    for index in range(size):
+        largest = _larger(largest, first[index] + factor * second[index])
+    return largest
+
+
+def _larger(one: float, other: float) -> float:
+    """LLVM vectorises a maximum only if it is told that there is no NaN. The result stays exact."""
+    return max(one, other)
+
+
+def _lower_larger(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    double = ir.DoubleType()
+    kind = ir.FunctionType(double, [double, double])
+    maximum = builder.module.declare_intrinsic("llvm.maxnum", [double], kind)
+    return builder.call(maximum, args, fastmath=("nnan", "nsz"))
+
+
+extending.type_callable(_larger)(lambda _: lambda one, other: float64)
+extending.lower_builtin(_larger, float64, float64)(_lower_larger)
 
 
 @routine

@@ -10,6 +10,7 @@ from boundbench.algorithms.common.arrays import Floats, Ints
 from boundbench.algorithms.common.jit import kernel, routine
 from boundbench.algorithms.common.rng import below, new_rng
 from boundbench.algorithms.common.struct import Struct
+from boundbench.algorithms.common.vectors import largest_sum
 from tests.support import ROOT
 
 
@@ -77,6 +78,19 @@ def test_random_numbers_are_uniform_and_depend_on_the_seed():
     _histogram(new_rng(1), second)
     assert np.abs(first - 10_000).max() < 400
     assert first.tolist() != second.tolist()
+
+
+@kernel
+def _largest(first, second, size):
+    return largest_sum(first, 0.3, second, size)
+
+
+def test_the_vectorised_maximum_is_exact_at_every_length():
+    first, second = np.random.default_rng(0).normal(size=(2, 100))
+    first = np.sort(first)
+    first[::7] = -np.inf
+    for size in range(101):
+        assert _largest(first, second, size) == (first + 0.3 * second)[:size].max(initial=-np.inf)
 
 
 def test_the_cache_notices_a_change_in_a_called_file(tmp_path):
