@@ -102,27 +102,12 @@ def test_a_spreadsheets_extra_cells_are_passed_over(kind, text, tmp_path):
 
 def _garbled(text, rng):
     tokens = re.split(r"([\s,])", text)
-    junk = [
-        "",
-        "-1",
-        "0",
-        "0.5",
-        "nan",
-        "1e999",
-        "1e300",
-        "99999999",
-        "9" * 30,
-        "x",
-        '"',
-        "\n",
-        ",",
-        ":",
-        "[",
-        "é",
-    ]
+    junk = ["", "-1", "0", "0.5", "nan", "1e999", "1e300", "99999999", "9" * 30, *'x"\n,:[é']
     for place in rng.integers(len(tokens), size=rng.integers(3)):
         tokens[place] = rng.choice([*junk, rng.choice(tokens)])
     content = bytearray("".join(tokens).encode())
+    for place in rng.integers(len(content), size=rng.choice([0, 0, 1, 3])):
+        content[place] = rng.choice(list(b'019 \t\n-.,;"cehp%'))
     if rng.random() < 0.3:
         content[rng.integers(len(content))] = rng.integers(256)
     return bytes(content[: rng.integers(2 * len(content))])
@@ -130,7 +115,7 @@ def _garbled(text, rng):
 
 @pytest.mark.parametrize("kind", SAMPLES)
 def test_a_truncated_or_garbled_file_loads_or_is_refused_in_little_memory(kind, tmp_path):
-    rng, loaded, count = np.random.default_rng(0), 0, (5 if kind == "yaml" else 150) * THOROUGHNESS
+    rng, loaded, count = np.random.default_rng(0), 0, (5 if kind == "yaml" else 200) * THOROUGHNESS
     _read(kind, SAMPLES[kind], tmp_path)
     tracemalloc.start()
     try:

@@ -86,19 +86,6 @@ def test_a_boop_file_has_only_unit_soft_clauses(tmp_path):
     assert (instance.objective.sense, instance.evaluate([1, 0])) == ("max", 10)
 
 
-def test_garbled_files_load_or_are_refused(tmp_path):
-    rng, refused = np.random.default_rng(0), 0
-    for text in [OLD, NEW] * 200:
-        letters = list(text)
-        for place in rng.integers(len(letters), size=rng.integers(1, 4)):
-            letters[place] = rng.choice(list("019 \n-.hpc%"))
-        try:
-            _load(tmp_path, "".join(letters[: rng.integers(1, 3 * len(letters))]))
-        except InputError:
-            refused += 1
-    assert 100 < refused < 400
-
-
 @pytest.mark.parametrize(("kind", "length"), [("random", 3), ("stability", 2), ("covering", 10)])
 def test_generated_classes_are_feasible_and_of_their_shape(kind, length):
     instance = generate_instances("boop", {"type": kind, "variables": 50, "clauses": 200})[

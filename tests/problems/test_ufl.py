@@ -1,6 +1,5 @@
 import re
 
-import numpy as np
 import pytest
 
 from boundbench.problems import (
@@ -95,19 +94,6 @@ def test_options_settle_what_is_ambiguous(tmp_path):
     assert _load(tmp_path, "1,9,3\n2,8,4", names=True).fixed_costs.tolist() == [9, 8]
     assert _load(tmp_path, "1,9,3\n2,8,4", names=False).fixed_costs.tolist() == [1, 2]
     assert _load(tmp_path, "A;1.500;2\nB;7;3", decimal="comma").fixed_costs.tolist() == [1500, 7]
-
-
-def test_garbled_files_load_or_are_refused(tmp_path):
-    rng, refused = np.random.default_rng(0), 0
-    for text in [SIMPLE, ORLIB, CSV] * 200:
-        letters = list(text)
-        for place in rng.integers(len(letters), size=rng.integers(1, 4)):
-            letters[place] = rng.choice(list('019 \n-.,;"e\t'))
-        try:
-            _load(tmp_path, "".join(letters[: rng.integers(1, 3 * len(letters))]))
-        except InputError:
-            refused += 1
-    assert 250 < refused < 600
 
 
 def test_solution_files_in_a_folder_are_not_instances(tmp_path):
