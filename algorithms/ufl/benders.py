@@ -14,7 +14,7 @@ from typing import Any, Literal
 
 import highspy
 import numpy as np
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csc_array, csr_array, eye_array, hstack
 
 from ...problems import MipModel
 from ...problems.objective import CONTRADICTION_TOLERANCE
@@ -27,6 +27,8 @@ from .data import Data, to_data
 from .rounding import Bounds
 
 _VIOLATION = 1e-6
+_LAST_DIGITS = 1e-10
+"""The share of its value by which HiGHS's proof for a master with all its cuts is doubted."""
 _MOST_LP_ROUNDS = 200
 
 
@@ -89,18 +91,19 @@ def _solve_integer_master(master: "_Master", bounds: Bounds, run: Run) -> bool:
     status = highs.getModelStatus()
     if status in (highspy.HighsModelStatus.kInterrupt, highspy.HighsModelStatus.kTimeLimit):
         return not run.should_stop()
+    if status == highspy.HighsModelStatus.kInfeasible and master.has_exclusions:
+        bounds.prove(np.inf)
+        return False
     if status != highspy.HighsModelStatus.kOptimal:
         raise RuntimeError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'.")
 
-    optimum, value = np.rint(master.solution()[0]), highs.getObjectiveValue()
+    optimum, value = np.rint(master.solution()[0]), highs.getInfo().mip_dual_bound
     bounds.offer(master.completed(optimum))
     bounds.prove(master.trusted(value))
     if not master.add_cuts(optimum):
-        # The master's optimum has all its cuts, so the master rates it truly: it is optimal.
-        if master.trusted(value) < bounds.cost * (1 - 10 * CONTRADICTION_TOLERANCE) - 1e-3:
-            raise RuntimeError("HiGHS's solution of the master violates its cuts.")
-        bounds.prove(bounds.cost)
-        return False
+        # With all its cuts the optimum is rated truly, unless HiGHS's tolerances hide large costs.
+        bounds.prove(master.trusted(value, _LAST_DIGITS))
+        master.exclude(optimum)
     for solution in found:
         master.add_cuts(solution)
     return True
@@ -110,8 +113,11 @@ class _Master:
     def __init__(self, data: Data, summed: bool, seed: int) -> None:
         facilities, customers = data.costs.shape
         self._data, self._summed = data, summed
-        # HiGHS's tolerances are absolute, so whole costs stay whole and others become large.
-        self._factor = 1.0 if data.whole else 1e4 / data.scale
+        # HiGHS's tolerances are absolute. Whole costs stay whole if moderate, and others become so.
+        self._factor = (
+            1.0 if data.whole and data.scale < 1e6 else 2.0 ** round(math.log2(1e4 / data.scale))
+        )
+        self.has_exclusions = False
         self._known: set[tuple[int, bytes]] = set()
         size = facilities + (1 if summed else customers)
         is_opening = np.arange(size) < facilities
@@ -127,9 +133,9 @@ class _Master:
         )
         self.highs: Any = new_highs(model, seed, relaxed=True)
 
-    def trusted(self, value: float) -> float:
+    def trusted(self, value: float, doubt: float = CONTRADICTION_TOLERANCE) -> float:
         """A bound of HiGHS's, less what its tolerances may have added."""
-        return (value - CONTRADICTION_TOLERANCE * max(1.0, abs(value))) / self._factor
+        return (value - max(CONTRADICTION_TOLERANCE, doubt * abs(value))) / self._factor
 
     def solution(self) -> tuple[Floats, Floats]:
         values, facilities = np.array(self.highs.getSolution().col_value), self._data.fixed.size
@@ -150,6 +156,12 @@ class _Master:
         if incumbent.any():
             self.add_cuts(incumbent)
             self.highs.setSolution(columns.size, columns, incumbent)
+
+    def exclude(self, openings: Floats) -> None:
+        """Forbid this one solution, which has been offered."""
+        columns = np.arange(openings.size, dtype=np.int32)
+        self.highs.addRow(1 - openings.sum(), np.inf, columns.size, columns, 1 - 2 * openings)
+        self.has_exclusions = True
 
     def add_cuts(
         self, point: Floats, openings: Floats | None = None, estimates: Floats | None = None
@@ -178,9 +190,8 @@ class _Master:
             wanted &= levels - coefficients @ openings - estimates > _VIOLATION * data.scale
         rows = np.flatnonzero(wanted)
         self._known.update(keys[row] for row in rows)
-        own = np.zeros((rows.size, levels.size))
-        own[np.arange(rows.size), rows] = 1.0
-        matrix = csr_array(np.hstack([coefficients[rows] * self._factor, own]))
+        own = eye_array(levels.size, format="csr")[rows]
+        matrix = hstack([csr_array(coefficients[rows] * self._factor), own], format="csr")
         status = self.highs.addRows(
             rows.size,
             levels[rows] * self._factor,
