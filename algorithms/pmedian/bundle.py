@@ -36,7 +36,7 @@ class Params(Parameters):
 
 
 def solve(instance: PmedianInstance, params: Params, run: Run) -> None:
-    data = to_data(instance)
+    data = to_data(instance, for_bounds=True)
     settings = posta.Params(**asdict(params), preprocessing=False, primal_effort=0)
     search = posta.new_cooperation(data, settings, run)
     swaps = new_swaps(data, instance.p, run.seed)

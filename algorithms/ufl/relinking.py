@@ -49,6 +49,7 @@ class _Search(Struct):
     iterations: int = 0
     phase: int = _START
     partner: int = 0  # in the elite
+    moves: int = 0  # of this iteration's descents
     waypoint: Bytes  # (facilities,) the best local minimum along the path
     waypoint_cost: float = np.inf
     falling: bool = False  # whether the path's last move improved
@@ -77,6 +78,8 @@ def run_grasp(data: Data, size: int, params: Params, run: Run) -> None:
 def _advance(search: _Search) -> int:
     opening = search.opening
     end = opening.work + SLICE
+    # Far more than descents take, unless rounding errors in huge costs make them circle.
+    most_moves = 100 + 10 * opening.is_open.size
     while opening.work < end:
         if search.phase == _START:
             if search.iterations >= search.limit:
@@ -86,7 +89,9 @@ def _advance(search: _Search) -> int:
             search.phase = _CONSTRUCT if _add_sampled(search) else _DESCEND
         elif search.phase == _RELINK:
             search.phase = _relink(search)
-        elif not _make_best_move(search, -1):
+        elif search.moves < most_moves and _make_best_move(search, -1):
+            search.moves += 1
+        else:
             search.phase = _leave_local_optimum(search)
         if (search.size == 0 or opening.num_open == search.size) and keep_if_best(opening):
             return IMPROVED
@@ -102,7 +107,7 @@ def _start(search: _Search) -> None:
         start[below(search.rng, start.size)] = 1
     reset(search.opening, start)
     search.iterations += 1
-    search.phase = _CONSTRUCT
+    search.phase, search.moves = _CONSTRUCT, 0
 
 
 @routine
