@@ -79,13 +79,12 @@ def begin_ascent(ascent: Ascent, size: int, cutoff: float, reach: float, toleran
 
 @routine
 def preload_cut(ascent: Ascent, value: float) -> None:
-    """Before the first `ascend`, add a known solution's cut: `gradient`, and its value at `trial`."""
-    if ascent.uses_bundle:
-        # Its error is not known until the first point has been evaluated.
-        count = ascent.bundle.qp.count
-        add_cut(ascent.bundle, ascent.gradient, 0.0, ascent.size)
-        if ascent.bundle.qp.count > count:
-            ascent.bundle.qp.errors[count] = value
+    """Before the first bundle step, add a known solution's cut: `gradient`, and its value at `trial`."""
+    # Its error is not known until the first point has been evaluated.
+    count = ascent.bundle.qp.count
+    add_cut(ascent.bundle, ascent.gradient, 0.0, ascent.size)
+    if ascent.bundle.qp.count > count:
+        ascent.bundle.qp.errors[count] = value
 
 
 @routine

@@ -5,8 +5,10 @@ from typing import Protocol
 import numpy as np
 
 from ...problems.objective import OPTIMALITY_TOLERANCE
-from .arrays import Floats
+from .arrays import Bools, Floats
 from .jit import inline
+
+_MOST_CANCELLING = 1e5
 
 
 class Scaled(Protocol):
@@ -18,16 +20,24 @@ class Scaled(Protocol):
     whole: bool
 
 
-def common_unit(*arrays: Floats) -> float | None:
+def common_unit(*arrays: Floats, cancelling: float = 0.0) -> float | None:
     """The greatest common divisor of costs that are whole, or decimals of up to six places.
 
     A decimal counts if it is as close as float64 can come, give or take a few roundings: a relative
-    1e-15, where a proof of optimality for fractional costs allows 1e-9.
+    1e-15, where a proof of optimality for fractional costs allows 1e-9. That margin is lost
+    where large terms cancel, so decimals do not count then. `cancelling` is how much of a solution's
+    terms can cancel for other reasons than these costs' signs.
     """
-    largest = max(max(-array.min(initial=0.0), array.max(initial=0.0)) for array in arrays)
+    lowest = min(array.min(initial=0.0) for array in arrays)
+    highest = max(array.max(initial=0.0) for array in arrays)
+    if lowest < 0 < highest:
+        cancelling += min(
+            sum(array[sign * array > 0].sum() * sign for array in arrays) for sign in (1, -1)
+        )
+    largest = max(-lowest, highest)
     # Samples settle most cases without a pass over a large matrix.
     parts = [*(array.ravel()[:200] for array in arrays), *(array.ravel() for array in arrays)]
-    for places in range(7):
+    for places in range(7 if cancelling <= _MOST_CANCELLING else 1):
         factor = 10.0**places
         if largest * factor >= (2**42 if places else 2**53):
             break
@@ -47,8 +57,15 @@ def _is_whole(values: Floats, places: int) -> bool:
     return bool((np.abs(values - np.rint(values)) <= 1e-15 * np.abs(values)).all())
 
 
-def typical_cost(positive: Floats) -> float:
-    """The median, leaving out what look like huge stand-ins for a forbidden choice."""
+def typical_cost(costs: Floats, is_largest: Bools) -> float:
+    """The median of the positive costs, leaving out what look like stand-ins for a forbidden choice.
+
+    Those are the ones marked as the instance's largest cost, if it is far above all others, and any
+    that are huge beside the small ones.
+    """
+    others = costs[~is_largest].max(initial=0.0)
+    forbidding = 0 < 10 * others < costs[is_largest].max()
+    positive = costs[(costs > 0) & ~(is_largest & forbidding)]
     if positive.size == 0:
         return 1.0
     sample = np.sort(positive[:: 1 + positive.size // 5000])

@@ -5,7 +5,7 @@ from typing import Final
 import numpy as np
 
 from ..common.arrays import Floats, Ints
-from ..common.ascent import CLIMBING, Ascent, ascend, begin_ascent
+from ..common.ascent import CLIMBING, Ascent, ascend_by_subgradient, begin_ascent
 from ..common.jit import copy_into, inline, kernel, routine
 from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE
 from ..common.struct import Struct
@@ -13,13 +13,12 @@ from ..common.vectors import dot
 from .dualised_cuts import DualisedCuts, evaluate_with_cuts, load_cuts
 from .fixing import fix_assignments
 from .relaxation import Relaxation, compute_reduced_costs, load, read_assignment
-from .repair import repair
 from .slack import apply_feasibility_tests, limit_slack_by_prices
 from .subproblem import assign, is_free, propagate, undo
 from .switches import Switches, switch_once
-from .tree import Tree, backtrack, branch, offer
+from .tree import Tree, backtrack, branch, offer, offer_repaired
 
-_ENUMERATED_JOBS = 5
+ENUMERATED_JOBS = 5
 _MOST_COMBINATIONS = 20_000
 
 # What the search does next.
@@ -50,7 +49,7 @@ class Candidates(Struct):
     slack: Ints  # (depth + 1, agents) the limits of each node on the path
     scratch: Floats  # (jobs,)
     relaxed: Ints  # (jobs,)
-    enumeration: Ints  # (_ENUMERATED_JOBS + 1, 3) job, next agent, length of the trail
+    enumeration: Ints  # (ENUMERATED_JOBS + 1, 3) job, next agent, length of the trail
 
 
 @inline
@@ -102,9 +101,9 @@ def _test(search: Candidates) -> int:
     if not apply_feasibility_tests(node, slack, search.total_slack):
         return _FATHOMED
     combinations = 1.0
-    for slot in range(min(node.num_open, _ENUMERATED_JOBS)):
+    for slot in range(min(node.num_open, ENUMERATED_JOBS)):
         combinations *= node.options[node.open_jobs[slot]]
-    if node.num_open <= _ENUMERATED_JOBS and combinations <= _MOST_COMBINATIONS:
+    if node.num_open <= ENUMERATED_JOBS and combinations <= _MOST_COMBINATIONS:
         _enumerate(search)
         return _FATHOMED
 
@@ -154,7 +153,7 @@ def _bound(search: Candidates) -> int:
     if dot(ascent.gradient, ascent.gradient, relaxation.size) == 0:
         read_assignment(relaxation, search.relaxed)
         offer(tree, search.relaxed)
-    state = ascend(ascent, value)
+    state = ascend_by_subgradient(ascent, value)
     if tree.bound > tree.cutoff:
         return _FATHOMED
     tightening = tree.nodes <= 10 or tree.nodes % search.subgradient_every == 0
@@ -168,8 +167,7 @@ def _bound(search: Candidates) -> int:
         value = evaluate_with_cuts(search.cuts, relaxation, ascent.best, ascent.gradient)
     search.value = value
     read_assignment(relaxation, search.relaxed)
-    repair(tree.node.data, search.relaxed, tree.assignment.excess)
-    offer(tree, search.relaxed)
+    offer_repaired(tree, search.relaxed)
     search.agent = 0
     return _PENALTIES
 

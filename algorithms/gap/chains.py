@@ -20,6 +20,7 @@ from ..common.struct import Struct
 from ..common.tabu import is_tabu
 from .assignment import Assignment, recount, shift
 from .data import Data
+from .prices import priced_costs
 
 
 class Chains(Struct):
@@ -50,7 +51,7 @@ def new_chains(
     data: Data, assignment: Assignment, prices: Floats, candidates: int, links: int, effort: int
 ) -> Chains:
     agents, jobs = data.costs.shape
-    priced = data.costs + prices[:, None] * data.uses
+    priced = priced_costs(data, prices)
     reduced = priced - priced.min(axis=0)
     ranking = np.where(data.uses > data.capacities[:, None], np.inf, reduced).T.argsort(axis=1)
     return Chains(

@@ -26,7 +26,7 @@ class Data(Struct):
 
 def to_data(instance: GapInstance) -> Data:
     costs = instance.objective.sign * instance.costs
-    cheapest = costs.min(axis=0)
+    cheapest, is_largest = costs.min(axis=0), costs == costs.max()
     costs, unit = costs - cheapest, common_unit(costs)
     if unit is not None:
         costs = np.rint(costs / unit)
@@ -40,6 +40,6 @@ def to_data(instance: GapInstance) -> Data:
         offset=math.fsum(cheapest),
         unit=unit or 1.0,
         whole=unit is not None,
-        scale=typical_cost(costs[costs > 0]),
+        scale=typical_cost(costs, is_largest),
         dearest=math.fsum(costs.max(axis=0)) * (1 if unit else 1 + 1e-12),
     )

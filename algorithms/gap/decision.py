@@ -17,9 +17,8 @@ from ..common.vectors import dot
 from .branching import Branching, add_usage, after_backtrack, branch_down, clear_usage, note_gain
 from .fixing import fix_assignments
 from .relaxation import Relaxation, compute_reduced_costs, evaluate, load, read_assignment
-from .repair import repair
 from .subproblem import propagate
-from .tree import Tree, backtrack, offer
+from .tree import Tree, backtrack, offer, offer_repaired
 
 NO_FIXING: Final = 0
 SIMPLE_FIXING: Final = 1
@@ -141,8 +140,7 @@ def _price(search: Decision) -> int:
         return _PRICE
     note_gain(search.branching, tree, tree.bound)
     read_assignment(relaxation, search.relaxed)
-    repair(node.data, search.relaxed, tree.assignment.excess)
-    offer(tree, search.relaxed)
+    offer_repaired(tree, search.relaxed)
     if tree.bound > tree.cutoff:
         return _LEAVE
     if search.fixing != NO_FIXING:

@@ -19,7 +19,8 @@ from .subproblem import forbid
 def fix_assignments(relaxation: Relaxation, gap: float, full: bool, scratch: Floats) -> None:
     """Forbid what cannot be in a solution within `gap` of the bound."""
     node, slots, reduced = relaxation.node, relaxation.slots, relaxation.reduced
-    leaving = scratch
+    # The bound's allowance for rounding does not cover the costs of what it left unchosen.
+    leaving, gap = scratch, gap * (1 + 1e-12)
     for slot in range(relaxation.size):
         leaving[slot] = 0.0
     for item in range(relaxation.first[node.room.size]):

@@ -39,7 +39,9 @@ class Params(Parameters):
     alpha: float = parameter(
         0.5, "the next job's regret may be this share below the largest", minimum=0, maximum=1
     )
-    noise: float = parameter(0.1, "the most noise on priced costs, in typical costs", minimum=0)
+    noise: float = parameter(
+        0.1, "the most noise on priced costs, in typical costs", minimum=0, maximum=1000
+    )
     penalty_step: float = parameter(0.3, "relative rise of a penalty", minimum=0.01, maximum=10)
 
 

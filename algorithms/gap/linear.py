@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import highspy
 import numpy as np
 
 from ...problems.gap import GapInstance
@@ -10,16 +11,31 @@ from ..common.highs_model import new_highs, solve_lp
 from ..interface import Run
 from .data import Data
 
+_LARGEST_COEFFICIENT = 10**15
+
 
 def new_lp(data: Data) -> Any:
+    """None if the uses are too large for HiGHS."""
+    if data.uses.max() >= _LARGEST_COEFFICIENT:
+        return None
     return new_highs(
         GapInstance(data.costs, data.uses, data.capacities).mip_model(), 0, relaxed=True
     )
 
 
 def lp_multipliers(data: Data, run: Run) -> Floats | None:
-    """The dual values of the assignment rows, unless the LP is infeasible or time runs out."""
+    """The dual values of the assignment rows, unless the LP has none or time runs out."""
     lp = new_lp(data)
-    if not solve_lp(lp, run):
+    if lp is None or not solve_lp(lp, run):
         return None
     return np.array(lp.getSolution().row_dual[: data.costs.shape[1]])
+
+
+def proves_infeasibility(lp: Any, data: Data) -> bool:
+    """Whether, with the agents weighted by the LP's dual ray, the jobs need more than all capacity."""
+    if lp.getModelStatus() != highspy.HighsModelStatus.kInfeasible:
+        return False
+    _, found, ray = lp.getDualRay()
+    weights = np.abs(ray[data.costs.shape[1] :]) if found else np.ones(data.capacities.size)
+    needed = (weights[:, None] * data.uses).min(axis=0).sum()
+    return bool(needed > (1 + 1e-9) * (weights @ data.capacities))

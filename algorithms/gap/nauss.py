@@ -5,6 +5,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,27 +14,29 @@ from ...problems.parameters import Parameters, parameter
 from ..common.arrays import Floats, floats, ints
 from ..common.ascent import new_ascent
 from ..common.highs_model import solve_lp
-from ..common.slices import FINISHED, IMPROVED, limit
+from ..common.slices import limit
 from ..common.units import instance_value
 from ..interface import Algorithm, Run
 from .assignment import new_assignment
-from .candidates import SELECTED, Candidates, advance_candidates
+from .candidates import ENUMERATED_JOBS, SELECTED, Candidates, advance_candidates
 from .cover_cuts import Cut, add_cover_cuts
 from .data import Data, to_data
 from .dualised_cuts import new_dualised_cuts
-from .linear import new_lp
+from .linear import new_lp, proves_infeasibility
 from .relaxation import new_relaxation
 from .slack_lps import SlackLps
 from .subproblem import new_subproblem
 from .switches import new_switches
-from .tree import ceiling, new_tree, proven_bound, report_end, restart
+from .tree import ceiling, new_tree, report_end, report_slice, restart
 
 _MANY = 10**9
 
 
 @dataclass(frozen=True)
 class Params(Parameters):
-    margin: float = parameter(0.014, "the first artificial bound, above the root's", minimum=1e-9)
+    margin: float = parameter(
+        0.014, "the first artificial bound, above the root's", minimum=1e-9, maximum=_MANY
+    )
     cuts: int = parameter(200, "the most lifted cover cuts", minimum=0)
     iterations: int = parameter(
         100, "the most subgradient steps at a time", minimum=1, maximum=_MANY
@@ -48,15 +51,19 @@ class Params(Parameters):
 
 def solve(instance: GapInstance, params: Params, run: Run) -> None:
     data = to_data(instance)
-    cuts, multipliers = _solve_root_lp(data, params.cuts, run)
+    lp = new_lp(data)
+    if lp is not None and not solve_lp(lp, run) and proves_infeasibility(lp, data):
+        run.report_infeasible()
+        return
+    cuts, multipliers = _cut_root_lp(lp, data, params.cuts, run)
     solver = _Solver(data, cuts, multipliers, params, run)
     tree = solver.search.tree
     if not solver.explore(multipliers, -math.inf, data.dearest, bound_only=True):
         return
     multipliers, root_bound = tree.multipliers.copy(), tree.bound
     # The chapter takes a share of the bound itself, which is no margin if that is near zero.
-    margin = params.margin * max(abs(instance_value(data, solver.lower)) / data.unit, data.scale)
-    base, cutoff = solver.lower, -math.inf
+    margin = params.margin * max(abs(instance_value(data, tree.lower)) / data.unit, data.scale)
+    base, cutoff = tree.lower, -math.inf
     while cutoff < ceiling(tree):
         cutoff = min((base + margin) // 1 if data.whole else base + margin, ceiling(tree))
         if not solver.explore(multipliers, root_bound, cutoff):
@@ -65,12 +72,11 @@ def solve(instance: GapInstance, params: Params, run: Run) -> None:
     report_end(tree, run)
 
 
-def _solve_root_lp(data: Data, most_cuts: int, run: Run) -> tuple[list[Cut], Floats]:
+def _cut_root_lp(lp: Any, data: Data, most_cuts: int, run: Run) -> tuple[list[Cut], Floats]:
     """The cuts that are binding in the end, and the dual values of the jobs and of those cuts."""
     agents, jobs = data.costs.shape
-    lp = new_lp(data)
-    cuts = add_cover_cuts(lp, data, most_cuts, run)
-    if not solve_lp(lp, run):
+    cuts = [] if lp is None else add_cover_cuts(lp, data, most_cuts, run)
+    if lp is None or not solve_lp(lp, run):
         return [], floats(jobs)
     duals = np.array(lp.getSolution().row_dual)
     prices = -duals[jobs + agents :]
@@ -86,7 +92,6 @@ class _Solver:
         node = new_subproblem(data)
         self._data, self._run = data, run
         self._slack_lps = SlackLps(data) if params.slack_lps else None
-        self.lower = 0.0
         self.search = Candidates(
             tree=new_tree(node, new_assignment(data), multipliers),
             relaxation=new_relaxation(node),
@@ -102,17 +107,15 @@ class _Solver:
             slack=ints(jobs + 1, agents),
             scratch=floats(jobs),
             relaxed=ints(jobs),
-            enumeration=ints(6, 3),
+            enumeration=ints(ENUMERATED_JOBS + 1, 3),
         )
 
     def explore(
         self, multipliers: Floats, bound: float, cutoff: float, bound_only: bool = False
     ) -> bool:
         """Search the tree, or only bound its root. Returns whether that was completed."""
-        search = self.search
-        tree = self.search.tree
-        run = self._run
-        capacities = self._data.capacities
+        search, tree = self.search, self.search.tree
+        run, capacities = self._run, self._data.capacities
         restart(tree, multipliers, bound, cutoff)
         search.phase, search.bound_only = SELECTED, bound_only
         search.slack[0] = search.root_slack[:] = capacities
@@ -121,21 +124,16 @@ class _Solver:
         while not run.should_stop():
             event = advance_candidates(search)
             run.report_counters(nodes=tree.nodes, relaxations=search.relaxation.evaluations)
-            if event == IMPROVED:
-                run.report_solution(tree.assignment.best)
-            exhausted = tree.cutoff < self.lower or (event == FINISHED and not bound_only)
-            self.lower = max(self.lower, proven_bound(tree, exhausted))
-            run.report_bound(instance_value(self._data, self.lower))
-            if exhausted or event == FINISHED:
+            if report_slice(tree, event, bound_only, run):
                 return True
             if search.phase == SELECTED and tree.nodes >= search.node_limit:
                 break
             # Step 1. The chapter repeats it for every incumbent, most of which change little.
-            gap = tree.cutoff - self.lower
+            gap = tree.cutoff - tree.lower
             if self._slack_lps and not bound_only and gap < 0.5 * gap_at_last_lps:
                 gap_at_last_lps = gap
                 search.root_slack, search.total_slack = self._slack_lps.limits(
-                    self.lower, tree.cutoff, run
+                    tree.lower, tree.cutoff, run
                 )
         return False
 

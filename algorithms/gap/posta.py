@@ -14,8 +14,7 @@ from ...problems.parameters import Parameters, parameter
 from ..common.arrays import Floats, Ints, floats
 from ..common.ascent import Method, new_ascent
 from ..common.jit import kernel
-from ..common.slices import FINISHED, IMPROVED, PAUSED, limit
-from ..common.units import instance_value
+from ..common.slices import IMPROVED, PAUSED, limit
 from ..interface import Algorithm, Run
 from .assignment import new_assignment
 from .branching import new_branching
@@ -31,10 +30,10 @@ from .decision import (
     work_done,
 )
 from .linear import lp_multipliers
-from .prices import capacity_prices
+from .prices import capacity_prices, priced_costs
 from .relaxation import new_relaxation
 from .subproblem import new_subproblem
-from .tree import Tree, ceiling, new_tree, offer, proven_bound, report_end, restart
+from .tree import Tree, ceiling, new_tree, offer, report_end, report_slice, restart
 
 _FIXING = {"none": NO_FIXING, "simple": SIMPLE_FIXING, "full": FULL_FIXING}
 _FIRST_TABU_ITERATIONS = 100
@@ -69,7 +68,7 @@ def solve(instance: GapInstance, params: Params, run: Run) -> None:
     cutoff = -math.inf
     while cutoff < ceiling(tree):
         work = work_done(solver.search)
-        cutoff = min(solver.lower + step.size - data.whole, ceiling(tree))
+        cutoff = min(tree.lower + step.size - data.whole, ceiling(tree))
         if not solver.decide(multipliers, root_bound, cutoff):
             return
         step.adapt(work_done(solver.search) - work)
@@ -85,8 +84,8 @@ class _CutoffStep:
 
     def __init__(self, data: Data, unit: bool) -> None:
         self._fixed = unit and data.whole
-        self._least = 1.0 if self._fixed else 0.002 * data.scale
-        self.size = self._least = max(1.0, self._least // 1) if data.whole else self._least
+        least = 1.0 if self._fixed else 0.002 * data.scale
+        self.size = self._least = max(1.0, least // 1) if data.whole else least
         self._last_work = 0
 
     def adapt(self, work: int) -> None:
@@ -106,7 +105,7 @@ class _Solver:
         prices = capacity_prices(data, run)
         multipliers = lp_multipliers(data, run) if params.start == "lp" else None
         if multipliers is None:
-            multipliers = (data.costs + prices[:, None] * data.uses).min(axis=0)
+            multipliers = priced_costs(data, prices).min(axis=0)
         node = new_subproblem(data)
         self.tree = new_tree(node, new_assignment(data), multipliers)
         self._tabu = new_chain_search(data, new_assignment(data), prices, run.seed)
@@ -123,7 +122,6 @@ class _Solver:
             scratch=floats(jobs),
             relaxed=self._tabu.chains.assignment.agent_of.copy(),
         )
-        self.lower = 0.0
         self._problems = self._tabu_restart = 0
 
     def bound_root(self) -> bool:
@@ -154,13 +152,7 @@ class _Solver:
                 relaxations=search.relaxation.evaluations,
                 decision_problems=self._problems,
             )
-            if event == IMPROVED:
-                run.report_solution(tree.assignment.best)
-            # An incumbent can bring the cutoff below what is already proved.
-            exhausted = tree.cutoff < self.lower or (event == FINISHED and not search.bound_only)
-            self.lower = max(self.lower, proven_bound(tree, exhausted))
-            run.report_bound(instance_value(self.data, self.lower))
-            if exhausted or event == FINISHED:
+            if report_slice(tree, event, search.bound_only, run):
                 return True
             if search.phase == ENTER and tree.nodes >= search.node_limit:
                 break

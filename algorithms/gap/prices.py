@@ -28,6 +28,10 @@ def capacity_prices(data: Data, run: Run) -> Floats:
     return best_prices
 
 
+def priced_costs(data: Data, prices: Floats) -> Floats:
+    return data.costs + prices[:, None] * data.uses
+
+
 def unit_price(data: Data) -> float:
     """The typical cost over the typical use: the order of magnitude of a price."""
     return data.scale / max(1.0, float(np.median(data.uses)))

@@ -73,7 +73,7 @@ def load(relaxation: Relaxation) -> None:
 
 @routine
 def evaluate(relaxation: Relaxation, multipliers: Floats, gradient: Floats) -> float:
-    """z(multipliers), lowered by more than rounding errors can have added to it or to a reduced cost."""
+    """z(multipliers), lowered by more than rounding errors can have added to it."""
     node, slots = relaxation.node, relaxation.slots
     value = magnitude = float(node.spent[relaxation.size])
     for slot in range(relaxation.size):

@@ -22,7 +22,7 @@ from .assignment import new_assignment
 from .chain_search import advance_search, new_chain_search
 from .data import to_data
 from .fixing import fix_assignments
-from .prices import capacity_prices
+from .prices import capacity_prices, priced_costs
 from .relaxation import (
     Relaxation,
     compute_reduced_costs,
@@ -59,7 +59,7 @@ class _Obstacle:
         self._params, self._relaxation = params, new_relaxation(new_subproblem(data))
         self._ascent = new_ascent("bundle", instance.num_jobs)
         self._jobs = np.arange(instance.num_jobs)
-        self._multipliers = (data.costs + prices[:, None] * data.uses).min(axis=0)
+        self._multipliers = priced_costs(data, prices).min(axis=0)
         self._tabu = new_chain_search(data, new_assignment(data), prices, run.seed)
         self._usage = floats(*data.costs.shape)
         self.progress = Progress(run, data.unit if data.whole else None, data.offset, data.sign)

@@ -8,10 +8,12 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints, floats, ints
 from ..common.jit import copy_into, kernel, routine
+from ..common.slices import FINISHED, IMPROVED
 from ..common.struct import Struct
 from ..common.units import instance_value, just_below, rounded_up
 from ..interface import Run
 from .assignment import Assignment, keep_if_best, recount
+from .repair import repair
 from .subproblem import Subproblem, assign, forbid, undo
 
 _MOST_SAVED_NUMBERS = 2**23
@@ -23,6 +25,7 @@ class Tree(Struct):
     cutoff: float = np.inf  # only solutions that cost no more than this are looked for
     bound: float = -np.inf  # of the current node
     multipliers: Floats  # the current node's, by job, and then any others
+    lower: float = 0.0  # the best bound that this search or an earlier one has proved
     nodes: int = 0
     depth: int = 0
     branches: Ints  # (depth, 3) agent, job, and the length of the trail before
@@ -85,10 +88,29 @@ def offer(tree: Tree, agent_of: Ints) -> bool:
     return improved
 
 
+@routine
+def offer_repaired(tree: Tree, agent_of: Ints) -> None:
+    """Complete a relaxed solution in place, and offer it."""
+    # The excesses can serve as scratch space: `offer` counts them again.
+    repair(tree.node.data, agent_of, tree.assignment.excess)
+    offer(tree, agent_of)
+
+
 def ceiling(tree: Tree) -> float:
     """The cutoff at which an exhausted tree proves optimality, or infeasibility."""
     data = tree.node.data
     return min(data.dearest, just_below(data, tree.assignment.best_cost))
+
+
+def report_slice(tree: Tree, event: int, bound_only: bool, run: Run) -> bool:
+    """Report what a kernel's slice has found and proved. Returns whether its search is complete."""
+    if event == IMPROVED:
+        run.report_solution(tree.assignment.best)
+    # An incumbent can bring the cutoff below what is already proved.
+    exhausted = tree.cutoff < tree.lower or (event == FINISHED and not bound_only)
+    tree.lower = max(tree.lower, proven_bound(tree, exhausted))
+    run.report_bound(instance_value(tree.node.data, tree.lower))
+    return exhausted or event == FINISHED
 
 
 def report_end(tree: Tree, run: Run) -> None:

@@ -20,13 +20,11 @@ class Production(Progress):
     """Configurations with equal options, which cost the same, are one model here."""
 
     def __init__(self, instance: OdmpInstance, run: Run) -> None:
-        cost_unit, demand_unit = common_unit(instance.costs), common_unit(instance.demands)
         costs, demands, unit = instance.costs, instance.demands, None
-        if (
-            cost_unit
-            and demand_unit
-            and np.abs(costs).max() * demands.sum() < 2**49 * cost_unit * demand_unit
-        ):
+        # An overcost is a difference of costs.
+        total = np.abs(costs).max() * demands.sum()
+        cost_unit, demand_unit = common_unit(costs, cancelling=total), common_unit(demands)
+        if cost_unit and demand_unit and total < 2**49 * cost_unit * demand_unit:
             costs, demands = np.rint(costs / cost_unit), np.rint(demands / demand_unit)
             unit = cost_unit * demand_unit
         super().__init__(run, unit)

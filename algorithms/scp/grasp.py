@@ -20,7 +20,7 @@ from .root import Root
 class Params(Parameters):
     iterations: int | None = parameter(None, "the most constructions", minimum=0)
     noise: float = parameter(
-        0.5, "greedy scores are raised at random by up to this share", minimum=0
+        0.5, "greedy scores are raised at random by up to this share", minimum=0, maximum=1000
     )
     drop: float = parameter(0.4, "the share of a cover that a move drops", minimum=0, maximum=1)
     patience: int = parameter(300, "failed moves that end a local search", minimum=0, maximum=10**9)

@@ -39,7 +39,7 @@ def to_data(instance: UflInstance) -> Data:
     # Giving each customer its own facility is a solution, so what costs more is never optimal.
     dearest = alone.sum() * (1 + 1e-9)
     sensible = instance.costs if costs.max() <= dearest else instance.costs[costs <= dearest]
-    unit = common_unit(fixed[fixed <= dearest], sensible)
+    unit = common_unit(instance.fixed_costs[fixed <= dearest], sensible)
     ceiling = 2 * dearest + (unit or 1.0)
     for array in (fixed, costs, alone):
         array[array > dearest] = ceiling

@@ -34,7 +34,9 @@ _ADJUST: Final = 3
 
 @dataclass(frozen=True)
 class Params(Parameters):
-    adjustments: int = parameter(1, "passes of dual adjustment at a node", minimum=0, maximum=10**9)
+    adjustments: int = parameter(
+        1, "passes of dual adjustment at a node below the root", minimum=0, maximum=10**9
+    )
     gain_tests: bool = parameter(True, "fix facilities by Guignard and Spielberg's gains")
     node_limit: int | None = parameter(None, "the most nodes", minimum=0)
 

@@ -142,13 +142,6 @@ def flip_change(opening: Opening, facility: int) -> float:
     return float(change if opening.num_open > 1 else np.inf)
 
 
-@inline
-def swap_change(opening: Opening, closing: int, entering: int) -> float:
-    fixed = opening.data.fixed
-    change = fixed[entering] - opening.gain[entering] + opening.loss[closing] - fixed[closing]
-    return float(change - opening.extra[closing, entering])
-
-
 @routine
 def keep_if_best(opening: Opening) -> bool:
     if opening.cost >= opening.best_cost:

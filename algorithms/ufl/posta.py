@@ -16,9 +16,7 @@ from .cut_cache import new_cut_cache
 from .data import Data, to_data, to_solution
 from .dual import Dual
 from .erlenkotter import new_dual_ascent
-from .primal import (
-    new_primal,
-)
+from .primal import new_primal
 from .separation import new_separation
 from .tree import new_tree, proven_bound
 
@@ -46,7 +44,10 @@ class Params(Parameters):
         8.0, "tabu moves over the root of the nodes; 0 for none", minimum=0, maximum=_MANY
     )
     partial_every: int = parameter(
-        250, "nodes between improving partial solutions; 0 for none", minimum=0, maximum=_MANY
+        250,
+        "the fewest nodes between improving partial solutions; 0 for none",
+        minimum=0,
+        maximum=_MANY,
     )
     guide_after: int = parameter(
         250, "idle moves before a guiding solution; 0 for none", minimum=0, maximum=_MANY

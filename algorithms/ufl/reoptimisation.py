@@ -12,6 +12,9 @@ from ..common.struct import Struct
 from ..common.vectors import sort_by_key
 from .relaxation import CLOSED, OPEN, Relaxation
 
+_ROUNDING = 1e-13
+"""Of a reduced cost: the evaluation's own allowance covers only the facilities that it opened."""
+
 
 class Ranking(Struct):
     """The free facilities are `relaxation.live[num_open:num_live]`, which this sorts."""
@@ -39,9 +42,8 @@ def rank(ranking: Ranking) -> float:
     sort_by_key(ranking.keys, facilities, free)
     ranking.values[0], negative = relaxation.base, 0
     for place in range(free):
-        # The evaluation's allowance for rounding covers only the facilities that it opened.
         key = ranking.keys[place]
-        ranking.values[place + 1] = ranking.values[place] + key - 1e-13 * abs(key)
+        ranking.values[place + 1] = ranking.values[place] + key - _ROUNDING * abs(key)
         negative += key < 0
     ranking.taken = min(
         max(negative, relaxation.fewest - relaxation.num_open),
@@ -63,11 +65,11 @@ def value_if_flipped(ranking: Ranking, place: int) -> float:
     count, value = relaxation.num_open + taken, float(ranking.values[taken])
     if place < taken:
         following = keys[taken] if taken < ranking.free else np.inf
-        return float(
-            value - keys[place] + (following if count == relaxation.fewest else min(following, 0.0))
-        )
-    last = keys[taken - 1] if taken > 0 else -np.inf
-    return float(value + keys[place] - (last if count == relaxation.most else max(last, 0.0)))
+        rise = (following if count == relaxation.fewest else min(following, 0.0)) - keys[place]
+    else:
+        last = keys[taken - 1] if taken > 0 else -np.inf
+        rise = keys[place] - (last if count == relaxation.most else max(last, 0.0))
+    return float(value + rise * (1 - _ROUNDING))
 
 
 @routine

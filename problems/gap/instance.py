@@ -35,7 +35,9 @@ class GapInstance(Instance):
             raise InputError("Costs and uses must be (agents, jobs), with one capacity per agent.")
         if sense not in ("min", "max"):
             raise InputError(f"The sense must be min or max, not '{sense}'.")
-        if np.abs(self.costs).max(axis=0).sum() >= LARGEST_EXACT:
+        # Algorithms count from each job's cheapest cost, so the span must be exact too.
+        spans = self.costs.max(axis=0, initial=0) - self.costs.min(axis=0, initial=0)
+        if spans.sum() >= LARGEST_EXACT:
             raise InputError("The costs are too large: their total must stay below 2^53.")
 
     @cached_property

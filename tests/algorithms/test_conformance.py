@@ -3,7 +3,7 @@
 The optional solvers need processes of their own, and are tested in `test_optional_solvers.py`.
 """
 
-from dataclasses import asdict
+from dataclasses import asdict, fields
 
 import pytest
 
@@ -88,6 +88,17 @@ def test_supervised_run_keeps_its_limit_and_compiles_nothing(
         assert values == sorted(set(values))
     if result.solution is not None:
         assert named.instance.evaluate(result.solution) == result.primal
+
+
+@native_pairs
+def test_the_ends_of_each_real_parameters_range_give_sound_claims(name, problem):
+    algorithm = get_algorithm(name)
+    for spec in (spec for spec in fields(algorithm.params) if spec.type is float):
+        for value in (spec.metadata["minimum"], spec.metadata["maximum"] or 1e308):
+            for instance, optimum in (solved_case(problem, seed) for seed in (1, 2, 3)):
+                if not algorithm.refusal(instance):
+                    run = Inline(name, instance, **work_limit(name, 20, 50), **{spec.name: value})
+                    assert_sound(run, instance, optimum, False, (spec.name, value))
 
 
 def test_every_algorithm_has_a_config():

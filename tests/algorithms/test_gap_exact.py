@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from boundbench.algorithms.gap.data import to_data
 from boundbench.problems import generate_instances, load_instances
 from boundbench.problems.gap import GapInstance
 from tests.oracles import assert_sound, solved_case
@@ -125,3 +126,25 @@ def test_published_optima(name, files):
         assert_sound(
             Inline(name, named.instance), named.instance, named.reference.value, True, named.name
         )
+
+
+def test_uses_too_large_for_highs_are_solved_without_its_lps():
+    instance = GapInstance([[1, 2], [3, 7]], np.full((2, 2), 2 * 10**15), [2 * 10**15] * 2)
+    for name, params in (("gap/nauss", {}), ("gap/posta", {"start": "lp"})):
+        assert_sound(Inline(name, instance, **params), instance, 5, True, name)
+
+
+def test_an_infeasible_lp_ends_nauss_without_a_search():
+    base = generate_instances("gap", {"type": "c", "agents": 5, "jobs": 100})[0].instance
+    run = Inline(
+        "gap/nauss", GapInstance(base.costs, base.uses, base.capacities // 2), node_limit=0
+    )
+    assert run.status == "infeasible"
+
+
+@pytest.mark.parametrize(("share", "forbidding"), [(0.97, 10**7), (0.7, 9999)])
+def test_forbidding_costs_are_not_taken_for_typical_ones(share, forbidding):
+    base = generate_instances("gap", {"type": "d", "agents": 50, "jobs": 300})[0].instance
+    forbidden = np.random.default_rng(0).random(base.costs.shape) < share
+    costs = np.where(forbidden, forbidding, base.costs)
+    assert 10 < to_data(GapInstance(costs, base.uses, base.capacities)).scale < 100

@@ -53,8 +53,8 @@ def test_incremental_move_costs_equal_recomputed_ones(seed, with_swaps):
         assert changes == pytest.approx(costs[now ^ bits] - costs[now], abs=1e-6)
         for closing in np.flatnonzero(opening.is_open * with_swaps):
             closed = np.flatnonzero(opening.is_open == 0)
-            changes = [moves.swap_change(opening, closing, each) for each in closed]
-            assert changes == pytest.approx(
+            swaps = np.take(changes, closed) + opening.loss[closing] - data.fixed[closing]
+            assert swaps - opening.extra[closing, closed] == pytest.approx(
                 costs[now ^ bits[closing] ^ bits[closed]] - costs[now], abs=1e-6
             )
 
@@ -124,11 +124,14 @@ def test_the_gain_tests_keep_an_optimum():
     assert rounds > 100
 
 
-def test_the_gain_test_as_printed_would_close_the_optimal_facility():
-    relaxation = lagrangian.new_relaxation(to_data(UflInstance([10, 1], [[1], [1]])))
+def test_the_closing_test_counts_only_facilities_fixed_open():
+    """Facilities 1 and 2 make each other look useless, and the optimum needs one of them."""
+    instance = UflInstance([1, 2, 2, 20], [[9], [0], [0], [0]])
+    relaxation = lagrangian.new_relaxation(to_data(instance))
+    relaxation.status[0] = OPEN
     lagrangian.load(relaxation, np.zeros(1))
-    apply_gain_tests(relaxation, np.zeros(2), np.zeros(2))
-    assert relaxation.status[1] != CLOSED
+    assert apply_gain_tests(relaxation, np.zeros(4), np.zeros(4))
+    assert relaxation.status.tolist() == [OPEN, FREE, FREE, CLOSED]
 
 
 def test_scaling_keeps_the_optimal_solutions_and_their_value():
