@@ -5,7 +5,7 @@ The master has the openings y and each customer's cost z. For any level v, a cus
     z_j >= v - sum_i max(0, v - c_ij) y_i,
 
 and the cut is tight at the level where the cheapest facilities' openings add up to one. Cuts are
-first found for the master's LP, and then for its integer solutions until one needs no more.
+first found for the master's LP, and then for its integer solutions until the bounds meet.
 """
 
 import math
@@ -27,8 +27,6 @@ from .data import Data, to_data
 from .rounding import Bounds
 
 _VIOLATION = 1e-6
-_LAST_DIGITS = 1e-10
-"""The share of its value by which HiGHS's proof for a master with all its cuts is doubted."""
 _MOST_LP_ROUNDS = 200
 
 
@@ -101,8 +99,7 @@ def _solve_integer_master(master: "_Master", bounds: Bounds, run: Run) -> bool:
     bounds.offer(master.completed(optimum))
     bounds.prove(master.trusted(value))
     if not master.add_cuts(optimum):
-        # With all its cuts the optimum is rated truly, unless HiGHS's tolerances hide large costs.
-        bounds.prove(master.trusted(value, _LAST_DIGITS))
+        # It has all its cuts, but HiGHS's tolerances can hide a solution that is slightly better.
         master.exclude(optimum)
     for solution in found:
         master.add_cuts(solution)
@@ -127,15 +124,16 @@ class _Master:
             matrix=csc_array(is_opening[None, :].astype(np.float64)),
             row_lower=np.ones(1),
             row_upper=np.full(1, np.inf),
-            lower=np.zeros(size),
+            # Free facilities are open, or they would multiply the solutions to exclude.
+            lower=np.append(data.fixed == 0, np.zeros(size - facilities)),
             upper=np.where(is_opening, 1.0, np.inf),
             integer=is_opening,
         )
         self.highs: Any = new_highs(model, seed, relaxed=True)
 
-    def trusted(self, value: float, doubt: float = CONTRADICTION_TOLERANCE) -> float:
+    def trusted(self, value: float) -> float:
         """A bound of HiGHS's, less what its tolerances may have added."""
-        return (value - max(CONTRADICTION_TOLERANCE, doubt * abs(value))) / self._factor
+        return (value - CONTRADICTION_TOLERANCE * max(1.0, abs(value))) / self._factor
 
     def solution(self) -> tuple[Floats, Floats]:
         values, facilities = np.array(self.highs.getSolution().col_value), self._data.fixed.size

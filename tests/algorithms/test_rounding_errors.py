@@ -152,3 +152,9 @@ def test_a_descent_ends_though_its_move_costs_have_lost_all_precision():
     distances = rng.integers(1, 100, (100, 100)) * np.where(rng.random((100, 100)) < 0.3, 1e20, 1)
     run = Inline("pmedian/grasp", PmedianInstance(distances, 10), iterations=20)
     assert run.counters["iterations"] == 20
+
+
+def test_benders_finds_what_highs_cannot_tell_from_the_optimum():
+    instance, _, values = _ufl(np.random.default_rng(11193), None)
+    run = Inline("ufl/benders", instance)
+    assert (run.status, run.primal) == ("optimal", values.min())
