@@ -24,7 +24,7 @@ from .erlenkotter import (
 from .gains import apply_gain_tests
 from .relaxation import CLOSED, FREE, OPEN, evaluate, load
 from .reoptimisation import Ranking, fix_facilities, new_ranking, rank
-from .tree import Tree, add_node, new_tree, offer, proven_bound, select_node
+from .tree import Tree, add_node, new_tree, offer, offer_leaf, proven_bound, select_node
 
 _SELECT: Final = 0
 _TEST: Final = 1
@@ -177,9 +177,7 @@ def _branch(search: _Enumeration) -> None:
         if status[facility] == FREE and (chosen < 0 or overpaid[facility] > overpaid[chosen]):
             chosen = facility
     if chosen < 0:
-        for facility in range(status.size):
-            search.solution[facility] = status[facility] == OPEN
-        offer(tree, search.solution)
+        offer_leaf(tree, search.solution)
         return
     for side in (CLOSED, OPEN):
         status[chosen] = side

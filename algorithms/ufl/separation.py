@@ -20,7 +20,7 @@ from .reoptimisation import (
     value_if_flipped,
     value_with_count,
 )
-from .tree import Tree, add_node, offer
+from .tree import Tree, add_node, offer_leaf
 
 
 class Separation(Struct):
@@ -131,9 +131,7 @@ def branch_on_facility(separation: Separation) -> None:
             return
         fix_facilities(ranking, tree.cutoff)
     if ranking.free == 0:
-        for facility in range(separation.solution.size):
-            separation.solution[facility] = relaxation.status[facility] == OPEN
-        offer(tree, separation.solution)
+        offer_leaf(tree, separation.solution)
         return
 
     place = _choose_place(separation)

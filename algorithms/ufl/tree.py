@@ -15,7 +15,7 @@ from ..common.node_pool import (
 from ..common.struct import Struct
 from ..common.units import instance_value, just_below, rounded_up
 from .data import Data, bytes_held
-from .relaxation import Relaxation, new_relaxation
+from .relaxation import OPEN, Relaxation, new_relaxation
 
 
 class Tree(Struct):
@@ -99,6 +99,14 @@ def offer(tree: Tree, is_open: Bytes) -> bool:
     copy_into(tree.best, is_open)
     tree.best_cost, tree.cutoff = cost, min(tree.cutoff, just_below(data, cost))
     return True
+
+
+@routine
+def offer_leaf(tree: Tree, scratch: Bytes) -> None:
+    """Offer the one solution of a subproblem that has no free facility."""
+    for facility in range(scratch.size):
+        scratch[facility] = tree.relaxation.status[facility] == OPEN
+    offer(tree, scratch)
 
 
 def proven_bound(tree: Tree, elsewhere: float = np.inf) -> float:
