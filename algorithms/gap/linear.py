@@ -5,22 +5,21 @@ from typing import Any
 import highspy
 import numpy as np
 
+from ...problems import InputError
 from ...problems.gap import GapInstance
 from ..common.arrays import Floats
 from ..common.highs_model import new_highs, solve_lp
 from ..interface import Run
 from .data import Data
 
-_LARGEST_COEFFICIENT = 10**15
-
 
 def new_lp(data: Data) -> Any:
     """None if the uses are too large for HiGHS."""
-    if data.uses.max() >= _LARGEST_COEFFICIENT:
+    model = GapInstance(data.costs, data.uses, data.capacities).mip_model()
+    try:
+        return new_highs(model, 0, relaxed=True)
+    except InputError:
         return None
-    return new_highs(
-        GapInstance(data.costs, data.uses, data.capacities).mip_model(), 0, relaxed=True
-    )
 
 
 def lp_multipliers(data: Data, run: Run) -> Floats | None:

@@ -4,7 +4,7 @@
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -52,10 +52,14 @@ class Params(Parameters):
 def solve(instance: GapInstance, params: Params, run: Run) -> None:
     data = to_data(instance)
     lp = new_lp(data)
-    if lp is not None and not solve_lp(lp, run) and proves_infeasibility(lp, data):
+    cuts: list[Cut] = []
+    if lp is None:
+        params, multipliers = replace(params, slack_lps=False), floats(instance.num_jobs)
+    elif not solve_lp(lp, run) and proves_infeasibility(lp, data):
         run.report_infeasible()
         return
-    cuts, multipliers = _cut_root_lp(lp, data, params.cuts, run)
+    else:
+        cuts, multipliers = _cut_root_lp(lp, data, params.cuts, run)
     solver = _Solver(data, cuts, multipliers, params, run)
     tree = solver.search.tree
     if not solver.explore(multipliers, -math.inf, data.dearest, bound_only=True):
@@ -75,8 +79,8 @@ def solve(instance: GapInstance, params: Params, run: Run) -> None:
 def _cut_root_lp(lp: Any, data: Data, most_cuts: int, run: Run) -> tuple[list[Cut], Floats]:
     """The cuts that are binding in the end, and the dual values of the jobs and of those cuts."""
     agents, jobs = data.costs.shape
-    cuts = [] if lp is None else add_cover_cuts(lp, data, most_cuts, run)
-    if lp is None or not solve_lp(lp, run):
+    cuts = add_cover_cuts(lp, data, most_cuts, run)
+    if not solve_lp(lp, run):
         return [], floats(jobs)
     duals = np.array(lp.getSolution().row_dual)
     prices = -duals[jobs + agents :]

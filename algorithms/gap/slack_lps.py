@@ -22,18 +22,17 @@ class SlackLps:
         self._data = data
         self._lp = new_lp(data)
         self._columns = np.arange(data.costs.size, dtype=np.int32)
-        if self._lp is not None:
-            self._lp.addRow(-np.inf, np.inf, self._columns.size, self._columns, data.costs.ravel())
-            # The primal simplex method goes on from the last basis when only the objective changes.
-            set_options(self._lp, simplex_strategy=4)
+        self._lp.addRow(-np.inf, np.inf, self._columns.size, self._columns, data.costs.ravel())
+        # The primal simplex method goes on from the last basis when only the objective changes.
+        set_options(self._lp, simplex_strategy=4)
 
     def limits(self, lower: float, cutoff: float, run: Run) -> tuple[Ints, int]:
         """Each agent's greatest slack, and the greatest total, for costs from `lower` to `cutoff`."""
         capacities = self._data.capacities
         slack = capacities.copy()
         agents = capacities.size
-        if self._lp is None or self._lp.getNumRow() == self._data.costs.shape[1] + agents:
-            # The uses or the costs are too large for a row of HiGHS's.
+        if self._lp.getNumRow() == self._data.costs.shape[1] + agents:
+            # HiGHS has refused the row of costs as too large.
             return slack, int(slack.sum())
         for agent in range(agents):
             alone = np.arange(agents) == agent
