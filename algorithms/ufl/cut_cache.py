@@ -61,8 +61,6 @@ def remember_cut(cache: CutCache, relaxation: Relaxation, ascent: Ascent, value:
 @routine
 def preload_cuts(cache: CutCache, relaxation: Relaxation, ascent: Ascent, most: int) -> int:
     """Put the suitable cuts that are lowest at the first point into the bundle. Returns how many."""
-    if not ascent.uses_bundle:
-        return 0
     count = 0
     for slot in range(min(cache.added, cache.hashes.size)):
         if _is_feasible(relaxation, cache.solutions[slot, : cache.sizes[slot]], relaxation.status):

@@ -31,7 +31,7 @@ class Params(Parameters):
     )
     preprocessing: bool = parameter(True, "first bound each number of open facilities (BrP)")
     reoptimisation: bool = parameter(True, "narrow that number, and fix facilities, at each node")
-    cache: int = parameter(0, "the cuts kept for later nodes", minimum=0, maximum=2**16)
+    cache: int = parameter(0, "the cuts kept for later nodes' bundles", minimum=0, maximum=2**16)
     dual: Method = parameter("bundle", "how the Lagrangian dual is solved")
     dual_ascent: bool = parameter(True, "start the root from a dual ascent")
     bundle_size: int = parameter(100, "the most cuts in the bundle", minimum=3, maximum=2000)
@@ -80,7 +80,7 @@ def new_cooperation(data: Data, params: Params, run: Run) -> Cooperation:
         tree=tree,
         ascent=new_ascent(params.dual, customers, params.bundle_size),
         dual_ascent=new_dual_ascent(tree.relaxation, tree.multipliers),
-        cache=new_cut_cache(params.cache, facilities, customers),
+        cache=new_cut_cache(params.cache if params.dual == "bundle" else 0, facilities, customers),
         separation=new_separation(
             tree, params.branching == "reduced_cost", params.reoptimisation, params.preprocessing
         ),
