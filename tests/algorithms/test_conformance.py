@@ -90,15 +90,32 @@ def test_supervised_run_keeps_its_limit_and_compiles_nothing(
         assert named.instance.evaluate(result.solution) == result.primal
 
 
-@native_pairs
-def test_the_ends_of_each_real_parameters_range_give_sound_claims(name, problem):
-    algorithm = get_algorithm(name)
-    for spec in (spec for spec in fields(algorithm.params) if spec.type is float):
-        for value in (spec.metadata["minimum"], spec.metadata["maximum"] or 1e308):
-            for instance, optimum in (solved_case(problem, seed) for seed in (1, 2, 3)):
-                if not algorithm.refusal(instance):
-                    run = Inline(name, instance, **work_limit(name, 20, 50), **{spec.name: value})
-                    assert_sound(run, instance, optimum, False, (spec.name, value))
+RANGE_ENDS = [
+    (name, spec.name, value)
+    for name in algorithm_names()
+    if not get_algorithm(name).extra
+    for spec in fields(get_algorithm(name).params)
+    if spec.type is float
+    for value in (spec.metadata["minimum"], spec.metadata["maximum"] or 1e308)
+]
+
+
+@pytest.mark.parametrize(
+    ("name", "problem", "parameter", "value"),
+    [
+        (name, problem, parameter, value)
+        for name, parameter, value in RANGE_ENDS
+        for paired, problem in PAIRS
+        if paired == name and _is_native(name, problem)
+    ],
+)
+def test_the_ends_of_each_real_parameters_range_give_sound_claims(name, problem, parameter, value):
+    cases = [solved_case(problem, seed) for seed in (1, 2, 3)]
+    cases = [case for case in cases if not get_algorithm(name).refusal(case[0])]
+    assert cases
+    for instance, optimum in cases:
+        run = Inline(name, instance, **work_limit(name, 20, 50), **{parameter: value})
+        assert_sound(run, instance, optimum, False)
 
 
 def test_every_algorithm_has_a_config():

@@ -124,6 +124,13 @@ def test_the_gain_tests_keep_an_optimum():
     assert rounds > 100
 
 
+def test_the_gain_test_as_printed_would_close_the_optimal_facility():
+    relaxation = lagrangian.new_relaxation(to_data(UflInstance([10, 1], [[1], [1]])))
+    lagrangian.load(relaxation, np.zeros(1))
+    apply_gain_tests(relaxation, np.zeros(2), np.zeros(2))
+    assert relaxation.status[1] != CLOSED
+
+
 def test_the_closing_test_counts_only_facilities_fixed_open():
     """Facilities 1 and 2 make each other look useless, and the optimum needs one of them."""
     instance = UflInstance([1, 2, 2, 20], [[9], [0], [0], [0]])
