@@ -60,3 +60,12 @@ def test_numbered_orlib_files_outside_the_table_are_maximised(tmp_path):
     for name, sense in (("gap4.txt", "max"), ("gap8.txt", "min"), ("other.txt", "min")):
         (tmp_path / name).write_text("5\n" + "".join(FAMILY.to_text(p.instance) for p in problems))
         assert load_instance(f"{tmp_path}/{name}#2", "gap").instance.sense == sense
+
+
+def test_the_span_of_the_costs_must_be_exact_too():
+    def with_costs_of_both_signs(size):
+        return GapInstance([[size], [-size]], [[1], [1]], [1, 1])
+
+    assert with_costs_of_both_signs(2**52 - 1).costs.max() == 2**52 - 1
+    with pytest.raises(InputError, match="costs are too large"):
+        with_costs_of_both_signs(2**52)
