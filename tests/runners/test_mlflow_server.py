@@ -150,10 +150,10 @@ def test_the_dashboard_draws_both_bounds(address, page):
     page.locator(".js-plotly-plot .scatterlayer .trace").nth(1).wait_for(
         state="attached", timeout=120_000
     )
-    # MLflow's interface asks every server for a login and an assistant, and logs their absence.
-    assert [
-        url for url in failed if not url.endswith(("/users/current", "/assistant/config"))
-    ] == []
+    # MLflow's interface asks for a login that this server lacks. Any route of its assistant can
+    # fail when it meets a search for runs, which leaves the login module half imported meanwhile.
+    unused = ("/mlflow/users/current", "/mlflow/assistant/")
+    assert [url for url in failed if not any(route in url for route in unused)] == []
     harmless = ("Failed to load resource", "ResizeObserver loop")
     assert [text for text in page.errors if not any(part in text for part in harmless)] == []
     assert page.outside == []
