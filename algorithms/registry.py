@@ -1,6 +1,7 @@
 """Finding algorithms by name, importing only the one that is asked for.
 
-`gap/tabu` is the `ALGORITHM` of the module `gap.tabu`, which its folder lists in `NAMES`.
+`gap/tabu` is the `ALGORITHM` of the module `gap.tabu`, which its folder lists in `NAMES`. A name
+without a folder is in `solvers`.
 """
 
 import pkgutil
@@ -9,10 +10,8 @@ from importlib import import_module
 from pathlib import Path
 
 from ..problems.errors import unknown_name
+from . import solvers
 from .interface import Algorithm
-
-NEED_AN_EXTRA = ("scip", "cpsat")
-_FOR_EVERY_FAMILY = ("highs", *NEED_AN_EXTRA)
 
 
 @cache
@@ -21,15 +20,16 @@ def algorithm_names() -> tuple[str, ...]:
     folders = [m.name for m in pkgutil.iter_modules([str(Path(__file__).parent)]) if m.ispkg]
     names = [
         f"{folder}/{name}"
-        for folder in sorted(folders)
+        for folder in sorted(set(folders) - {"solvers"})
         for name in getattr(import_module(f".{folder}", __package__), "NAMES", ())
     ]
-    return (*names, *_FOR_EVERY_FAMILY)
+    return (*names, *solvers.NAMES)
 
 
 def get_algorithm(name: str) -> Algorithm:
     """A built-in algorithm. One that needs an extra can be described without it."""
     if name not in algorithm_names():
         raise unknown_name("algorithm", name, algorithm_names())
-    algorithm: Algorithm = import_module(f".{name.replace('/', '.')}", __package__).ALGORITHM
+    module = name.replace("/", ".") if "/" in name else f"solvers.{name}"
+    algorithm: Algorithm = import_module(f".{module}", __package__).ALGORITHM
     return algorithm

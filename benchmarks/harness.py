@@ -10,8 +10,8 @@ import pandas as pd
 
 from boundbench.analysis import with_measures
 from boundbench.runners import run_study
-from boundbench.runners.ray_runtime import ray_runtime
-from boundbench.runners.system import default_workers
+from boundbench.runners.cluster.ray_runtime import ray_runtime
+from boundbench.runners.execution.cores import default_workers
 
 Part = Callable[[Path], None]
 

@@ -20,8 +20,8 @@ import psutil
 
 from boundbench.problems import generate_instances
 from boundbench.runners import generate_files, solve
-from boundbench.runners.ray_runtime import private_environment
-from boundbench.runners.tracker import mlflow_environment
+from boundbench.runners.cluster.ray_runtime import private_environment
+from boundbench.runners.tracking.tracker import mlflow_environment
 
 BOUNDBENCH = str(Path(sys.executable).with_name("boundbench"))
 NEAR_EMPTY = ["problem=gap", "files=data", "algorithm=gap/grasp", "algorithm.iterations=1"]

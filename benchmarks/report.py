@@ -14,7 +14,7 @@ from playwright.sync_api import sync_playwright
 
 from boundbench.problems import generate_instances
 from boundbench.runners import Result, solve
-from boundbench.runners.journal import JournalWriter
+from boundbench.runners.store.journal import JournalWriter
 
 from .overhead import BOUNDBENCH, timed
 

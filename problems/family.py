@@ -50,8 +50,8 @@ _own_families: dict[str, tuple[Family, str, Code | None]] = {}
 
 def family_names() -> list[str]:
     """The built-in families."""
-    folder = str(Path(__file__).parent)
-    return sorted(module.name for module in pkgutil.iter_modules([folder]) if module.ispkg)
+    modules = pkgutil.iter_modules([str(Path(__file__).parent)])
+    return sorted({module.name for module in modules if module.ispkg} - {"reading"})
 
 
 def get_family(name: str) -> Family:

@@ -8,9 +8,9 @@ from typing import cast
 
 from .instance import Instance
 from .objective import Sense
-from .paths import bare_name
-from .solu import parse_solu, whole_value
-from .text import read_text
+from .reading.paths import bare_name
+from .reading.solu import parse_solu, whole_value
+from .reading.text import read_text
 
 
 @dataclass(frozen=True)

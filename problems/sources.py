@@ -11,8 +11,8 @@ from .errors import InputError
 from .family import Family, family_names, get_family
 from .instance import Instance
 from .parameters import Parameters, is_whole_number
-from .paths import find_files, instance_name, split_selector
 from .published import Reference, published_value, value_beside
+from .reading.paths import find_files, instance_name, split_selector
 
 MAX_SEED = 2**31 - 1
 

@@ -15,7 +15,7 @@ from types import ModuleType
 from typing import Any
 
 from .errors import InputError, unknown_name
-from .paths import scratch_folder, suggest_path
+from .reading.paths import scratch_folder, suggest_path
 
 _imported: dict[str, tuple[Path, bytes]] = {}
 """For each of users' top-level modules, the folder and the source that it was imported from."""

@@ -1,4 +1,7 @@
-"""The functions behind the commands. Each is imported on first use, with the libraries it needs."""
+"""The functions behind the commands. Each is imported on first use, with the libraries it needs.
+
+The files beside this one run in the driver, and may import every room but `cli`.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -6,15 +9,13 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .catalogue import list_catalogue
     from .conformance import conform
-    from .dashboard import open_dashboard
-    from .frames import export
-    from .gathering import load_results
     from .generating import generate_files, write_mps
-    from .records import Result
-    from .reporting import write_report
+    from .reporting import export, load_results, write_report
+    from .results.studies import Study, load_study
     from .single import check, solve
-    from .stored import Study, load_study
+    from .store.records import Result
     from .study import run_study
+    from .tracking.dashboard import open_dashboard
 
 __all__ = [
     "Result",
@@ -34,16 +35,16 @@ __all__ = [
 ]
 
 _MODULES = {
-    "Result": "records",
-    "Study": "stored",
+    "Result": "store.records",
+    "Study": "results.studies",
     "check": "single",
     "conform": "conformance",
-    "export": "frames",
+    "export": "reporting",
     "generate_files": "generating",
     "list_catalogue": "catalogue",
-    "load_results": "gathering",
-    "load_study": "stored",
-    "open_dashboard": "dashboard",
+    "load_results": "reporting",
+    "load_study": "results.studies",
+    "open_dashboard": "tracking.dashboard",
     "run_study": "study",
     "solve": "single",
     "write_mps": "generating",

@@ -5,7 +5,7 @@ from pathlib import Path
 from ..algorithms import Parameters, algorithm_names, get_algorithm
 from ..problems import family_names, get_family
 from ..problems.user_code import entry_points
-from .sweep import config_options
+from .planning.sweep import config_options
 
 
 def list_catalogue(config_dir: str | Path | None = None) -> str:

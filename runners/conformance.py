@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from ..problems import InputError, NamedInstance, generate_instances, get_family
-from .methods import find_method
-from .records import SETTLED, Result
+from .execution.methods import find_method
+from .execution.supervisor import Supervisor
 from .single import solve_with
-from .supervisor import Supervisor
+from .store.records import SETTLED, Result
 
 _LATEST_STOP = 0.1
 

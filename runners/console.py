@@ -1,4 +1,4 @@
-"""What a study shows while it runs and when it ends."""
+"""What a study shows while it runs and when it ends, from the command line or from Python."""
 
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -9,7 +9,10 @@ from rich import box, progress
 from rich.console import Console
 from rich.table import Table
 
-from .records import Result
+from .execution.cores import default_workers
+from .planning.plan import Plan
+from .results.studies import Study
+from .store.records import Result
 
 if TYPE_CHECKING:
     from ..analysis import table as analysis_table
@@ -17,27 +20,77 @@ if TYPE_CHECKING:
 _SECONDS_BETWEEN_LINES = 10.0
 
 
-def new_console(quiet: bool = False) -> Console:
-    """Names from users are printed as they are, never taken for markup."""
-    console = Console(quiet=quiet, markup=False, highlight=False, emoji=False)
-    if not console.is_terminal:
-        console.width = 160
-    return console
+class Display:
+    def __init__(self, quiet: bool = False) -> None:
+        # Names from users are printed as they are, never taken for markup.
+        self._console = Console(quiet=quiet, markup=False, highlight=False, emoji=False)
+        if not self._console.is_terminal:
+            self._console.width = 160
+        self._shown: set[str] = set()
 
+    def say(self, text: str, style: str | None = None) -> None:
+        self._console.print(text, style=style, soft_wrap=True)
 
-def say(console: Console, text: str, style: str | None = None) -> None:
-    console.print(text, style=style, soft_wrap=True)
+    def warn(self, text: str) -> None:
+        self.say(text, "yellow")
 
+    def plan(self, plan: Plan, notices: Iterable[str], damaged_lines: Iterable[int]) -> None:
+        for notice in dict.fromkeys(notices):
+            self.warn(notice)
+        for line in damaged_lines:
+            self.warn(f"Line {line} of the journal is damaged, and ignored.")
+        if not plan.todo:
+            self.say(f"All {len(plan.keys)} runs are already done.")
 
-def show_failures(console: Console, results: Iterable[Result]) -> None:
-    for result in results:
-        if result.failed or result.ending in ("killed", "out_of_memory"):
-            style = "red" if result.failed else "yellow"
-            say(console, f"{result.ending}: {result.title}: {result.message}", style)
+    def start(self, plan: Plan, workers: int, local: bool) -> None:
+        if local and workers > default_workers():
+            self.warn(f"{workers} workers share {default_workers()} cores: times will be unfair.")
+        done = len(plan.keys) - len(plan.todo)
+        self.say(
+            f"{len(plan.todo)} runs to do{f' ({done} already done)' if done else ''} on {workers} "
+            f"worker(s): at most {format_duration(plan.worst_case(workers))}, after start-up and "
+            "any compilation."
+        )
+
+    @contextmanager
+    def progress(self, total: int) -> Iterator[Callable[[list[Result]], None]]:
+        """Yields the function that is told of finished runs."""
+        with _progress(self._console, total) as advance:
+
+            def show(results: list[Result]) -> None:
+                self._failures(results)
+                advance(len(results))
+
+            yield show
+
+    def summary(self, study: Study) -> None:
+        from ..analysis.summary import brief_summary
+
+        self._failures(r for r in study.results if r.failed and r.id not in self._shown)
+        for problem, runs in study.runs().groupby("problem"):
+            self.table(str(problem), brief_summary(runs))
+
+    def table(self, title: str, content: "analysis_table.Table") -> None:
+        self.say(f"\n{title}", "bold")
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+        for heading, numeric in zip(content.headings, content.numeric, strict=True):
+            table.add_column(heading, justify="right" if numeric else "left", overflow="fold")
+        for row in content.cells():
+            table.add_row(*row)
+        self._console.print(table)
+        self._console.print()
+
+    def _failures(self, results: Iterable[Result]) -> None:
+        for result in results:
+            if result.failed or result.ending in ("killed", "out_of_memory"):
+                style = "red" if result.failed else "yellow"
+                self.say(f"{result.ending}: {result.title}: {result.message}", style)
+            if result.failed:
+                self._shown.add(result.id)
 
 
 @contextmanager
-def progress_display(console: Console, total: int) -> Iterator[Callable[[int], None]]:
+def _progress(console: Console, total: int) -> Iterator[Callable[[int], None]]:
     """A bar on a terminal, and a plain line now and then elsewhere. Yields `advance(count)`."""
     if console.is_terminal:
         columns = (
@@ -59,20 +112,9 @@ def progress_display(console: Console, total: int) -> Iterator[Callable[[int], N
         done += count
         if done == total or time.monotonic() - last_line >= _SECONDS_BETWEEN_LINES:
             last_line = time.monotonic()
-            say(console, f"{done}/{total} runs done after {format_duration(last_line - start)}")
+            console.print(f"{done}/{total} runs done after {format_duration(last_line - start)}")
 
     yield advance
-
-
-def show_table(console: Console, title: str, content: "analysis_table.Table") -> None:
-    say(console, f"\n{title}", "bold")
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for heading, numeric in zip(content.headings, content.numeric, strict=True):
-        table.add_column(heading, justify="right" if numeric else "left", overflow="fold")
-    for row in content.cells():
-        table.add_row(*row)
-    console.print(table)
-    console.print()
 
 
 def format_duration(seconds: float) -> str:

@@ -28,7 +28,7 @@ def generate_files(
 
 def write_mps(file: str | Path, problem: str, out: str | Path, **options: object) -> Path:
     """Write the MIP model of an instance of any family."""
-    from ..problems.model_files import mps_text
+    from ..problems.reading.model_files import mps_text
 
     instance, path = load_instance(file, problem, **options).instance, Path(out).expanduser()
     if not instance.has_mip_model:

@@ -1,24 +1,47 @@
-"""Writing a report's folder."""
+"""From studies, MLflow experiments and other software's tables to results, reports and CSV."""
 
-import json
-import shlex
-from collections.abc import Iterable
-from itertools import chain
 from pathlib import Path
-from typing import Literal
+from typing import IO
 
 from ..analysis.curves import DEFAULT_TARGET_GAP
 from ..problems import InputError
-from .gathering import Gathered, is_uri, load_results
-from .journal import FILE_NAME
-from .stored import Study
+from .results.foreign_results import ForeignOptions
+from .results.frames import write_csv
+from .results.gathering import Gathered, from_study, gather
+from .results.report_folder import PAGE, Figures, write_folder
+from .results.studies import load_study
+from .store.journal import FILE_NAME
+from .tracking.mlflow_reading import read_experiment
 
-PAGE = Path("report", "index.html")
-"""Below a study's folder."""
 
-_MANIFEST = "files.json"
+def load_results(
+    *sources: str | Path,
+    experiment: str | None = None,
+    time_limit: float | None = None,
+    references: str | Path | None = None,
+    **options: object,
+) -> Gathered:
+    """Join study folders, MLflow URIs (with `experiment`) and CSV files, and check all bounds together.
 
-Figures = Literal["none", "some", "all"]
+    `time_limit` judges the runs as if they had stopped then. `references` is a CSV or `.solu` file.
+    `options` are for CSV files: `sense` and `decimal`.
+    """
+    reading = ForeignOptions.from_mapping(options, "CSV file")
+    if experiment and not any(map(_is_uri, sources)):
+        raise InputError("An experiment needs an MLflow URI to be read from.")
+    own, tables = [], []
+    for source in sources:
+        path = Path(source).expanduser()
+        if _is_uri(source):
+            title, results, launches = read_experiment(str(source), experiment)
+            own.append(Gathered(results, launches, title))
+        elif path.is_file() and path.name != FILE_NAME:
+            tables.append(path)
+        else:
+            folder = path.parent if path.name == FILE_NAME else path
+            own.append(from_study(load_study(folder, solutions=False)))
+    values = None if references is None else Path(references).expanduser()
+    return gather(own, tables, reading, time_limit, values)
 
 
 def write_report(
@@ -44,73 +67,16 @@ def write_report(
     )
     if out is None:
         one_study = (
-            len(sources) == 1 and not is_uri(sources[0]) and Path(sources[0]).expanduser().is_dir()
+            len(sources) == 1 and not _is_uri(sources[0]) and Path(sources[0]).expanduser().is_dir()
         )
         out = Path(sources[0] if one_study else ".") / PAGE.parent
-    return _write(gathered, Path(out).expanduser(), target_gap, figures)
+    return write_folder(gathered, Path(out).expanduser(), target_gap, figures)
 
 
-def ensure_report(study: Study) -> Path:
-    """Write a study's page and tables, unless there is a report newer than its journal."""
-    page = study.folder / PAGE
-    if page.exists() and page.stat().st_mtime_ns > (study.folder / FILE_NAME).stat().st_mtime_ns:
-        return page
-    return _write(
-        Gathered(study.results, study.launches, study.folder.resolve().name),
-        page.parent,
-        DEFAULT_TARGET_GAP,
-        "none",
-    )
+def export(study: str | Path, out: IO[str]) -> None:
+    """Write a study as CSV, one row per run. Whole numbers are exact, and missing ones empty."""
+    write_csv(load_study(study, solutions=False).results, out)
 
 
-def _write(gathered: Gathered, folder: Path, target_gap: float, figures: Figures) -> Path:
-    from omegaconf import OmegaConf
-
-    from ..analysis import report
-    from ..analysis.section import make_sections
-
-    used = {result.launch for result in gathered.results}
-    launches = {
-        report.Launch(
-            command=shlex.join(["boundbench", "run", *launch["arguments"]]),
-            commit=launch["commit"],
-            config=OmegaConf.to_yaml(launch["configs"]),
-        ): None
-        for launch in sorted(gathered.launches, key=lambda launch: launch["started"])
-        if launch["id"] in used
-    }
-    sections = make_sections(gathered.runs(), gathered.traces(), target_gap)
-    page = report.render_page(sections, gathered.title, list(launches), gathered.notes)
-    files = chain(
-        report.table_files(sections),
-        () if figures == "none" else report.figure_files(sections, figures == "all"),
-        [(PAGE.name, page.encode(errors="replace"))],
-    )
-    try:
-        _replace_files(folder, files)
-    except OSError as error:
-        raise InputError(f"Cannot write the report in '{folder}': {error.strerror}.") from None
-    return folder / PAGE.name
-
-
-def _replace_files(folder: Path, files: Iterable[tuple[str, bytes]]) -> None:
-    """Remove what an earlier report wrote and this one does not, and nothing else."""
-    manifest = folder / _MANIFEST
-    earlier = set(json.loads(manifest.read_text())) if manifest.exists() else None
-    if earlier is None and (folder / PAGE.name).exists():
-        raise InputError(
-            f"{folder / PAGE.name} is not a boundbench report. Choose another folder with --out."
-        )
-    written: list[str] = []
-    for name, content in files:
-        path = folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if name == PAGE.name:
-            manifest.write_text(json.dumps(sorted({*written, *(earlier or ())})))
-        path.with_suffix(".new").write_bytes(content)
-        path.with_suffix(".new").replace(path)
-        written.append(name)
-    for path in [*folder.glob("tables/*"), *folder.glob("figures/*")]:
-        if (name := path.relative_to(folder).as_posix()) in (earlier or ()) and name not in written:
-            path.unlink()
-    manifest.write_text(json.dumps(written))
+def _is_uri(source: str | Path) -> bool:
+    return isinstance(source, str) and "://" in source

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from ..problems import InputError, Instance, NamedInstance, Parameters, load_instance
-from ..problems.number_stream import NumberStream
-from ..problems.text import read_text
-from .audit import audit
-from .limits import Limits, check_seed, parse_limits
-from .methods import Method, find_method
-from .records import Result, RunSpec, instance_fields
-from .shipment import pack
-from .supervisor import Supervisor
+from ..problems.reading.number_stream import NumberStream
+from ..problems.reading.text import read_text
+from .execution.methods import Method, find_method
+from .execution.shipment import pack
+from .execution.supervisor import Supervisor
+from .results.audit import audit
+from .store.limits import Limits, check_seed, parse_limits
+from .store.records import Result, RunSpec, instance_fields
 
 
 def solve(

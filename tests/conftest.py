@@ -3,8 +3,8 @@ import shutil
 
 import pytest
 
-from boundbench.runners.ray_runtime import ray_runtime
-from boundbench.runners.supervisor import Supervisor
+from boundbench.runners.cluster.ray_runtime import ray_runtime
+from boundbench.runners.execution.supervisor import Supervisor
 from tests.support import ROOT
 
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"

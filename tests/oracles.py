@@ -1,34 +1,16 @@
 """Checking runs against brute force."""
 
 from functools import cache
+from importlib import import_module
 
 import pytest
 
 from boundbench.problems import get_family
 
-MIDDLING = {
-    "boop": {"variables": 300, "clauses": 2000},
-    "gap": {"type": "d", "agents": 10, "jobs": 120},
-    "maxsat": {"variables": 150, "clauses": 1200, "hard": 200},
-    "mip": {"rows": 10, "columns": 100},
-    "odmp": {"models": 150, "k": 12},
-    "pmedian": {"vertices": 70, "edges": 400, "p": 5},
-    "scp": {"type": "size_plus", "rows": 100, "columns": 400, "density": 0.05},
-    "ufl": {"type": "kg_b", "facilities": 60, "customers": 60},
-}
-"""Recipes of instances that nothing solves at once."""
 
-REPEATABLE = {
-    "boop": {"variables": 25, "clauses": 90},
-    "gap": {"type": "d", "agents": 4, "jobs": 30},
-    "maxsat": {"variables": 18, "clauses": 110},
-    "mip": {"rows": 4, "columns": 25},
-    "odmp": {"models": 60, "k": 8},
-    "pmedian": {"vertices": 30, "edges": 90, "p": 4},
-    "scp": {"type": "size_plus", "rows": 30, "columns": 50},
-    "ufl": {"type": "kg_b", "facilities": 16, "customers": 25},
-}
-"""Recipes of instances that take a little search."""
+def recipes(problem):
+    """The family's module that has `MIDDLING` and `REPEATABLE`."""
+    return import_module(f"boundbench.problems.{problem}.generators")
 
 
 @cache

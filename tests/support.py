@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from boundbench.algorithms import get_algorithm
-from boundbench.runners.clock import ClockedRun
-from boundbench.runners.records import Result
-from boundbench.runners.referee import Referee
+from boundbench.runners.execution.clock import ClockedRun
+from boundbench.runners.execution.referee import Referee
+from boundbench.runners.store.records import Result
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("BOUNDBENCH_DATA", ROOT.parent / "shared" / "data"))

@@ -13,9 +13,9 @@ import pytest
 
 from boundbench.problems import family_names
 from boundbench.runners import load_study
-from boundbench.runners.cli import parse_arguments
-from boundbench.runners.commands import dispatch
-from boundbench.runners.sweep import config_options
+from boundbench.runners.cli.commands import dispatch
+from boundbench.runners.cli.grammar import parse_arguments
+from boundbench.runners.planning.sweep import config_options
 from tests.support import ROOT
 
 pytestmark = pytest.mark.usefixtures("_ray")

@@ -10,7 +10,7 @@ import pytest
 
 from boundbench.problems import InputError, load_instances
 from boundbench.runners import load_results
-from boundbench.runners.sweep import sweep
+from boundbench.runners.planning.sweep import sweep
 from tests.problems.test_mip import LP, MPS
 from tests.support import THOROUGHNESS
 

@@ -6,10 +6,10 @@ would satisfy for the first time, less those that it would leave with no hope, a
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats, Ints, floats, ints
-from ..common.jit import routine
+from ..common.compiled.arrays import Bytes, Floats, Ints, floats, ints
+from ..common.compiled.jit import routine
+from ..common.compiled.struct import Struct
 from ..common.rng import Rng, below, shuffle
-from ..common.struct import Struct
 from .data import Data
 
 

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...problems.maxsat import Formula
-from ..common.arrays import Floats, Ints
-from ..common.struct import Struct
+from ..common.compiled.arrays import Floats, Ints
+from ..common.compiled.struct import Struct
 
 PROBLEMS = ("boop", "maxsat")
 

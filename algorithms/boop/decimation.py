@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats, Ints, ints
-from ..common.jit import routine
+from ..common.compiled.arrays import Bytes, Floats, Ints, ints
+from ..common.compiled.jit import routine
+from ..common.compiled.struct import Struct
 from ..common.rng import Rng, below, shuffle
-from ..common.struct import Struct
 from .data import Data
 
 _UNSET = 2

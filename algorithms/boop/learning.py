@@ -1,9 +1,9 @@
 """What one construction teaches the next (sections 1.4.1 and 1.4.2 of the chapter)."""
 
-from ..common.arrays import Floats, Ints, floats, ints
-from ..common.jit import routine
+from ..common.compiled.arrays import Floats, Ints, floats, ints
+from ..common.compiled.jit import routine
+from ..common.compiled.struct import Struct
 from ..common.rng import Rng, uniform
-from ..common.struct import Struct
 from .construction import Construction
 from .scores import Scores
 

@@ -5,10 +5,10 @@ from typing import Final
 import numpy as np
 
 from ...problems.maxsat import Formula
-from ..common.arrays import Ints, ints
-from ..common.jit import fill, kernel, routine
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE, drive_heuristic, limit
-from ..common.struct import Struct
+from ..common.compiled.arrays import Ints, ints
+from ..common.compiled.jit import fill, kernel, routine
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE, drive_heuristic, limit
+from ..common.compiled.struct import Struct
 from ..interface import Run
 from .construction import (
     Construction,

@@ -6,9 +6,9 @@ falsified: a clause's only true variable is known from the exclusive or of its t
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats, Ints, floats, ints
-from ..common.jit import copy_into, fill, inline, routine
-from ..common.struct import Struct
+from ..common.compiled.arrays import Bytes, Floats, Ints, floats, ints
+from ..common.compiled.jit import copy_into, fill, inline, routine
+from ..common.compiled.struct import Struct
 from .data import Data, Indices
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from ...problems import InputError
 from ...problems.maxsat import Formula
 from ...problems.parameters import Parameters, parameter
-from ..common.jit import kernel
+from ..common.compiled.jit import kernel
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE, drive_heuristic, limit
+from ..common.compiled.struct import Struct
 from ..common.rng import below
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE, drive_heuristic, limit
-from ..common.struct import Struct
 from ..interface import Algorithm, Run
 from .data import PROBLEMS, to_data
 from .scores import keep_if_best, new_scores

@@ -6,11 +6,11 @@ plus the emphasis w times its gain in profit, scaled to lie within -1 and 1.
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, floats, ints
-from ..common.jit import inline, routine
+from ..common.compiled.arrays import Floats, Ints, floats, ints
+from ..common.compiled.jit import inline, routine
+from ..common.compiled.struct import Struct
+from ..common.compiled.vectors import largest_sum
 from ..common.rng import Rng, below, new_rng, uniform
-from ..common.struct import Struct
-from ..common.vectors import largest_sum
 from .data import soft_scale
 from .scores import Scores, add_weight, flip, rescore
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from ...problems.maxsat import Formula
 from ...problems.parameters import Parameters, parameter
-from ..common.arrays import Ints, ints
-from ..common.jit import inline, kernel, routine
+from ..common.compiled.arrays import Ints, ints
+from ..common.compiled.jit import inline, kernel, routine
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE, drive_heuristic, limit
+from ..common.compiled.struct import Struct
 from ..common.rng import Rng, below, new_rng, uniform
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE, drive_heuristic, limit
-from ..common.struct import Struct
 from ..interface import Algorithm, Run
 from .data import PROBLEMS, to_data
 from .decimation import Decimation, decimate, new_decimation

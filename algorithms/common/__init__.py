@@ -1,1 +1,1 @@
-"""Pieces that the algorithms of several families share."""
+"""Pieces that the algorithms of several families share. numba's machinery is in `compiled`."""

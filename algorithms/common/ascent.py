@@ -13,11 +13,11 @@ from typing import Final, Literal
 
 import numpy as np
 
-from .arrays import Floats, floats
 from .bundle import Bundle, add_cut, clear_bundle, find_direction, move_centre, new_bundle
-from .jit import copy_into, inline, routine
-from .struct import Struct
-from .vectors import dot
+from .compiled.arrays import Floats, floats
+from .compiled.jit import copy_into, inline, routine
+from .compiled.struct import Struct
+from .compiled.vectors import dot
 
 Method = Literal["bundle", "subgradient"]
 

@@ -6,11 +6,11 @@ less |d|^2 / 2t. It is t times the convex combination of the g that `simplex_qp`
 
 import numpy as np
 
-from .arrays import Floats, Ints, floats, ints
-from .jit import copy_into, inline, routine
+from .compiled.arrays import Floats, Ints, floats, ints
+from .compiled.jit import copy_into, inline, routine
+from .compiled.struct import Struct
+from .compiled.vectors import add_multiple, dot
 from .simplex_qp import SimplexQp, new_simplex_qp, solve_qp
-from .struct import Struct
-from .vectors import add_multiple, dot
 
 _QP_ACCURACY = 0.01
 _IDLE_STEPS = 8

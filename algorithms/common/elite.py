@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .arrays import Bytes, Floats, floats
-from .jit import copy_into, routine
+from .compiled.arrays import Bytes, Floats, floats
+from .compiled.jit import copy_into, routine
+from .compiled.struct import Struct
 from .rng import Rng, uniform
-from .struct import Struct
 
 _LEAST_DISTANCE = 4
 

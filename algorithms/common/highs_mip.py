@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from ..interface import Run
-from .arrays import Floats
+from .compiled.arrays import Floats
 from .highs_model import set_options
 from .mip_solvers import wait_for_the_clock
 

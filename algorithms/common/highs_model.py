@@ -5,7 +5,7 @@ from typing import Any
 import highspy
 
 from ...problems import MipModel
-from ...problems.model_files import pass_model
+from ...problems.reading.model_files import pass_model
 from ..interface import Run
 
 

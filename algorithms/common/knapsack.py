@@ -9,10 +9,10 @@ programming if its table fits, and are searched on if it does not.
 
 import numpy as np
 
-from .arrays import Bytes, Floats, Ints, floats, ints
-from .jit import inline, routine
-from .struct import Struct
-from .vectors import sort_by_key
+from .compiled.arrays import Bytes, Floats, Ints, floats, ints
+from .compiled.jit import inline, routine
+from .compiled.struct import Struct
+from .compiled.vectors import sort_by_key
 
 _TABLE_CELLS = 2**20
 _CELLS_PER_SEARCH_STEP = 80

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .arrays import Bytes, Floats, Ints
-from .jit import routine
+from .compiled.arrays import Bytes, Floats, Ints
+from .compiled.jit import routine
+from .compiled.vectors import largest_sum
 from .knapsack import Knapsack, base_gain, fill_table
-from .vectors import largest_sum
 
 
 @routine

@@ -6,7 +6,7 @@ from typing import Any, cast
 from numba import extending, types
 from numba.np import arrayobj
 
-from .struct_typing import UnwrappedArray
+from .compiled.struct_typing import UnwrappedArray
 
 
 def list_reader(starts: str, entries: str) -> Callable[[Any, int], Any]:

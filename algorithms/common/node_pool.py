@@ -6,9 +6,9 @@ bound. The others go on a stack, which is served first, so that a full heap stop
 
 import numpy as np
 
-from .arrays import Floats, Ints, floats, ints
-from .jit import inline, routine
-from .struct import Struct
+from .compiled.arrays import Floats, Ints, floats, ints
+from .compiled.jit import inline, routine
+from .compiled.struct import Struct
 
 _MEMORY_WITHOUT_LIMIT = 10**9
 _INTERPRETER_BYTES = 200 * 10**6

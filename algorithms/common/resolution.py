@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...problems.parameters import Parameters, parameter
-from .arrays import Floats, Ints
+from .compiled.arrays import Floats, Ints
+from .compiled.slices import limit
 from .path_family import Clause, PathFamily
 from .progress import Progress
 from .recycling import Recycling
-from .slices import limit
 
 Obstacle = Callable[[PathFamily], Sequence[Clause]]
 """Finds nogoods with one predicate for each variable, of which the first must meet the family's U.

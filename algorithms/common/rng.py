@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Ints
-from .jit import inline
+from .compiled.arrays import Ints
+from .compiled.jit import inline
 
 Rng = NDArray[np.uint64]
 

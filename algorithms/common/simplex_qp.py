@@ -8,10 +8,10 @@ regular when cuts are dependent: the step then runs far along the dependence, un
 
 import numpy as np
 
-from .arrays import Floats, Ints, floats, ints
-from .jit import inline, routine
-from .struct import Struct
-from .vectors import add_multiple, dot
+from .compiled.arrays import Floats, Ints, floats, ints
+from .compiled.jit import inline, routine
+from .compiled.struct import Struct
+from .compiled.vectors import add_multiple, dot
 
 _RIDGE = 1e-11
 

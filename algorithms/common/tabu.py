@@ -2,10 +2,10 @@
 
 from typing import Final
 
-from .arrays import Ints
-from .jit import inline
+from .compiled.arrays import Ints
+from .compiled.jit import inline
+from .compiled.slices import NO_LIMIT
 from .rng import Rng, below
-from .slices import NO_LIMIT
 
 FOREVER: Final = NO_LIMIT
 """For what is fixed. No aspiration lifts this ban."""

@@ -5,8 +5,8 @@ from typing import Protocol
 import numpy as np
 
 from ...problems.objective import OPTIMALITY_TOLERANCE
-from .arrays import Bools, Floats
-from .jit import inline
+from .compiled.arrays import Bools, Floats
+from .compiled.jit import inline
 
 _MOST_CANCELLING = 1e5
 

@@ -5,9 +5,9 @@ The penalised cost is sum_j c[agent_j, j] + sum_i weight_i max(0, load_i - capac
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, floats, ints
-from ..common.jit import copy_into, inline, routine
-from ..common.struct import Struct
+from ..common.compiled.arrays import Floats, Ints, floats, ints
+from ..common.compiled.jit import copy_into, inline, routine
+from ..common.compiled.struct import Struct
 from .data import Data
 
 

@@ -10,9 +10,9 @@ product. Before any is seen, the rate grows steeply with the job's use of the re
 
 import numpy as np
 
-from ..common.arrays import Floats, floats
-from ..common.jit import inline, routine
-from ..common.struct import Struct
+from ..common.compiled.arrays import Floats, floats
+from ..common.compiled.jit import inline, routine
+from ..common.compiled.struct import Struct
 from .data import Data
 from .relaxation import Relaxation
 from .subproblem import is_free

@@ -4,12 +4,12 @@ from typing import Final
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
 from ..common.ascent import CLIMBING, Ascent, ascend_by_subgradient, begin_ascent
-from ..common.jit import copy_into, inline, kernel, routine
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE
-from ..common.struct import Struct
-from ..common.vectors import dot
+from ..common.compiled.arrays import Floats, Ints
+from ..common.compiled.jit import copy_into, inline, kernel, routine
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE
+from ..common.compiled.struct import Struct
+from ..common.compiled.vectors import dot
 from .dualised_cuts import DualisedCuts, evaluate_with_cuts, load_cuts
 from .fixing import fix_assignments
 from .relaxation import Relaxation, compute_reduced_costs, load, read_assignment

@@ -8,11 +8,11 @@ optimum is feasible, which keeps the search moving along the border of feasibili
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, ints
-from ..common.jit import inline, kernel, routine
+from ..common.compiled.arrays import Floats, Ints, ints
+from ..common.compiled.jit import inline, kernel, routine
+from ..common.compiled.slices import FINISHED, IMPROVED, NO_LIMIT, PAUSED, SLICE
+from ..common.compiled.struct import Struct
 from ..common.rng import Rng, below, new_rng
-from ..common.slices import FINISHED, IMPROVED, NO_LIMIT, PAUSED, SLICE
-from ..common.struct import Struct
 from ..common.tabu import ban, is_tabu
 from .assignment import Assignment, keep_if_best
 from .chains import Chains, find_chain, move, new_chains, rebuild

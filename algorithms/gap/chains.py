@@ -14,9 +14,9 @@ to a gain, leaving out the hole that it made at its start: Lin and Kernighan's c
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, floats, ints
-from ..common.jit import inline, routine
-from ..common.struct import Struct
+from ..common.compiled.arrays import Floats, Ints, floats, ints
+from ..common.compiled.jit import inline, routine
+from ..common.compiled.struct import Struct
 from ..common.tabu import is_tabu
 from .assignment import Assignment, recount, shift
 from .data import Data

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.compiled.arrays import Floats, Ints
 from ..common.highs_model import solve_lp
 from ..interface import Run
 from .data import Data

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ...problems.gap import GapInstance
-from ..common.arrays import Floats, Ints
-from ..common.struct import Struct
+from ..common.compiled.arrays import Floats, Ints
+from ..common.compiled.struct import Struct
 from ..common.units import common_unit, typical_cost
 
 

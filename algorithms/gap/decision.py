@@ -8,12 +8,12 @@ from typing import Final
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
 from ..common.ascent import CLIMBING, CUT_OFF, Ascent, ascend, begin_ascent, outlook
-from ..common.jit import inline, kernel, routine
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE
-from ..common.struct import Struct
-from ..common.vectors import dot
+from ..common.compiled.arrays import Floats, Ints
+from ..common.compiled.jit import inline, kernel, routine
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE
+from ..common.compiled.struct import Struct
+from ..common.compiled.vectors import dot
 from .branching import Branching, add_usage, after_backtrack, branch_down, clear_usage, note_gain
 from .fixing import fix_assignments
 from .relaxation import Relaxation, compute_reduced_costs, evaluate, load, read_assignment

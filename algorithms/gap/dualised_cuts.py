@@ -5,9 +5,9 @@ The cuts' multipliers follow the jobs', and are not negative.
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, floats, ints
-from ..common.jit import routine
-from ..common.struct import Struct
+from ..common.compiled.arrays import Floats, Ints, floats, ints
+from ..common.compiled.jit import routine
+from ..common.compiled.struct import Struct
 from .cover_cuts import Cut
 from .relaxation import Relaxation, evaluate
 from .subproblem import is_free

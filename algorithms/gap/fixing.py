@@ -9,8 +9,8 @@ That one test and `propagate` contain all the section's rules. A variable that t
 everywhere. The *simple* rules look at each reduced cost alone.
 """
 
-from ..common.arrays import Floats
-from ..common.jit import routine
+from ..common.compiled.arrays import Floats
+from ..common.compiled.jit import routine
 from .relaxation import Relaxation
 from .subproblem import forbid
 

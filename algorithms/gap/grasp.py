@@ -11,11 +11,11 @@ import numpy as np
 
 from ...problems.gap import GapInstance
 from ...problems.parameters import Parameters, parameter
-from ..common.arrays import Floats, Ints, floats, ints
-from ..common.jit import kernel, routine
+from ..common.compiled.arrays import Floats, Ints, floats, ints
+from ..common.compiled.jit import kernel, routine
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE, drive_heuristic, limit
+from ..common.compiled.struct import Struct
 from ..common.rng import Rng, below, new_rng, uniform
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE, drive_heuristic, limit
-from ..common.struct import Struct
 from ..interface import Algorithm, Run
 from .assignment import (
     Assignment,

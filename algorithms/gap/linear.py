@@ -7,7 +7,7 @@ import numpy as np
 
 from ...problems import InputError
 from ...problems.gap import GapInstance
-from ..common.arrays import Floats
+from ..common.compiled.arrays import Floats
 from ..common.highs_model import new_highs, solve_lp
 from ..interface import Run
 from .data import Data

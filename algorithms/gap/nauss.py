@@ -11,10 +11,10 @@ import numpy as np
 
 from ...problems.gap import GapInstance
 from ...problems.parameters import Parameters, parameter
-from ..common.arrays import Floats, floats, ints
 from ..common.ascent import new_ascent
+from ..common.compiled.arrays import Floats, floats, ints
+from ..common.compiled.slices import limit
 from ..common.highs_model import solve_lp
-from ..common.slices import limit
 from ..common.units import instance_value
 from ..interface import Algorithm, Run
 from .assignment import new_assignment

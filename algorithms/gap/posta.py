@@ -11,10 +11,10 @@ from typing import Literal
 
 from ...problems.gap import GapInstance
 from ...problems.parameters import Parameters, parameter
-from ..common.arrays import Floats, Ints, floats
 from ..common.ascent import Method, new_ascent
-from ..common.jit import kernel
-from ..common.slices import IMPROVED, PAUSED, limit
+from ..common.compiled.arrays import Floats, Ints, floats
+from ..common.compiled.jit import kernel
+from ..common.compiled.slices import IMPROVED, PAUSED, limit
 from ..interface import Algorithm, Run
 from .assignment import new_assignment
 from .branching import new_branching

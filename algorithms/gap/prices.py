@@ -6,9 +6,9 @@ priced cost c_ij + u_i a_ij tells far better than its cost whether good solution
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, floats, ints
-from ..common.jit import copy_into, fill, kernel
-from ..common.slices import SLICE
+from ..common.compiled.arrays import Floats, Ints, floats, ints
+from ..common.compiled.jit import copy_into, fill, kernel
+from ..common.compiled.slices import SLICE
 from ..interface import Run
 from .data import Data
 

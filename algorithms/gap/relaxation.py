@@ -7,11 +7,11 @@ It works on a packed copy of the free assignments, the *items*, and numbers the 
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats, Ints, floats, ints
-from ..common.jit import routine
+from ..common.compiled.arrays import Bytes, Floats, Ints, floats, ints
+from ..common.compiled.jit import routine
+from ..common.compiled.struct import Struct
 from ..common.knapsack import Knapsack, new_knapsack, solve_knapsack
 from ..common.knapsack_costs import lp_reduced_costs, refine_reduced_costs
-from ..common.struct import Struct
 from .subproblem import Subproblem
 
 

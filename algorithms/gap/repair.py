@@ -1,7 +1,7 @@
 """Completing a relaxed solution (Nauss 2006, section 3.4.2)."""
 
-from ..common.arrays import Ints
-from ..common.jit import copy_into, routine
+from ..common.compiled.arrays import Ints
+from ..common.compiled.jit import copy_into, routine
 from .data import Data
 
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from ...problems.gap import GapInstance
 from ...problems.parameters import parameter
-from ..common.arrays import Bools, Floats, Ints, floats, ints
 from ..common.ascent import CLIMBING, Ascent, ascend, begin_ascent, new_ascent
-from ..common.jit import copy_into, kernel
+from ..common.compiled.arrays import Bools, Floats, Ints, floats, ints
+from ..common.compiled.jit import copy_into, kernel
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE
 from ..common.path_family import Clause, PathFamily, Predicate
 from ..common.progress import Progress
 from ..common.resolution import ResolutionParams, resolution_search
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE
 from ..interface import Algorithm, Run
 from .assignment import new_assignment
 from .chain_search import advance_search, new_chain_search

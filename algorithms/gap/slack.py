@@ -3,8 +3,8 @@
 `most[i]` is at least agent i's slack in every solution of the node that is within the cutoff.
 """
 
-from ..common.arrays import Ints
-from ..common.jit import routine
+from ..common.compiled.arrays import Ints
+from ..common.compiled.jit import routine
 from .relaxation import Relaxation
 from .subproblem import Subproblem, assign, forbid, propagate
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..common.arrays import Bools, Floats, Ints
+from ..common.compiled.arrays import Bools, Floats, Ints
 from ..common.highs_model import set_options, solve_lp
 from ..interface import Run
 from .data import Data

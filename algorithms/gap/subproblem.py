@@ -6,9 +6,9 @@ behind the others, so undoing in reverse order only has to count up again.
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, floats, ints
-from ..common.jit import inline, routine
-from ..common.struct import Struct
+from ..common.compiled.arrays import Floats, Ints, floats, ints
+from ..common.compiled.jit import inline, routine
+from ..common.compiled.struct import Struct
 from .data import Data
 
 

@@ -4,10 +4,10 @@ Between two agents, it slides one job, or switches one for one, one for two, or 
 whenever that is feasible and cheaper.
 """
 
-from ..common.arrays import Floats, Ints, floats, ints
-from ..common.jit import routine
-from ..common.struct import Struct
-from ..common.vectors import sort_by_key
+from ..common.compiled.arrays import Floats, Ints, floats, ints
+from ..common.compiled.jit import routine
+from ..common.compiled.struct import Struct
+from ..common.compiled.vectors import sort_by_key
 from .data import Data
 
 _SHAPES = ((1, 0), (1, 1), (1, 2), (2, 3))

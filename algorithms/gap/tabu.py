@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ...problems.gap import GapInstance
 from ...problems.parameters import Parameters, parameter
-from ..common.slices import drive_heuristic, limit
+from ..common.compiled.slices import drive_heuristic, limit
 from ..interface import Algorithm, Run
 from .assignment import new_assignment
 from .chain_search import advance_search, new_chain_search

@@ -6,10 +6,10 @@ no way back, the path is never longer than the number of jobs.
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, floats, ints
-from ..common.jit import copy_into, kernel, routine
-from ..common.slices import FINISHED, IMPROVED
-from ..common.struct import Struct
+from ..common.compiled.arrays import Floats, Ints, floats, ints
+from ..common.compiled.jit import copy_into, kernel, routine
+from ..common.compiled.slices import FINISHED, IMPROVED
+from ..common.compiled.struct import Struct
 from ..common.units import instance_value, just_below, rounded_up
 from ..interface import Run
 from .assignment import Assignment, keep_if_best, recount

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...problems import Instance
 from ...problems.parameters import Parameters, parameter
-from ..common.arrays import Floats, Ints
+from ..common.compiled.arrays import Floats, Ints
 from ..interface import Algorithm, Run
 from .branching import Branching, Rule, child_limits
 from .linear import Lp, Solved, fractional_columns

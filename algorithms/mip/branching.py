@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, floats
+from ..common.compiled.arrays import Floats, Ints, floats
 from .linear import Lp, Solved
 from .program import Program
 

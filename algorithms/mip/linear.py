@@ -5,9 +5,9 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from ..common.arrays import Floats, Ints, floats
+from ..common.compiled.arrays import Floats, Ints, floats
+from ..common.compiled.jit import kernel
 from ..common.highs_model import new_highs, set_options, solve_lp
-from ..common.jit import kernel
 from .program import Program
 
 INTEGRALITY = 1e-6

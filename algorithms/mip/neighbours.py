@@ -4,10 +4,10 @@ import numpy as np
 
 from ...problems import MipModel
 from ...problems.mip.instance import FEASIBILITY_TOLERANCE
-from ..common.arrays import Floats, Ints, floats
-from ..common.jit import inline, kernel, routine
-from ..common.slices import SLICE
-from ..common.struct import Struct
+from ..common.compiled.arrays import Floats, Ints, floats
+from ..common.compiled.jit import inline, kernel, routine
+from ..common.compiled.slices import SLICE
+from ..common.compiled.struct import Struct
 
 
 class Point(Struct):

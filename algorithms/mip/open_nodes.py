@@ -7,9 +7,9 @@ from itertools import count
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.compiled.arrays import Floats, Ints
+from ..common.compiled.slices import limit
 from ..common.node_pool import affordable_nodes
-from ..common.slices import limit
 from .linear import Lp
 from .program import Program
 

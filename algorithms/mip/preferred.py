@@ -9,8 +9,8 @@ from itertools import islice
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, floats, ints
-from ..common.jit import fill, kernel
+from ..common.compiled.arrays import Floats, Ints, floats, ints
+from ..common.compiled.jit import fill, kernel
 from .rows import Rows, row_entries, slack_of
 
 Literal = tuple[int, int]

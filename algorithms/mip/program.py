@@ -6,7 +6,7 @@ import numpy as np
 
 from ...problems import Instance, InvalidSolutionError, MipModel
 from ...problems.mip.instance import FEASIBILITY_TOLERANCE
-from ..common.arrays import Floats
+from ..common.compiled.arrays import Floats
 from ..common.mip_solvers import model_to_solve, rounding_doubt
 from ..common.progress import Progress
 from ..common.units import common_unit

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...problems import Instance
 from ...problems.parameters import parameter
-from ..common.arrays import Ints
+from ..common.compiled.arrays import Ints
 from ..common.path_family import Clause, PathFamily
 from ..common.resolution import (
     ResolutionParams,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Bools, Floats
+from ..common.compiled.arrays import Bools, Floats
 
 
 class Rounding(NamedTuple):

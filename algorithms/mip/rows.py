@@ -5,10 +5,10 @@ from scipy.sparse import csr_array, vstack
 
 from ...problems import MipModel
 from ...problems.mip.instance import FEASIBILITY_TOLERANCE
-from ..common.arrays import Bools, Floats, Ints, ints
-from ..common.jit import fill, kernel, routine
+from ..common.compiled.arrays import Bools, Floats, Ints, ints
+from ..common.compiled.jit import fill, kernel, routine
+from ..common.compiled.struct import Struct
 from ..common.lists import list_reader
-from ..common.struct import Struct
 
 _MOST_VISITS = 20
 """For each row, on average. Unbounded integers could push one another's bounds for ever."""

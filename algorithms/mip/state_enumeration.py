@@ -8,7 +8,7 @@ import numpy as np
 
 from ...problems import Instance
 from ...problems.parameters import Parameters, parameter
-from ..common.arrays import Floats, Ints, floats
+from ..common.compiled.arrays import Floats, Ints, floats
 from ..interface import Algorithm, Run
 from .linear import INTEGRALITY, Lp, Solved
 from .neighbours import move_to, new_point, search_around, violation_changes

@@ -6,12 +6,12 @@ import numpy as np
 
 from ...problems import Instance
 from ...problems.parameters import Parameters, parameter
-from ..common.arrays import Floats, Ints, floats, ints
-from ..common.jit import inline, kernel, routine
+from ..common.compiled.arrays import Floats, Ints, floats, ints
+from ..common.compiled.jit import inline, kernel, routine
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE, limit
+from ..common.compiled.struct import Struct
 from ..common.lists import list_reader
 from ..common.rng import Rng, below, new_rng, uniform
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE, limit
-from ..common.struct import Struct
 from ..common.tabu import FOREVER, ban, is_tabu
 from ..interface import Algorithm, Run
 from .neighbours import Point, assess, cost_change, flip, move_to, new_point, violation

@@ -8,11 +8,11 @@ import numpy as np
 from ...problems.odmp import OdmpInstance
 from ...problems.odmp.instance import choice_model
 from ...problems.parameters import Parameters, parameter
-from ..common.arrays import Floats
 from ..common.ascent import Method
+from ..common.compiled.arrays import Floats
+from ..common.compiled.slices import limit
 from ..common.highs_mip import Status, solve_mip
 from ..common.highs_model import new_highs, set_options
-from ..common.slices import limit
 from ..common.units import instance_value
 from ..interface import Algorithm, Run
 from .compaction import AGGLOMERATION

@@ -4,7 +4,7 @@ from typing import Final
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.compiled.arrays import Floats, Ints
 from .fixings import ALIVE, IN, OUT, Fixings, new_fixings
 from .graph import new_graph
 

@@ -12,9 +12,9 @@ replacement: `sole[r]` counts those of r, and an exchange must rescue them all.
 
 import numpy as np
 
-from ..common.arrays import Bools, Floats, Ints, floats, ints
-from ..common.jit import fill, inline, kernel, routine
-from ..common.struct import Struct
+from ..common.compiled.arrays import Bools, Floats, Ints, floats, ints
+from ..common.compiled.jit import fill, inline, kernel, routine
+from ..common.compiled.struct import Struct
 from .graph import Graph, Indices, arcs_into
 
 

@@ -8,9 +8,9 @@ from typing import Final
 
 import numpy as np
 
-from ..common.arrays import Bytes, Ints, ints
-from ..common.jit import copy_into, inline, kernel, routine
-from ..common.struct import Struct
+from ..common.compiled.arrays import Bytes, Ints, ints
+from ..common.compiled.jit import copy_into, inline, kernel, routine
+from ..common.compiled.struct import Struct
 from .graph import Graph, arcs_into
 
 # A model's status: N0 and N1 are OUT and IN.

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...problems.odmp.order import Masks, replacements
-from ..common.arrays import Floats, Ints
+from ..common.compiled.arrays import Floats, Ints
+from ..common.compiled.struct import Struct
 from ..common.lists import list_reader
-from ..common.struct import Struct
 
 Indices = NDArray[np.int32]
 

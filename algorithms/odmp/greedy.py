@@ -6,7 +6,7 @@ import numpy as np
 
 from ...problems.odmp import OdmpInstance
 from ...problems.parameters import Parameters, parameter
-from ..common.slices import limit
+from ..common.compiled.slices import limit
 from ..interface import Algorithm, Run
 from .start import Production
 

@@ -5,8 +5,8 @@ A customer's *edge* is the set of models that may still serve it. It is free if 
 
 from typing import Final
 
-from ..common.arrays import Bytes, Ints
-from ..common.jit import kernel, routine
+from ..common.compiled.arrays import Bytes, Ints
+from ..common.compiled.jit import kernel, routine
 from .fixings import CUT, IN, Fixings, is_usable, is_within
 from .graph import arcs_into
 

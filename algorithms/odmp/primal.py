@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats, floats
+from ..common.compiled.arrays import Bytes, Floats, floats
 from .exchange import reset
 from .fixings import FREE, IN, OUT
 from .relaxation import Relaxation

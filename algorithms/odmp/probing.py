@@ -7,10 +7,10 @@ from typing import Final
 
 import numpy as np
 
-from ..common.arrays import Bytes, Ints
-from ..common.jit import kernel, routine
-from ..common.slices import SLICE
-from ..common.struct import Struct
+from ..common.compiled.arrays import Bytes, Ints
+from ..common.compiled.jit import kernel, routine
+from ..common.compiled.slices import SLICE
+from ..common.compiled.struct import Struct
 from .fixings import (
     ALIVE,
     CUT,

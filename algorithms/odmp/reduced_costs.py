@@ -4,7 +4,7 @@ from typing import Final
 
 import numpy as np
 
-from ..common.jit import inline, kernel, routine
+from ..common.compiled.jit import inline, kernel, routine
 from .fixings import ALIVE, CUT, FREE, IN, OUT, Fixings, is_usable, keep_only
 from .relaxation import Relaxation
 

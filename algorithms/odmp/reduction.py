@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Floats, floats
 from ..common.ascent import CLIMBING, Ascent, Method, ascend, begin_ascent, new_ascent
-from ..common.jit import kernel
-from ..common.slices import SLICE
+from ..common.compiled.arrays import Floats, floats
+from ..common.compiled.jit import kernel
+from ..common.compiled.slices import SLICE
 from .compaction import compacted, usable_arcs
 from .fixings import Fixings, copy_of, new_fixings, propagate
 from .hypergraph import FH1, MATCHING, fix_nested_edges

@@ -6,10 +6,10 @@ L(u) = sum(u) + the S_j of the models that are in, and the least of the free one
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats, Ints, floats, ints
-from ..common.jit import fill, kernel, routine
-from ..common.struct import Struct
-from ..common.vectors import kth_smallest
+from ..common.compiled.arrays import Bytes, Floats, Ints, floats, ints
+from ..common.compiled.jit import fill, kernel, routine
+from ..common.compiled.struct import Struct
+from ..common.compiled.vectors import kth_smallest
 from .fixings import ALIVE, FREE, IN, Fixings
 from .graph import Graph, arcs_into
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from ...problems.odmp import OdmpInstance
 from ...problems.odmp.needed import find_needed
-from ..common.arrays import Bools, Ints
+from ..common.compiled.arrays import Bools, Ints
+from ..common.compiled.slices import NO_LIMIT
 from ..common.progress import Progress
-from ..common.slices import NO_LIMIT
 from ..common.units import common_unit
 from ..interface import Run
 from .exchange import Exchanges, best_swap, flip, new_exchanges, reset, total_cost

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...problems.odmp import OdmpInstance
 from ...problems.parameters import Parameters, parameter
-from ..common.arrays import ints
-from ..common.slices import limit
+from ..common.compiled.arrays import ints
+from ..common.compiled.slices import limit
 from ..interface import Algorithm, Run
 from .exchange import best_swap, reset
 from .start import Production

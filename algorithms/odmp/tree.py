@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..common.slices import NO_LIMIT
+from ..common.compiled.slices import NO_LIMIT
 from .exchange import reset
 from .fixings import FREE, IN, OUT, copy_of
 from .reduction import Reduction, Subproblem

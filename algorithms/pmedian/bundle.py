@@ -8,7 +8,7 @@ import numpy as np
 from ...problems.parameters import Parameters, parameter
 from ...problems.pmedian import PmedianInstance
 from ..common.ascent import Method
-from ..common.slices import FINISHED, IMPROVED, PAUSED
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED
 from ..common.units import just_below
 from ..interface import Algorithm, Run
 from ..ufl import posta

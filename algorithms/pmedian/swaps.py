@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats, Ints, floats, ints
-from ..common.jit import fill, kernel, routine
+from ..common.compiled.arrays import Bytes, Floats, Ints, floats, ints
+from ..common.compiled.jit import fill, kernel, routine
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE
+from ..common.compiled.struct import Struct
 from ..common.rng import Rng, below, new_rng
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE
-from ..common.struct import Struct
 from ..common.tabu import ban, is_tabu
 from ..ufl.data import Data
 from ..ufl.opening import Opening, flip, keep_if_best, new_opening, reset

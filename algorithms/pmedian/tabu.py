@@ -6,7 +6,7 @@ import numpy as np
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.pmedian import PmedianInstance
-from ..common.slices import drive_heuristic, limit
+from ..common.compiled.slices import drive_heuristic, limit
 from ..interface import Algorithm, Run
 from .data import to_data
 from .swaps import advance_swaps, new_swaps

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats, Ints
+from ..common.compiled.arrays import Bytes, Floats, Ints
 from .matrix import DELETED, Part
 from .relaxation import least_by_row
 

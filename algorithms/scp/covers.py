@@ -4,11 +4,11 @@ from typing import Final
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, floats, ints
-from ..common.jit import fill, inline, kernel, routine
+from ..common.compiled.arrays import Floats, Ints, floats, ints
+from ..common.compiled.jit import fill, inline, kernel, routine
+from ..common.compiled.struct import Struct
+from ..common.compiled.vectors import kth_smallest, sort_by_key
 from ..common.rng import Rng, new_rng, uniform
-from ..common.struct import Struct
-from ..common.vectors import kth_smallest, sort_by_key
 from .matrix import Matrix, Part, columns_of, rows_of
 
 # What a greedy step minimises, for a column of cost c that newly covers k rows.

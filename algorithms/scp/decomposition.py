@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..common.arrays import Bools, Floats, Ints
+from ..common.compiled.arrays import Bools, Floats, Ints
 from ..interface import Run
 from .matrix import FREE, TAKEN, Part, from_rows, whole_part
 from .relaxation import ROUNDING, Relaxed, dual_at

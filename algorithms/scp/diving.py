@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..common.arrays import Ints
+from ..common.compiled.arrays import Ints
 from .covers import LAGRANGIAN, greedy_cover
 from .matrix import DELETED, TAKEN, Part
 from .relaxation import core_columns

@@ -5,8 +5,8 @@ F(S) is the least c_j + F(S less the rows of j) over the columns j of the last r
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
-from ..common.jit import fill, kernel
+from ..common.compiled.arrays import Floats, Ints
+from ..common.compiled.jit import fill, kernel
 from .matrix import Part
 from .relaxation import ROUNDING, Relaxed
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.scp import ScpInstance
-from ..common.arrays import Ints, ints
-from ..common.jit import copy_into, kernel
+from ..common.compiled.arrays import Ints, ints
+from ..common.compiled.jit import copy_into, kernel
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE, limit
+from ..common.compiled.struct import Struct
 from ..common.rng import uniform
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE, limit
-from ..common.struct import Struct
 from ..interface import Algorithm, Run
 from .covers import LAGRANGIAN, Builder, complete, strip
 from .matrix import Matrix

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.scp import ScpInstance
-from ..common.arrays import Floats, floats
+from ..common.compiled.arrays import Floats, floats
 from ..interface import Algorithm, Run
 from . import covers
 from .matrix import Part

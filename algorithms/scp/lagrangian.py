@@ -6,7 +6,7 @@ import numpy as np
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.scp import ScpInstance
-from ..common.slices import limit
+from ..common.compiled.slices import limit
 from ..interface import Algorithm, Run
 from .diving import dive, promising_columns
 from .progress import begin

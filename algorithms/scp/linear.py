@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from ...problems import MipModel
-from ..common.arrays import Floats
+from ..common.compiled.arrays import Floats
 from ..common.highs_model import new_highs, set_options, solve_lp
 from ..interface import Run
 from .matrix import Part

@@ -6,8 +6,8 @@ from typing import Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common.arrays import Bools, Bytes, Floats, Ints
-from ..common.jit import fill, kernel
+from ..common.compiled.arrays import Bools, Bytes, Floats, Ints
+from ..common.compiled.jit import fill, kernel
 from ..common.lists import list_reader
 
 Indices = NDArray[np.uint32]

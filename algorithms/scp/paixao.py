@@ -7,8 +7,8 @@ import numpy as np
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.scp import ScpInstance
-from ..common.arrays import Bytes, Floats
-from ..common.slices import limit
+from ..common.compiled.arrays import Bytes, Floats
+from ..common.compiled.slices import limit
 from ..common.units import instance_value
 from ..interface import Algorithm, Run
 from .branching import common_columns, fractional_pair, thesis_pair

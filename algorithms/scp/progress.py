@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...problems.scp import ScpInstance
-from ..common.arrays import Ints
+from ..common.compiled.arrays import Ints
 from ..common.progress import Progress
 from ..common.units import common_unit
 from ..interface import Run

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..common.arrays import Bools, Bytes, Ints, ints
-from ..common.jit import copy_into, kernel, routine
+from ..common.compiled.arrays import Bools, Bytes, Ints, ints
+from ..common.compiled.jit import copy_into, kernel, routine
 from .matrix import DELETED, TAKEN, Indices, Matrix, Part, columns_of, rows_of
 
 _MOST_ROUNDS = 12

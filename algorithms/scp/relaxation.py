@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Bools, Floats, Ints, floats
 from ..common.ascent import (
     CLIMBING,
     CONVERGED,
@@ -13,8 +12,9 @@ from ..common.ascent import (
     begin_ascent,
     new_ascent,
 )
-from ..common.jit import fill, kernel
-from ..common.slices import SLICE
+from ..common.compiled.arrays import Bools, Floats, Ints, floats
+from ..common.compiled.jit import fill, kernel
+from ..common.compiled.slices import SLICE
 from ..interface import Run
 from .matrix import Indices, Matrix, Part, columns_of, rows_of
 

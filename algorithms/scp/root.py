@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats
+from ..common.compiled.arrays import Bytes, Floats
 from .covers import LAGRANGIAN, greedy_cover, new_builder, repair, strip
 from .greedy import greedy_start
 from .linear import lp_multipliers

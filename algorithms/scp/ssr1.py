@@ -6,8 +6,8 @@ rows and caps the size at the span, so that a state's size is never less than th
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, ints
-from ..common.jit import inline, kernel
+from ..common.compiled.arrays import Floats, Ints, ints
+from ..common.compiled.jit import inline, kernel
 from ..interface import Run
 from .matrix import Matrix, Part, rows_of
 from .relaxation import ROUNDING, Relaxed, dual_at, shortfall

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common.arrays import Floats, Ints, ints
-from ..common.jit import kernel
+from ..common.compiled.arrays import Floats, Ints, ints
+from ..common.compiled.jit import kernel
 from ..interface import Run
 from .matrix import Matrix, Part, columns_of, rows_of
 from .relaxation import ROUNDING, Relaxed, least_by_row, shortfall

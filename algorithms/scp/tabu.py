@@ -5,7 +5,7 @@ from itertools import count
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.scp import ScpInstance
-from ..common.slices import limit
+from ..common.compiled.slices import limit
 from ..interface import Algorithm, Run
 from .progress import begin
 from .root import Root

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats, Ints
+from ..common.compiled.arrays import Bytes, Floats, Ints
 from ..common.node_pool import affordable_nodes
 from .matrix import Part
 from .reductions import reduced

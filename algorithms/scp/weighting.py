@@ -6,11 +6,11 @@ drops the columns of least loss per cost until the cost is low enough, and makes
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, ints
-from ..common.jit import inline, kernel, routine
+from ..common.compiled.arrays import Floats, Ints, ints
+from ..common.compiled.jit import inline, kernel, routine
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE
+from ..common.compiled.struct import Struct
 from ..common.rng import Rng, below, new_rng
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE
-from ..common.struct import Struct
 from ..common.tabu import ban, is_tabu
 from .matrix import Matrix, columns_of, rows_of
 from .root import Root

@@ -20,7 +20,7 @@ from ...problems import MipModel
 from ...problems.objective import CONTRADICTION_TOLERANCE
 from ...problems.parameters import Parameters, parameter
 from ...problems.ufl import UflInstance
-from ..common.arrays import Floats
+from ..common.compiled.arrays import Floats
 from ..common.highs_model import new_highs, set_options, solve_lp
 from ..interface import Algorithm, Run
 from .data import Data, to_data

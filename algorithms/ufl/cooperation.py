@@ -5,11 +5,11 @@ Incumbents go both ways. From the tree come the improving partial solution and g
 
 import numpy as np
 
-from ..common.arrays import Bytes, Ints
-from ..common.jit import inline, kernel, routine
+from ..common.compiled.arrays import Bytes, Ints
+from ..common.compiled.jit import inline, kernel, routine
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE
+from ..common.compiled.struct import Struct
 from ..common.node_pool import open_node
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE
-from ..common.struct import Struct
 from .dual import DONE, SELECT, Dual, step_dual
 from .primal import (
     Primal,

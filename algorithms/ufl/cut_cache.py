@@ -5,11 +5,11 @@ value of that solution, so it is valid wherever the solution is feasible. That t
 passes more cuts, and it makes the thesis's relaxed keys unnecessary.
 """
 
-from ..common.arrays import Bytes, Floats, Ints, floats, ints
 from ..common.ascent import Ascent, preload_cut
-from ..common.jit import copy_into, routine
-from ..common.struct import Struct
-from ..common.vectors import dot, sort_by_key
+from ..common.compiled.arrays import Bytes, Floats, Ints, floats, ints
+from ..common.compiled.jit import copy_into, routine
+from ..common.compiled.struct import Struct
+from ..common.compiled.vectors import dot, sort_by_key
 from .relaxation import CLOSED, OPEN, Relaxation
 
 

@@ -13,7 +13,7 @@ from scipy.sparse import csc_array
 from ...problems import MipModel
 from ...problems.parameters import Parameters, parameter
 from ...problems.ufl import UflInstance
-from ..common.arrays import Floats, Ints
+from ..common.compiled.arrays import Floats, Ints
 from ..common.highs_model import new_highs, set_options, solve_lp
 from ..interface import Algorithm, Run
 from .data import Data, to_data

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...problems.ufl import UflInstance
-from ..common.arrays import Bools, Bytes, Floats
-from ..common.struct import Struct
+from ..common.compiled.arrays import Bools, Bytes, Floats
+from ..common.compiled.struct import Struct
 from ..common.units import common_unit
 
 

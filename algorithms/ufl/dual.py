@@ -4,10 +4,10 @@ from typing import Final
 
 import numpy as np
 
-from ..common.arrays import Floats
 from ..common.ascent import CLIMBING, Ascent, ascend, begin_ascent, outlook
-from ..common.jit import copy_into, inline, routine
-from ..common.struct import Struct
+from ..common.compiled.arrays import Floats
+from ..common.compiled.jit import copy_into, inline, routine
+from ..common.compiled.struct import Struct
 from .cut_cache import CutCache, preload_cuts, remember_cut
 from .erlenkotter import DualAscent, begin_dual_ascent, sweep
 from .relaxation import evaluate, load

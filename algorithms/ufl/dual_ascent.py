@@ -7,10 +7,10 @@ import numpy as np
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.ufl import UflInstance
-from ..common.arrays import Bytes, Floats, floats
-from ..common.jit import kernel, routine
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE, limit
-from ..common.struct import Struct
+from ..common.compiled.arrays import Bytes, Floats, floats
+from ..common.compiled.jit import kernel, routine
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE, limit
+from ..common.compiled.struct import Struct
 from ..interface import Algorithm, Run
 from .data import to_data, to_solution
 from .erlenkotter import (

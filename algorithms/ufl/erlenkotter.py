@@ -7,9 +7,9 @@ limit. Bounds come from evaluating the relaxation at these multipliers, so nothi
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats, Ints, floats, ints
-from ..common.jit import routine
-from ..common.struct import Struct
+from ..common.compiled.arrays import Bytes, Floats, Ints, floats, ints
+from ..common.compiled.jit import routine
+from ..common.compiled.struct import Struct
 from .relaxation import CLOSED, FREE, OPEN, Relaxation
 
 

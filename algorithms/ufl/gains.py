@@ -5,8 +5,8 @@ Each keeps an optimal solution of the subproblem, though perhaps not all of them
 
 import numpy as np
 
-from ..common.arrays import Floats
-from ..common.jit import fill, routine
+from ..common.compiled.arrays import Floats
+from ..common.compiled.jit import fill, routine
 from .relaxation import CLOSED, FREE, OPEN, Relaxation
 
 

@@ -12,9 +12,9 @@ flip visits only the customers whose d1 or d2 changes, and of those only the che
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats, Ints, floats, ints
-from ..common.jit import copy_into, fill, inline, routine
-from ..common.struct import Struct
+from ..common.compiled.arrays import Bytes, Floats, Ints, floats, ints
+from ..common.compiled.jit import copy_into, fill, inline, routine
+from ..common.compiled.struct import Struct
 from .data import Data
 
 

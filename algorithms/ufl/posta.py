@@ -7,9 +7,9 @@ import numpy as np
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.ufl import UflInstance
-from ..common.arrays import floats, ints
 from ..common.ascent import Method, new_ascent
-from ..common.slices import FINISHED, IMPROVED, PAUSED, limit
+from ..common.compiled.arrays import floats, ints
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, limit
 from ..interface import Algorithm, Run
 from .cooperation import Cooperation, cooperate
 from .cut_cache import new_cut_cache

@@ -1,10 +1,10 @@
 """The primal process: Algorithm 1 of Posta's chapter 3, after Michel and Van Hentenryck (2004)."""
 
-from ..common.arrays import Bytes, Ints, ints
-from ..common.jit import kernel, routine
+from ..common.compiled.arrays import Bytes, Ints, ints
+from ..common.compiled.jit import kernel, routine
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE
+from ..common.compiled.struct import Struct
 from ..common.rng import Rng, below, new_rng
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE
-from ..common.struct import Struct
 from ..common.tabu import FOREVER, is_tabu
 from .data import Data
 from .opening import (

@@ -8,10 +8,10 @@ from typing import Final
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats, Ints, floats, ints
-from ..common.jit import fill, routine, summing
-from ..common.struct import Struct
-from ..common.vectors import kth_smallest
+from ..common.compiled.arrays import Bytes, Floats, Ints, floats, ints
+from ..common.compiled.jit import fill, routine, summing
+from ..common.compiled.struct import Struct
+from ..common.compiled.vectors import kth_smallest
 from .data import Data
 
 FREE: Final = 0

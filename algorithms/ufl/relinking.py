@@ -11,12 +11,12 @@ from typing import Final
 import numpy as np
 
 from ...problems.parameters import Parameters, parameter
-from ..common.arrays import Bytes, Floats, Ints, floats, ints
+from ..common.compiled.arrays import Bytes, Floats, Ints, floats, ints
+from ..common.compiled.jit import copy_into, fill, kernel, routine
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE, drive_heuristic, limit
+from ..common.compiled.struct import Struct
 from ..common.elite import Elite, new_elite, offer_to_elite, pick_partner
-from ..common.jit import copy_into, fill, kernel, routine
 from ..common.rng import Rng, below, new_rng
-from ..common.slices import FINISHED, IMPROVED, PAUSED, SLICE, drive_heuristic, limit
-from ..common.struct import Struct
 from ..interface import Run
 from .data import Data, to_solution
 from .opening import Opening, flip, flip_change, keep_if_best, new_opening, reset

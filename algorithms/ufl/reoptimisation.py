@@ -6,10 +6,10 @@ then each come down to a look at the last that is opened and the first that is n
 
 import numpy as np
 
-from ..common.arrays import Floats, floats
-from ..common.jit import inline, routine
-from ..common.struct import Struct
-from ..common.vectors import sort_by_key
+from ..common.compiled.arrays import Floats, floats
+from ..common.compiled.jit import inline, routine
+from ..common.compiled.struct import Struct
+from ..common.compiled.vectors import sort_by_key
 from .relaxation import CLOSED, OPEN, Relaxation
 
 _ROUNDING = 1e-13

@@ -7,9 +7,10 @@ import numpy as np
 
 from ...problems.parameters import parameter
 from ...problems.ufl import UflInstance
-from ..common.arrays import Bools, Bytes, Floats, floats
 from ..common.ascent import CLIMBING, Ascent, ascend, begin_ascent, new_ascent
-from ..common.jit import copy_into, kernel
+from ..common.compiled.arrays import Bools, Bytes, Floats, floats
+from ..common.compiled.jit import copy_into, kernel
+from ..common.compiled.slices import FINISHED, PAUSED, SLICE
 from ..common.path_family import Clause, PathFamily
 from ..common.progress import Progress
 from ..common.resolution import (
@@ -19,7 +20,6 @@ from ..common.resolution import (
     zero_one_nogoods,
     zero_one_values,
 )
-from ..common.slices import FINISHED, PAUSED, SLICE
 from ..interface import Algorithm, Run
 from .data import to_data, to_solution
 from .primal import advance_primal, new_primal

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats
-from ..common.jit import kernel
+from ..common.compiled.arrays import Bytes, Floats
+from ..common.compiled.jit import kernel
+from ..common.compiled.slices import SLICE
 from ..common.progress import Progress
-from ..common.slices import SLICE
 from ..interface import Run
 from .data import Data, to_solution
 from .erlenkotter import DualAscent, begin_dual_ascent, new_dual_ascent, sweep

@@ -8,9 +8,9 @@ weighted by what branching on the facility has gained so far.
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats, floats
-from ..common.jit import fill, inline, routine
-from ..common.struct import Struct
+from ..common.compiled.arrays import Bytes, Floats, floats
+from ..common.compiled.jit import fill, inline, routine
+from ..common.compiled.struct import Struct
 from .relaxation import CLOSED, OPEN
 from .reoptimisation import (
     Ranking,

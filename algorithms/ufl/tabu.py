@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.ufl import UflInstance
-from ..common.slices import drive_heuristic, limit
+from ..common.compiled.slices import drive_heuristic, limit
 from ..interface import Algorithm, Run
 from .data import to_data, to_solution
 from .primal import advance_primal, new_primal

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..common.arrays import Bytes, Floats, Ints, floats, ints
-from ..common.jit import copy_into, fill, routine
+from ..common.compiled.arrays import Bytes, Floats, Ints, floats, ints
+from ..common.compiled.jit import copy_into, fill, routine
+from ..common.compiled.struct import Struct
 from ..common.node_pool import (
     NodePool,
     affordable_nodes,
@@ -12,7 +13,6 @@ from ..common.node_pool import (
     pop_node,
     push_node,
 )
-from ..common.struct import Struct
 from ..common.units import instance_value, just_below, rounded_up
 from .data import Data, bytes_held
 from .relaxation import OPEN, Relaxation, new_relaxation

@@ -11,6 +11,11 @@ from ..maxsat.generators import check_size, random_subsets
 from ..parameters import Parameters, parameter
 from .instance import BoopInstance
 
+MIDDLING = {"variables": 300, "clauses": 2000}
+"""For the conformance tests: a recipe that nothing solves at once."""
+REPEATABLE = {"variables": 25, "clauses": 90}
+"""And one that takes a little search."""
+
 
 @dataclass(frozen=True)
 class Recipe(Parameters):

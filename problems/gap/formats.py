@@ -9,11 +9,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..instance import Instance
-from ..number_stream import NumberStream
 from ..objective import Sense
 from ..parameters import Parameters, parameter
 from ..published import recognise
-from ..text import format_rows, read_text, without_title
+from ..reading.number_stream import NumberStream
+from ..reading.text import format_rows, read_text, without_title
 from .instance import GapInstance
 
 FORMATS = {

@@ -6,9 +6,14 @@ from typing import Literal
 import numpy as np
 
 from ..errors import InputError
-from ..number_stream import MAX_NUMBERS
 from ..parameters import Parameters, parameter
+from ..reading.number_stream import MAX_NUMBERS
 from .instance import GapInstance
+
+MIDDLING = {"type": "d", "agents": 10, "jobs": 120}
+"""For the conformance tests: a recipe that nothing solves at once."""
+REPEATABLE = {"type": "d", "agents": 4, "jobs": 30}
+"""And one that takes a little search."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Literal
 
 from ..errors import InputError
 from ..parameters import Parameters, parameter
-from ..text import read_text
+from ..reading.text import read_text
 from .formula import MAX_VARIABLES, MAX_WEIGHT, Clause, Formula
 
 FORMATS = {

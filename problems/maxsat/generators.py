@@ -6,10 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..number_stream import MAX_NUMBERS
 from ..parameters import Parameters, parameter
+from ..reading.number_stream import MAX_NUMBERS
 from .formula import MAX_VARIABLES
 from .instance import MaxsatInstance
+
+MIDDLING = {"variables": 150, "clauses": 1200, "hard": 200}
+"""For the conformance tests: a recipe that nothing solves at once."""
+REPEATABLE = {"variables": 18, "clauses": 110}
+"""And one that takes a little search."""
 
 
 @dataclass(frozen=True)

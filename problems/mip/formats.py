@@ -8,7 +8,7 @@ from typing import Literal
 from ..errors import InputError
 from ..instance import Instance
 from ..parameters import Parameters, parameter
-from ..text import read_text
+from ..reading.text import read_text
 from .instance import MipInstance
 from .knapsacks import read_knapsacks
 from .mps import prepare_mps
@@ -42,7 +42,7 @@ def read(path: Path, options: ReadOptions) -> list[Instance]:
     form = options.format or ("mps" if _MPS.search(text) else "lp" if _LP.search(text) else None)
     if form not in ("mps", "lp"):
         return list(read_knapsacks(path, text, form))
-    from ..model_files import parse_model
+    from ..reading.model_files import parse_model
 
     end = _ENDS[form].search(text)
     if end is None:
@@ -59,6 +59,6 @@ def read(path: Path, options: ReadOptions) -> list[Instance]:
 
 
 def to_text(instance: MipInstance) -> str:
-    from ..model_files import mps_text
+    from ..reading.model_files import mps_text
 
     return mps_text(instance.mip_model())

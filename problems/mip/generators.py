@@ -7,10 +7,15 @@ import numpy as np
 
 from ..errors import InputError
 from ..mip_model import MipModel
-from ..number_stream import MAX_NUMBERS
 from ..parameters import Parameters, parameter
+from ..reading.number_stream import MAX_NUMBERS
 from .instance import MipInstance
 from .knapsacks import knapsack
+
+MIDDLING = {"rows": 10, "columns": 100}
+"""For the conformance tests: a recipe that nothing solves at once."""
+REPEATABLE = {"rows": 4, "columns": 25}
+"""And one that takes a little search."""
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..mip_model import MipModel
-from ..number_stream import NumberStream, read_what_fits
-from ..text import without_title
+from ..reading.number_stream import NumberStream, read_what_fits
+from ..reading.text import without_title
 from .instance import MipInstance
 
 _PISINGER = re.compile(r"^\s*n\s+\d+\s+c\s+\d", re.IGNORECASE | re.MULTILINE)

@@ -11,8 +11,16 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..instance import Instance
 from ..parameters import Parameters, parameter
-from ..table import Decimal, Row, Table, is_total, looks_like_number, parse_table, without_notes
-from ..text import format_rows, read_text
+from ..reading.table import (
+    Decimal,
+    Row,
+    Table,
+    is_total,
+    looks_like_number,
+    parse_table,
+    without_notes,
+)
+from ..reading.text import format_rows, read_text
 from .instance import OdmpInstance
 
 FORMATS = {

@@ -9,6 +9,11 @@ from ..errors import InputError
 from ..parameters import Parameters, parameter
 from .instance import MAX_MODELS, OdmpInstance
 
+MIDDLING = {"models": 150, "k": 12}
+"""For the conformance tests: a recipe that nothing solves at once."""
+REPEATABLE = {"models": 60, "k": 8}
+"""And one that takes a little search."""
+
 
 @dataclass(frozen=True)
 class Recipe(Parameters):

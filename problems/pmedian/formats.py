@@ -8,9 +8,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..instance import Instance
-from ..number_stream import NumberStream
 from ..parameters import Parameters, parameter
-from ..text import format_rows, read_text, without_title
+from ..reading.number_stream import NumberStream
+from ..reading.text import format_rows, read_text, without_title
 from .graph import MAX_VERTICES, shortest_paths
 from .instance import PmedianInstance
 

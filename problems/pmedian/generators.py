@@ -9,6 +9,11 @@ from ..parameters import Parameters, parameter
 from .graph import MAX_VERTICES, shortest_paths
 from .instance import PmedianInstance
 
+MIDDLING = {"vertices": 70, "edges": 400, "p": 5}
+"""For the conformance tests: a recipe that nothing solves at once."""
+REPEATABLE = {"vertices": 30, "edges": 90, "p": 4}
+"""And one that takes a little search."""
+
 
 @dataclass(frozen=True)
 class Recipe(Parameters):

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..instance import Instance
-from ..number_stream import NumberStream, read_what_fits
 from ..parameters import Parameters, parameter
-from ..text import format_rows, read_text, without_title
+from ..reading.number_stream import NumberStream, read_what_fits
+from ..reading.text import format_rows, read_text, without_title
 from .instance import ScpInstance
 
 FORMATS = {

@@ -6,9 +6,14 @@ from typing import Literal
 import numpy as np
 
 from ..errors import InputError
-from ..number_stream import MAX_NUMBERS
 from ..parameters import Parameters, parameter
+from ..reading.number_stream import MAX_NUMBERS
 from .instance import ScpInstance
+
+MIDDLING = {"type": "size_plus", "rows": 100, "columns": 400, "density": 0.05}
+"""For the conformance tests: a recipe that nothing solves at once."""
+REPEATABLE = {"type": "size_plus", "rows": 30, "columns": 50}
+"""And one that takes a little search."""
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..instance import Instance
-from ..number_stream import NumberStream
 from ..parameters import Parameters, parameter
-from ..table import Decimal, parse_table, without_notes
-from ..text import format_rows, read_text, without_title
+from ..reading.number_stream import NumberStream
+from ..reading.table import Decimal, parse_table, without_notes
+from ..reading.text import format_rows, read_text, without_title
 from .instance import UflInstance
 from .matrix import Matrix, read_matrix
 

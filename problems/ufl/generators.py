@@ -6,13 +6,18 @@ from typing import Literal
 import numpy as np
 
 from ..errors import InputError
-from ..number_stream import MAX_NUMBERS
 from ..parameters import Parameters, parameter
+from ..reading.number_stream import MAX_NUMBERS
 from .instance import UflInstance
 
 _KOERKEL_GHOSH = {"kg_a": 100, "kg_b": 1000, "kg_c": 10_000}
 _FIXED_COST = 3000
 _CHEAP_LINKS = 10
+
+MIDDLING = {"type": "kg_b", "facilities": 60, "customers": 60}
+"""For the conformance tests: a recipe that nothing solves at once."""
+REPEATABLE = {"type": "kg_b", "facilities": 16, "customers": 25}
+"""And one that takes a little search."""
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ..table import Decimal, Table, is_total, looks_like_number
+from ..reading.table import Decimal, Table, is_total, looks_like_number
 
 Matrix = tuple[NDArray[np.float64], NDArray[np.float64]]
 """The fixed costs, and the costs by facility and customer."""

@@ -9,10 +9,10 @@ import pytest
 
 from boundbench.algorithms import algorithm_names, get_algorithm
 from boundbench.problems import family_names, generate_instances
-from boundbench.runners.records import RunSpec, instance_fields
-from boundbench.runners.shipment import pack
-from boundbench.runners.sweep import config_options
-from tests.oracles import MIDDLING, REPEATABLE, assert_sound, solved_case
+from boundbench.runners.execution.shipment import pack
+from boundbench.runners.planning.sweep import config_options
+from boundbench.runners.store.records import RunSpec, instance_fields
+from tests.oracles import assert_sound, recipes, solved_case
 from tests.support import THOROUGHNESS, Inline
 
 
@@ -55,7 +55,7 @@ def test_claims_agree_with_brute_force(name, problem):
 
 @native_pairs
 def test_a_seed_and_a_work_limit_fix_the_trajectory(name, problem):
-    instance = generate_instances(problem, REPEATABLE[problem])[0].instance
+    instance = generate_instances(problem, recipes(problem).REPEATABLE)[0].instance
     first, second = (Inline(name, instance, 5, **work_limit(name, 200, 3)) for _ in range(2))
     assert first.reports
     assert first.reports == second.reports
@@ -67,8 +67,8 @@ def test_supervised_run_keeps_its_limit_and_compiles_nothing(
     name, problem, supervisor, monkeypatch
 ):
     # On a busy machine, a return can be late and a first report can miss a short limit.
-    monkeypatch.setattr("boundbench.runners.supervisor.GRACE", 30.0)
-    named = generate_instances(problem, MIDDLING[problem])[0]
+    monkeypatch.setattr("boundbench.runners.execution.supervisor.GRACE", 30.0)
+    named = generate_instances(problem, recipes(problem).MIDDLING)[0]
     params = asdict(get_algorithm(name).params())
     for limit in (0.25, 1.0, 10.0):
         spec = RunSpec(

@@ -15,7 +15,7 @@ from boundbench.algorithms.gap.subproblem import new_subproblem, propagate
 from boundbench.algorithms.gap.switches import new_switches, switch_once
 from boundbench.problems.gap import GapInstance
 from boundbench.problems.gap.brute_force import feasible_assignments, small
-from boundbench.runners.clock import ClockedRun
+from boundbench.runners.execution.clock import ClockedRun
 from tests.support import THOROUGHNESS
 
 pytestmark = pytest.mark.filterwarnings("ignore:divide by zero")

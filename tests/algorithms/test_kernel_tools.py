@@ -6,11 +6,11 @@ import sys
 import numpy as np
 import pytest
 
-from boundbench.algorithms.common.arrays import Floats, Ints
-from boundbench.algorithms.common.jit import kernel, routine
+from boundbench.algorithms.common.compiled.arrays import Floats, Ints
+from boundbench.algorithms.common.compiled.jit import kernel, routine
+from boundbench.algorithms.common.compiled.struct import Struct
+from boundbench.algorithms.common.compiled.vectors import largest_sum
 from boundbench.algorithms.common.rng import below, new_rng
-from boundbench.algorithms.common.struct import Struct
-from boundbench.algorithms.common.vectors import largest_sum
 from tests.support import ROOT
 
 
@@ -94,15 +94,19 @@ def test_the_vectorised_maximum_is_exact_at_every_length():
 
 
 def test_the_cache_notices_a_change_in_a_called_file(tmp_path):
-    common = tmp_path / "package" / "common"
+    common = tmp_path / "package" / "common" / "compiled"
     common.mkdir(parents=True)
     for file in ("jit.py", "link_only.py"):
-        shutil.copy(ROOT / "algorithms" / "common" / file, common)
-    (common / "cache.py").write_text("from boundbench.algorithms.common.cache import cache_folder")
+        shutil.copy(ROOT / "algorithms" / "common" / "compiled" / file, common)
+    (common / "cache.py").write_text(
+        "from boundbench.algorithms.common.compiled.cache import cache_folder"
+    )
     (common / "caller.py").write_text(
         "from .jit import kernel\nfrom .callee import value\n@kernel\ndef call(): return value()\n"
     )
-    script = "from package.common.caller import call; print(call(), len(call.stats.cache_hits))"
+    script = (
+        "from package.common.compiled.caller import call; print(call(), len(call.stats.cache_hits))"
+    )
     outputs = []
     for value in (1, 1, 22):
         (common / "callee.py").write_text(

@@ -14,8 +14,8 @@ from boundbench.algorithms.mip.roundings import knapsack_roundings
 from boundbench.problems import MipModel, generate_instances
 from boundbench.problems.mip import MipInstance
 from boundbench.problems.mip.knapsacks import knapsack
-from boundbench.problems.model_files import parse_model
-from boundbench.runners.clock import ClockedRun
+from boundbench.problems.reading.model_files import parse_model
+from boundbench.runners.execution.clock import ClockedRun
 from tests.oracles import assert_sound, solved_case
 from tests.support import THOROUGHNESS, Inline
 

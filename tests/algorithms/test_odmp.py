@@ -14,7 +14,7 @@ from boundbench.algorithms.odmp.hypergraph import FH1, MATCHING, fix_nested_edge
 from boundbench.algorithms.odmp.probing import PROBING, new_probes, probe_some
 from boundbench.algorithms.odmp.start import Production
 from boundbench.problems import generate_instances
-from boundbench.runners.clock import ClockedRun
+from boundbench.runners.execution.clock import ClockedRun
 from tests.oracles import assert_sound, solved_case
 from tests.support import THOROUGHNESS, Inline
 

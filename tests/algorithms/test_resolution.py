@@ -8,7 +8,7 @@ import pytest
 from boundbench.algorithms.common.path_family import PathFamily
 from boundbench.algorithms.common.recycling import Recycling
 from boundbench.problems import generate_instances
-from tests.oracles import REPEATABLE, assert_sound, solved_case
+from tests.oracles import assert_sound, recipes, solved_case
 from tests.support import THOROUGHNESS, Inline
 
 
@@ -116,7 +116,7 @@ def test_lagrangian_obstacles_against_brute_force(problem, obstacle, monkeypatch
 
 @pytest.mark.parametrize("problem", ["gap", "ufl", "mip"])
 def test_longer_searches_against_highs(problem):
-    for named in generate_instances(problem, REPEATABLE[problem], count=3 * THOROUGHNESS):
+    for named in generate_instances(problem, recipes(problem).REPEATABLE, count=3 * THOROUGHNESS):
         optimum = Inline("highs", named.instance).primal
         run = Inline(f"{problem}/resolution_search", named.instance, recycled_width=2)
         assert_sound(run, named.instance, optimum, True, named.name)

@@ -15,7 +15,7 @@ from boundbench.algorithms.scp.ssr2 import ssr2, ssr2_at
 from boundbench.problems import generate_instances
 from boundbench.problems.scp import ScpInstance
 from boundbench.problems.scp.brute_force import all_covers, small
-from boundbench.runners.clock import ClockedRun
+from boundbench.runners.execution.clock import ClockedRun
 from tests.oracles import assert_sound, solved_case
 from tests.support import THOROUGHNESS, Inline
 

@@ -9,7 +9,7 @@ from boundbench.analysis import (
     with_curve_measures,
 )
 from boundbench.analysis.curves import mean_gap_curves
-from boundbench.runners.frames import runs_frame, traces_frame
+from boundbench.runners.results.frames import runs_frame, traces_frame
 from tests.support import make_result
 
 

@@ -8,7 +8,7 @@ from boundbench.analysis import compare
 from boundbench.analysis.chart import line_styles
 from boundbench.problems import InputError
 from boundbench.runners import load_study, write_report
-from boundbench.runners.journal import JournalWriter
+from boundbench.runners.store.journal import JournalWriter
 from tests.support import make_result
 
 MARKUP = "=</script><img src=x onerror=alert(1)> \\input{x} $a^_% & é日"

@@ -5,7 +5,7 @@ from scipy import stats
 
 from boundbench.analysis import compare
 from boundbench.analysis.statistics import bootstrap_means, friedman, holm, pairwise_tests
-from boundbench.runners.frames import runs_frame, traces_frame
+from boundbench.runners.results.frames import runs_frame, traces_frame
 from tests.support import make_result
 
 

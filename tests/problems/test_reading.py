@@ -7,7 +7,8 @@ import re
 
 import pytest
 
-from boundbench.problems import InputError, load_instance, load_instances, text
+from boundbench.problems import InputError, load_instance, load_instances
+from boundbench.problems.reading import text
 
 CLEAN = "2 3\n1 2 3\n4 5 7500\n1 1 1000\n2 2 2\n3 4\n"
 

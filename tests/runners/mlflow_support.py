@@ -2,7 +2,7 @@
 
 import mlflow
 
-from boundbench.runners.tracker import Tracker
+from boundbench.runners.tracking.tracker import Tracker
 
 
 def runs_held(uri, experiment):

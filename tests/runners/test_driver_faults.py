@@ -15,8 +15,8 @@ import pytest
 
 from boundbench.problems import InputError
 from boundbench.runners import generate_files, load_study, run_study
-from boundbench.runners.errors import PlatformError
-from boundbench.runners.journal import JournalWriter
+from boundbench.runners.store.errors import PlatformError
+from boundbench.runners.store.journal import JournalWriter
 from tests.runners.mlflow_support import sync
 from tests.support import BOUNDBENCH
 

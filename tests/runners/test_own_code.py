@@ -11,7 +11,7 @@ from boundbench.problems import (
     load_instance,
 )
 from boundbench.runners import conform, generate_files, run_study, solve
-from boundbench.runners.sweep import config_options
+from boundbench.runners.planning.sweep import config_options
 from tests.support import ROOT
 
 SEARCH = """

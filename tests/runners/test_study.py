@@ -12,7 +12,7 @@ from boundbench.runners import (
     load_study,
     run_study,
 )
-from boundbench.runners.journal import JournalWriter
+from boundbench.runners.store.journal import JournalWriter
 from tests.runners.mlflow_support import contents_held
 from tests.support import make_result
 

@@ -1,0 +1,126 @@
+"""OR-Tools' CP-SAT, with one worker, on the family's textbook model.
+
+OR-Tools carries a HiGHS of its own, which clashes with highspy: nothing here may import that.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...problems import Instance, MipModel
+from ...problems.instance import is_whole
+from ...problems.parameters import Parameters, parameter
+from ..common.mip_solvers import rounding_doubt, wait_for_the_clock
+from ..common.units import common_unit
+from ..interface import Algorithm, Run, without_a_model
+
+_LARGEST_TOTAL = 2.0**52
+_UNBOUNDED = 2**62
+
+
+@dataclass(frozen=True)
+class Params(Parameters):
+    linearization_level: int = parameter(
+        2, "how much of the model its LP holds", minimum=0, maximum=2
+    )
+
+
+def solve(instance: Instance, params: Params, run: Run) -> None:
+    from ortools.sat.python import cp_model
+
+    model, sign = instance.mip_model(), instance.objective.sign
+    costs, unit, error = _whole_costs(model, sign)
+    doubt = rounding_doubt(instance, model) + sign * error
+
+    def report_solution(values: Any) -> None:
+        run.report_solution(
+            instance.solution_from_columns(np.array(list(values), dtype=np.float64))
+        )
+
+    def report_bound(bound: float) -> None:
+        run.report_bound(model.offset + sign * unit * bound - doubt)
+        if run.should_stop():
+            solver.stop_search()
+
+    class OnSolution(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+        def on_solution_callback(self) -> None:
+            report_solution(self.response_proto.solution)
+            report_bound(self.best_objective_bound)
+
+    built, solver = _build(model, costs), cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.random_seed = run.seed
+    solver.parameters.linearization_level = params.linearization_level
+    solver.parameters.absolute_gap_limit = 0.0
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.max_time_in_seconds = max(0.0, run.time_limit - run.elapsed) + 0.05
+    solver.best_bound_callback = report_bound
+    status = solver.solve(built, OnSolution())
+    run.report_counters(nodes=solver.num_branches, conflicts=solver.num_conflicts)
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refuses the model: {built.validate()}")
+    if status == cp_model.INFEASIBLE:
+        run.report_infeasible()
+    elif status == cp_model.OPTIMAL:
+        report_solution(solver.response_proto.solution)
+        report_bound(solver.best_objective_bound)
+    else:
+        wait_for_the_clock(run)
+
+
+def _whole_costs(model: MipModel, sign: int) -> tuple[NDArray[np.int64], float, float]:
+    """Costs to minimise in whole units, the unit, and the most by which rounding changes a value."""
+    reach = np.maximum(np.abs(model.lower), np.abs(model.upper))
+    total, unit = float(np.abs(model.costs) @ reach), common_unit(model.costs)
+    exact = unit is not None and total / unit < _LARGEST_TOTAL
+    unit = unit if unit is not None and exact else total / _LARGEST_TOTAL
+    costs = np.rint(sign * model.costs / unit)
+    return (
+        costs.astype(np.int64),
+        unit,
+        0.0 if exact else float(np.abs(costs * unit - sign * model.costs) @ reach),
+    )
+
+
+def _build(model: MipModel, costs: NDArray[np.int64]) -> Any:
+    from ortools.sat.python import cp_model
+
+    built = cp_model.CpModel()
+    for low, high in zip(
+        np.ceil(model.lower).tolist(), np.floor(model.upper).tolist(), strict=True
+    ):
+        built.proto.variables.add().domain.extend([int(low), int(high)])
+    rows = model.matrix.tocsr()
+    indices = rows.indices.tolist()
+    entries = rows.data.astype(np.int64).tolist()
+    starts = rows.indptr.tolist()
+    sides = np.clip([np.ceil(model.row_lower), np.floor(model.row_upper)], -_UNBOUNDED, _UNBOUNDED)
+    for row, domain in enumerate(sides.astype(np.int64).T.tolist()):
+        linear = built.proto.constraints.add().linear
+        linear.vars.extend(indices[starts[row] : starts[row + 1]])
+        linear.coeffs.extend(entries[starts[row] : starts[row + 1]])
+        linear.domain.extend(domain)
+    built.proto.objective.vars.extend(range(costs.size))
+    built.proto.objective.coeffs.extend(costs.tolist())
+    return built
+
+
+def _objection(instance: Instance) -> str | None:
+    if refusal := without_a_model(instance):
+        return refusal
+    model = instance.mip_model()
+    if not (model.integer.all() or model.whole_optimum) or not is_whole(model.matrix.data):
+        return "CP-SAT needs whole columns and whole coefficients"
+    return None if np.isfinite([model.lower, model.upper]).all() else "CP-SAT needs bounded columns"
+
+
+ALGORITHM = Algorithm(
+    solve=solve,
+    params=Params,
+    exact=True,
+    objection=_objection,
+    extra=("cpsat", "ortools"),
+    summary="OR-Tools' CP-SAT on the textbook model",
+)

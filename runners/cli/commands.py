@@ -1,0 +1,169 @@
+"""Each command: from parsed arguments to a public function, and from its result to text."""
+
+import json
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from ... import runners
+from ...problems import InputError, InvalidSolutionError, get_family, load_instance
+from ..store.errors import PlatformError
+
+_JSON_FIELDS = (
+    *("problem", "instance", "algorithm", "seed", "sense", "status", "ending"),
+    *("primal", "dual", "gap", "time", "cpu_time", "time_to_best", "solution"),
+    *("unverified", "params", "counters", "peak_memory", "reference", "message"),
+    *("primal_trace", "dual_trace"),
+)
+
+
+def dispatch(args: Namespace) -> int:
+    try:
+        return _COMMANDS[args.command](args)
+    except (InputError, PlatformError) as error:
+        print(f"boundbench: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+
+
+def _run(args: Namespace) -> int:
+    study = runners.run_study(args.overrides, multirun=args.multirun, config_dir=args.config_dir)
+    return int(any(result.failed for result in study.results))
+
+
+def _solve(args: Namespace) -> int:
+    params = {key.removeprefix("algorithm."): value for key, value in _settings(args).items()}
+    names = get_family(args.problem).read_options.parameter_names()
+    options = {name: params.pop(name) for name in names if name in params}
+    result = runners.solve(
+        load_instance(args.file, args.problem, **options),
+        args.algorithm,
+        params,
+        time_limit=args.time_limit,
+        seed=args.seed,
+        target=args.target,
+        memory_limit=args.memory_limit,
+    )
+    if args.json:
+        print(json.dumps({name: getattr(result, name) for name in _JSON_FIELDS}))
+    else:
+        _print_result(result)
+    if result.failed:
+        print(f"{result.log}{result.ending}: {result.message}", file=sys.stderr)
+    return int(result.failed)
+
+
+def _print_result(result: "runners.Result") -> None:
+    best_at = f" (found at {result.time_to_best:.3f} s)" if result.primal is not None else ""
+    rows = {
+        "status": f"{result.status} ({result.sense})",
+        "ending": result.ending,
+        "primal": "none" if result.primal is None else f"{result.primal}{best_at}",
+        "dual": "none" if result.dual is None else result.dual,
+        "gap": "none" if result.gap is None else f"{result.gap:.4%}",
+        "time": f"{result.time:.3f} s (CPU {result.cpu_time:.3f} s)",
+        **result.counters,
+    }
+    if result.message and not result.failed:
+        rows["reason"] = result.message
+    if result.unverified is not None:
+        rows["unverified"] = f"{result.unverified}, with no solution behind it"
+    if result.reference is not None:
+        rows["published"] = f"{result.reference} ({result.reference_status})"
+    print(result.title)
+    for name, value in rows.items():
+        print(f"  {name:<12} {value}")
+
+
+def _check(args: Namespace) -> int:
+    try:
+        value = runners.check(args.file, args.solution, args.problem, **_settings(args))
+    except InvalidSolutionError as error:
+        print(f"infeasible: {error}")
+        return 1
+    print(f"feasible, value {value}")
+    return 0
+
+
+def _conform(args: Namespace) -> int:
+    params = {key.removeprefix("algorithm."): value for key, value in _settings(args).items()}
+    outcome = runners.conform(
+        args.algorithm,
+        args.problem,
+        params,
+        cases=args.cases,
+        time_limit=args.time_limit,
+        exact=args.exact,
+    )
+    verdict = f"{len(outcome.faults)} fault(s)" if outcome.faults else "conforms"
+    print(
+        *outcome.faults,
+        f"{verdict}; optimal in {outcome.optima_found} of {outcome.cases} cases",
+        sep="\n",
+    )
+    return int(bool(outcome.faults))
+
+
+def _report(args: Namespace) -> int:
+    flags = ("out", "target_gap", "figures", "experiment", "time_limit", "references")
+    options = _settings(args)
+    for flag in options.keys() & set(flags):
+        raise InputError(f"'{flag}' is a flag of its own: --{flag.replace('_', '-')}.")
+    keywords: dict[str, Any] = {flag: getattr(args, flag) for flag in flags} | options
+    print(runners.write_report(*args.sources, **keywords))
+    return 0
+
+
+def _export(args: Namespace) -> int:
+    runners.export(args.study, sys.stdout)
+    sys.stdout.flush()
+    return 0
+
+
+def _dashboard(args: Namespace) -> int:
+    with suppress(KeyboardInterrupt), runners.open_dashboard(args.study, args.port) as address:
+        print(f"MLflow is at {address} (Ctrl-C stops it).", flush=True)
+        while True:
+            time.sleep(60)
+    return 0
+
+
+def _list(args: Namespace) -> int:
+    print(runners.list_catalogue(args.config_dir), flush=True)
+    return 0
+
+
+def _generate(args: Namespace) -> int:
+    paths = runners.generate_files(
+        args.problem, _settings(args), folder=args.out, seed=args.seed, count=args.count
+    )
+    print(*paths, sep="\n")
+    return 0
+
+
+def _mps(args: Namespace) -> int:
+    print(runners.write_mps(args.file, args.problem, args.out, **_settings(args)))
+    return 0
+
+
+def _settings(args: Namespace) -> dict[str, str]:
+    for setting in args.set:
+        if "=" not in setting:
+            raise InputError(f"--set takes KEY=VALUE, not '{setting}'.")
+    return dict(setting.split("=", 1) for setting in args.set)
+
+
+_COMMANDS: dict[str, Callable[[Namespace], int]] = {
+    "run": _run,
+    "solve": _solve,
+    "check": _check,
+    "conform": _conform,
+    "report": _report,
+    "export": _export,
+    "dashboard": _dashboard,
+    "list": _list,
+    "generate": _generate,
+    "mps": _mps,
+}

@@ -1,0 +1,151 @@
+"""Starting and stopping Ray: by default a private one, which knows only loopback."""
+
+import logging
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import psutil
+
+from ...problems import InputError
+from ..execution.processes import kill_trees
+from .janitor import janitor, lives_in
+
+_QUIET = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    # Under `uv run`, Ray would upload the working folder.
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+}
+_PRIVATE = {
+    # Despite its name, this makes Ray bind to loopback on Linux too.
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+    # Ray's own bookkeeping would share the cores with the runs that are being timed.
+    "RAY_enable_metrics_collection": "0",
+    "RAY_task_events_report_interval_ms": "0",
+    "RAY_raylet_report_resources_period_milliseconds": "1000",
+    # Supervisors enforce memory limits. Ray's monitor would kill supervisors.
+    "RAY_memory_monitor_refresh_ms": "0",
+    # Ray would kill a supervisor's guardians before they have killed what the workers started.
+    "RAY_kill_child_processes_on_worker_exit": "0",
+    # Ray renames its processes, which would overwrite the HOME by which we know them.
+    "SPT_NOENV": "1",
+}
+_LONGEST_TEMPORARY_PATH = 25
+"""Ray puts sockets about 80 characters below this folder, and their paths hold 103 to 107."""
+
+
+@contextmanager
+def ray_runtime(address: str | None, workers: int) -> Iterator[None]:
+    """Ray, connected. If the caller has already started it, that one is used and left running."""
+    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+        yield
+    else:
+        with _cluster(address) if address else _private(workers):
+            yield
+
+
+def private_environment(home: Path) -> dict[str, str]:
+    """The variables under which Ray keeps to loopback, given an empty folder for its home."""
+    # Unless this file is in its home, Ray asks the cloud metadata addresses where it is running.
+    (home / "ray_bootstrap_config.yaml").write_text("{}")
+    return {**_QUIET, **_PRIVATE, "HOME": str(home)}
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[None]:
+    with _environment(_QUIET):
+        import ray
+
+        try:
+            ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"Cannot use the Ray cluster at '{address}': {error}") from None
+    try:
+        yield
+    finally:
+        ray.shutdown()
+
+
+@contextmanager
+def _private(workers: int) -> Iterator[None]:
+    short = len(tempfile.gettempdir()) + len("/bb-12345678") <= _LONGEST_TEMPORARY_PATH
+    scratch = Path(tempfile.mkdtemp(prefix="bb-", dir=None if short else "/tmp"))
+    with janitor(scratch):
+        try:
+            _start(scratch, workers)
+            yield
+        finally:
+            _stop(scratch)
+
+
+def _start(scratch: Path, workers: int) -> None:
+    with _environment(private_environment(scratch)), _silenced(scratch):
+        import ray
+
+        # The variable is read on import, which the caller may have done already.
+        ray._private.ray_constants.ENABLE_RAY_CLUSTER = False
+        ray.init(
+            address="local",
+            num_cpus=workers,
+            num_gpus=0,
+            include_dashboard=False,
+            logging_level=logging.ERROR,
+            log_to_driver=False,
+            _temp_dir=str(scratch),
+        )
+
+
+def _stop(scratch: Path) -> None:
+    """Kill Ray's processes: its own graceful stop takes over a second, and nothing needs saving."""
+
+    def kill_all() -> None:
+        kill_trees(child for child in psutil.Process().children() if lives_in(child, scratch))
+
+    ray = sys.modules.get("ray")
+    if ray is not None and hasattr(ray, "is_initialized") and ray.is_initialized():
+        # The driver must leave while the services are still up, or it waits for them.
+        node = ray._private.worker._global_node
+        stop_gracefully = node.kill_all_processes
+
+        def stop_at_once(**options: bool) -> None:
+            kill_all()
+            stop_gracefully(**options)
+
+        node.kill_all_processes = stop_at_once
+        ray.shutdown()
+    kill_all()
+    shutil.rmtree(scratch, ignore_errors=True)
+
+
+@contextmanager
+def _silenced(scratch: Path) -> Iterator[None]:
+    """Ray's native code announces its start on the standard streams."""
+    sys.stdout.flush()
+    kept = {stream: os.dup(stream) for stream in (1, 2)}
+    with (scratch / "start.log").open("w") as log:
+        try:
+            for stream in kept:
+                os.dup2(log.fileno(), stream)
+            yield
+        finally:
+            for stream, copy in kept.items():
+                os.dup2(copy, stream)
+                os.close(copy)
+
+
+@contextmanager
+def _environment(values: Mapping[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in values}
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value

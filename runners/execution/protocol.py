@@ -1,0 +1,111 @@
+"""The lines by which a program reports. `docs/own-algorithm.md` defines them."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from ...problems import Instance, InvalidSolutionError
+from .clock import ClockedRun
+
+
+class Protocol:
+    def __init__(self, instance: Instance, run: ClockedRun) -> None:
+        self._instance, self._run = instance, run
+        # Only a formula has these, and with them the lines of the MaxSAT Evaluation.
+        self._variables: int = getattr(instance, "num_variables", 0)
+        self._value_of_cost = getattr(instance, "value_of_falsified", lambda cost: cost)
+        self._literals: list[str] = []
+        self._solution: list[float] | None = None
+        self._announced: float | None = None
+        self._claims_optimum = False
+
+    def read(self, line: str) -> None:
+        """A line that is not of the protocol goes to the log."""
+        word, *rest = line.split() or [""]
+        numbers = (
+            []
+            if word not in ("solution", "columns", "bound", "value", "o")
+            else [_number(each) for each in rest]
+        )
+        numeric = None not in numbers
+        values = [number for number in numbers if number is not None]
+        if word == "solution" and numeric:
+            self._report(values)
+        elif word == "columns" and numeric and self._instance.has_mip_model:
+            self._report_columns(values)
+        elif word == "bound" and numeric and len(rest) == 1:
+            self._run.report_bound(values[0])
+        elif word in ("value", "o") and numeric and len(rest) == 1:
+            self._announced = self._value_of_cost(values[0]) if word == "o" else values[0]
+            self._run.send("value", self._announced)
+        elif [word, *rest] in (["infeasible"], ["s", "UNSATISFIABLE"]):
+            self._run.report_infeasible()
+        elif [word, *rest] in (["optimal"], ["s", "OPTIMUM", "FOUND"]):
+            self._claims_optimum = True
+            # In the MaxSAT Evaluation the solution may follow the claim; its value tells whether it has come.
+            if word == "optimal" or self._announced is not None:
+                self._settle_claim()
+        elif word == "count" and len(rest) == 2 and (count := _number(rest[1])) is not None:
+            self._run.report_counters(**{rest[0]: count})
+        elif word == "v" and self._variables:
+            self._read_values(rest)
+        elif word:
+            print(line[-4000:])
+
+    def finish(self, cut_off: bool) -> None:
+        """`cut_off`: a signal ended the program, so half a solution is not its fault."""
+        if cut_off:
+            return
+        if self._literals:
+            self._report_literals()
+        self._settle_claim()
+
+    def _settle_claim(self) -> None:
+        """A claim of optimality makes the last solution's value a bound."""
+        if self._claims_optimum and self._solution is not None:
+            with suppress(InvalidSolutionError):
+                value = self._instance.evaluate(self._solution)
+                # Otherwise it is about a value whose solution never came.
+                if self._announced is None or self._instance.objective.proves(
+                    self._announced, value
+                ):
+                    self._run.report_bound(value)
+
+    def _report(self, solution: list[float]) -> None:
+        self._solution = solution
+        self._run.report_solution(solution)
+        self._settle_claim()
+
+    def _report_columns(self, values: list[float]) -> None:
+        try:
+            self._report(
+                self._instance.solution_from_columns(np.array(values, dtype=np.float64)).tolist()
+            )
+        except (ValueError, IndexError):
+            self._report([math.nan])
+
+    def _read_values(self, words: list[str]) -> None:
+        """A string of 0 and 1; or, as before 2020, literals, perhaps over several lines."""
+        bits = words[0] if len(words) == 1 and not self._literals else ""
+        if bits and not bits.strip("01") and len(bits) >= self._variables:
+            self._report([int(bit) for bit in bits[: self._variables]])
+            return
+        self._literals += [word for word in words if word != "0"]
+        if self._literals and (len(self._literals) >= self._variables or words[-1:] == ["0"]):
+            self._report_literals()
+
+    def _report_literals(self) -> None:
+        solution = [math.nan] * self._variables
+        for literal in map(_number, self._literals):
+            if isinstance(literal, int) and 0 < abs(literal) <= self._variables:
+                solution[abs(literal) - 1] = int(literal > 0)
+        self._literals = []
+        self._report(solution)
+
+
+def _number(word: str) -> float | None:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(word)
+    return None

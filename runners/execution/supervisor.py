@@ -1,0 +1,170 @@
+"""One core's supervisor: keeps workers warm, and replaces one when a run has spoilt it."""
+
+import json
+import os
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Self
+
+from ...algorithms import algorithm_names
+from ...algorithms.solvers import NEED_AN_EXTRA
+from ...problems import generate_instances
+from ...problems.family import family_names, get_family
+from ...problems.user_code import Code
+from ..store.records import Result, RunSpec
+from .cores import CoreClaim
+from .environment import describe_environment
+from .referee import Referee
+from .shipment import Shipment, pack
+from .watch import Observation, Watch
+from .worker import Order
+from .worker_process import WorkerProcess, new_worker
+
+GRACE = 0.5
+"""Seconds between the moment at which a run should return and its being killed."""
+
+_REHEARSAL_LIMIT = 1.0
+_REHEARSAL_GRACE = 5.0
+_MOST_REHEARSALS = 5
+_LEFTOVER_BYTES = 50 * 10**6
+_MOST_WORKERS = 4
+_SHARED = ""
+
+
+@dataclass
+class _Warm:
+    process: WorkerProcess
+    rehearsed: set[str] = field(default_factory=set)
+    memory_at_rest: int | None = None
+
+
+class Supervisor:
+    """Runs one algorithm at a time. Use it from one thread, which its workers do not outlive.
+
+    The built-in algorithms share a worker. Each optional solver, and each user's code, has its own.
+    """
+
+    def __init__(self, environment: Mapping[str, str] | None = None) -> None:
+        self.core = CoreClaim()
+        self._environment = os.environ if environment is None else environment
+        self._workers: dict[str, _Warm] = {}
+        self._fails_rehearsal: set[str] = set()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for kind in list(self._workers):
+            self._discard(kind)
+        self.core.release()
+
+    def interrupt(self) -> None:
+        """From another thread, make what is running end as a crash."""
+        for warm in list(self._workers.values()):
+            warm.process.terminate()
+
+    def rehearse(self, spec: RunSpec) -> None:
+        """Run a built-in algorithm for a moment on a small instance, to import and compile all it needs."""
+        if spec.algorithm not in algorithm_names():
+            return
+        # An algorithm picks its kernels by its switches, not by its numbers.
+        switches = {k: v for k, v in spec.params.items() if isinstance(v, str | bool)}
+        what = json.dumps([spec.algorithm, spec.problem, switches], sort_keys=True)
+        kind = _kind(spec)
+        if what in self._warm(kind).rehearsed or what in self._fails_rehearsal:
+            return
+        family = get_family(spec.problem if spec.problem in family_names() else family_names()[0])
+        sample = generate_instances(family.name, family.rehearsal)[0]
+        order = Order(
+            spec.algorithm,
+            spec.params,
+            None,
+            pack(sample),
+            0,
+            _REHEARSAL_LIMIT,
+            None,
+            rehearsal=True,
+        )
+        # First calls are slow, so a rehearsal can end before it has reached every kernel.
+        for _ in range(_MOST_REHEARSALS):
+            seen = self._follow(
+                kind, order, Referee(sample.instance, _REHEARSAL_LIMIT), _REHEARSAL_GRACE
+            )
+            if kind not in self._workers:
+                self._fails_rehearsal.add(what)
+                return
+            if seen.compile_time == 0:
+                break
+        warm = self._workers[kind]
+        warm.rehearsed.add(what)
+        warm.memory_at_rest = warm.process.memory()
+
+    def run(self, spec: RunSpec, shipment: Shipment, code: Code | None = None) -> Result:
+        self.rehearse(spec)
+        kind, instance = _kind(spec), shipment.open()
+        referee = Referee(instance, spec.time_limit, spec.target)
+        order = Order(
+            spec.algorithm,
+            spec.params,
+            code,
+            shipment,
+            spec.seed,
+            spec.time_limit,
+            spec.memory_limit,
+        )
+        seen = self._follow(kind, order, referee, GRACE)
+        if kind in self._workers and self._is_spoilt(kind, seen, spec):
+            self._discard(kind)
+        if referee.status == "infeasible" and not seen.message:
+            seen.message = instance.why_infeasible() or ""
+        return Result(
+            **{field.name: getattr(spec, field.name) for field in fields(RunSpec)},
+            **referee.verdict(),
+            **{name: value for name, value in vars(seen).items() if name != "memory_at_start"},
+            id=uuid.uuid4().hex,
+            key=spec.compute_key(),
+            environment=describe_environment(),
+        )
+
+    def _is_spoilt(self, kind: str, seen: Observation, spec: RunSpec) -> bool:
+        """Whether memory, or a user's processes or threads, are left to burden the next run."""
+        warm = self._workers[kind]
+        warm.memory_at_rest = warm.memory_at_rest or seen.memory_at_start
+        if warm.process.memory() > warm.memory_at_rest + _LEFTOVER_BYTES:
+            return True
+        return spec.algorithm not in algorithm_names() and warm.process.activity() != (1, 1)
+
+    def _warm(self, kind: str) -> _Warm:
+        if kind in self._workers and not self._workers[kind].process.is_alive():
+            self._discard(kind)
+        if kind not in self._workers and len(self._workers) == _MOST_WORKERS:
+            self._discard(next(iter(self._workers)))
+        warm = (
+            self._workers.pop(kind)
+            if kind in self._workers
+            else _Warm(new_worker(self._environment))
+        )
+        self._workers[kind] = warm
+        return warm
+
+    def _follow(self, kind: str, order: Order, referee: Referee, grace: float) -> Observation:
+        watch = Watch(self._warm(kind).process, order, referee, grace, self.core)
+        try:
+            return watch.follow()
+        finally:
+            if not watch.returned or watch.seen.ending in ("crashed", "out_of_memory"):
+                self._discard(kind)
+
+    def _discard(self, kind: str) -> None:
+        self._workers.pop(kind).process.kill()
+
+
+def _kind(spec: RunSpec) -> str:
+    if spec.algorithm in NEED_AN_EXTRA:
+        return spec.algorithm
+    return (
+        _SHARED
+        if spec.algorithm in algorithm_names()
+        else f"{spec.params.get('function', spec.algorithm)} {spec.code}"
+    )

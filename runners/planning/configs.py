@@ -1,0 +1,130 @@
+"""From resolved configs, which are plain mappings, to checked jobs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+
+from ...problems import InputError
+from ...problems.errors import unknown_name
+from ..execution.methods import Method, find_method
+from ..store.limits import Limits, parse_limits
+from .jobs import Job, Setup, parse_seeds
+from .selection import Config, InstanceStore, Selection, as_list, reading_options
+
+_JOB_KEYS = (
+    "algorithm",
+    "instances",
+    "problem",
+    "files",
+    "seeds",
+    "via_model",
+    *Limits.parameter_names(),
+)
+_SETUP_KEYS = ("study", "workers", "redo_older", "report", "score", "ray", "mlflow")
+
+
+def parse_setup(configs: Sequence[Config]) -> Setup:
+    first = configs[0]
+    for key in _SETUP_KEYS:
+        if any(config.get(key) != first.get(key) for config in configs):
+            raise InputError(f"'{key}' cannot be swept: all runs of a command share it.")
+    nested = {"ray": ["address"], "mlflow": ["enabled", "uri"]}
+    values = {key: first.get(key) for key in _SETUP_KEYS if key not in nested}
+    for key, inner in nested.items():
+        if not isinstance(first.get(key), dict) or set(first[key]) != set(inner):
+            known = " and ".join(f"'{key}.{name}'" for name in inner)
+            raise InputError(f"'{key}' holds only {known}.")
+        values |= {f"{key}_{name}": first[key][name] for name in inner}
+    return Setup.from_mapping(values, "config")
+
+
+def parse_jobs(
+    configs: Sequence[Config], store: InstanceStore, notices: list[str]
+) -> list[list[Job]]:
+    """Each config's jobs. All is checked before the first instance is read, which can take long."""
+    if len({c["seeds"] for c in configs if isinstance(c.get("seeds"), int)}) > 1:
+        raise InputError("seeds=N is a count and cannot be swept. Name seeds as seeds=[1,2,3].")
+    jobs = _without_instances(configs, notices)
+    selections = [_parse_selection(config) for config in configs]
+    instances = [store.select(selection, notices) for selection in selections]
+    return [
+        [replace(job, instances=selected) for job in own]
+        for own, selected in zip(jobs, instances, strict=True)
+    ]
+
+
+def _without_instances(configs: Sequence[Config], notices: list[str]) -> list[list[Job]]:
+    """A parameter goes to those algorithms of the sweep that have it. At least one must."""
+    choices = [_algorithm_choice(config) for config in configs]
+    found: dict[str, Method] = {}
+    methods = []
+    for name, _, values in choices:
+        which = repr([name, values.get("function"), values.get("command")])
+        methods.append(found.get(which) or found.setdefault(which, find_method(name, values)))
+    takes_any = any(method.names is None for method in methods)
+    anywhere = {key for method in methods for key in [*(method.names or ()), *method.selection]}
+    jobs = []
+    for config, method, (_, label, values) in zip(configs, methods, choices, strict=True):
+        label, own = label or method.label, {}
+        for key, value in values.items():
+            selects_another = key in anywhere and key in ("function", "command")
+            if key in method.selection:
+                continue
+            if key in (method.names or ()) or (method.names is None and not selects_another):
+                own[key] = value
+            elif key not in anywhere and not takes_any:
+                owners = dict.fromkeys(each.label or each.name for each in methods)
+                raise unknown_name(f"{' or '.join(owners)} parameter", key, anywhere)
+            elif not selects_another:
+                notices.append(
+                    f"{label or method.name} has no parameter '{key}', and runs without it."
+                )
+        # A list sweeps a parameter within one config, without crossing it with the other configs.
+        options = [
+            value if isinstance(value, list) and value else [value] for value in own.values()
+        ]
+        settings = [dict(zip(own, chosen, strict=True)) for chosen in product(*options)]
+        jobs.append([_parse_job(config, method, label, method.resolve(each)) for each in settings])
+    return jobs
+
+
+def _algorithm_choice(config: Config) -> tuple[str, str | None, Config]:
+    values = config.get("algorithm")
+    if not isinstance(values, dict) or "name" not in values:
+        raise InputError(
+            "Choose an algorithm (algorithm=highs) or an experiment (experiment=quickstart). "
+            "A config of your own needs a 'name'. 'boundbench list' shows them all."
+        )
+    values = dict(values)
+    label = values.pop("label", None)
+    return str(values.pop("name")), None if label is None else str(label), values
+
+
+def _parse_job(config: Config, method: Method, label: str | None, params: Config) -> Job:
+    if not isinstance(via_model := config.get("via_model"), bool):
+        raise InputError(f"via_model must be true or false, not '{via_model}'.")
+    return Job(
+        method=method,
+        label=label,
+        params=params,
+        seeds=parse_seeds(config.get("seeds")),
+        limits=parse_limits(*(config.get(name) for name in Limits.parameter_names())),
+        instances=[],
+        via_model=via_model,
+    )
+
+
+def _parse_selection(config: Config) -> Selection:
+    instances = config.get("instances") or {"sets": []}
+    sets = instances.get("sets") if isinstance(instances, dict) else None
+    if not isinstance(sets, list) or not all(isinstance(each, dict) for each in sets):
+        raise InputError("An instances config must hold 'sets', a list of mappings.")
+    problem = None if config.get("problem") is None else str(config["problem"])
+    # Any other key is for the family's reader.
+    keys = [*_JOB_KEYS, *_SETUP_KEYS]
+    options = {key: value for key, value in config.items() if key not in keys and value is not None}
+    if options:
+        known = reading_options(as_list(problem))
+        for key in options.keys() - known:
+            raise unknown_name("key", key, [*keys, *known])
+    return Selection(problem, as_list(config.get("files")), sets, options)

@@ -1,0 +1,150 @@
+"""Composing and sweeping a study's configs with Hydra."""
+
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, cast
+
+from hydra import initialize_config_module
+from hydra._internal.callbacks import Callbacks
+from hydra.core.config_store import ConfigStore
+from hydra.core.global_hydra import GlobalHydra
+from hydra.core.object_type import ObjectType
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.plugins import Plugins
+from hydra.errors import HydraException
+from hydra.types import HydraContext, RunMode
+from omegaconf import DictConfig, OmegaConf, open_dict
+from omegaconf.errors import OmegaConfBaseException
+from yaml import YAMLError
+
+from hydra_plugins.boundbench_launcher import BatchLauncher
+
+from ...problems import InputError
+from ...problems.reading.paths import suggest_path
+from ...problems.reading.text import read_text
+from ...problems.user_code import entry_points
+from .overrides import explain, open_parameter, prepare_override
+from .selection import Config, reading_options
+
+BatchFunction = Callable[[list[Config]], list[float]]
+"""Runs a batch of jobs, given their resolved configs, and returns each one's score."""
+
+
+def sweep(
+    overrides: Sequence[str], multirun: bool, config_dir: Path | None, run_batch: BatchFunction
+) -> str | None:
+    """Have Hydra's sweeper hand all its jobs to `run_batch`. A single run is a sweep of one.
+
+    Returns what a tuning sweeper has found, as YAML.
+    """
+    with _config_loader(config_dir) as loader, tempfile.TemporaryDirectory() as scratch:
+        readers = _reading_options(overrides)
+        try:
+            prepared = [prepare_override(override, readers) for override in overrides]
+            config = loader.load_configuration("config", prepared, RunMode.MULTIRUN)
+            arguments = cast(list[str], OmegaConf.to_container(config.hydra.overrides.task))
+            if not multirun and config.hydra.mode != RunMode.MULTIRUN:
+                _refuse_sweeps(arguments)
+            _adapt(config, scratch, readers)
+            # Hydra's own scan for plugins misses those of an editable install.
+            Plugins.instance().register(BatchLauncher)
+            context = HydraContext(config_loader=loader, callbacks=Callbacks(config))
+            sweeper = Plugins.instance().instantiate_sweeper(
+                hydra_context=context, task_function=run_batch, config=config
+            )
+            # The launcher composes every job before any runs. Doing so twice would take seconds.
+            vars(sweeper)["validate_batch_is_legal"] = lambda _: None
+            sweeper.sweep(arguments)
+            tuned = Path(scratch, "optimization_results.yaml")
+            return tuned.read_text(encoding="utf-8").replace("++", "") if tuned.exists() else None
+        except (HydraException, OmegaConfBaseException) as error:
+            raise explain(error, [*_keys(loader), *readers], _options(loader)) from None
+        except (YAMLError, UnicodeError) as error:
+            raise InputError(f"A config file is not valid YAML: {error}") from None
+
+
+def config_options(config_dir: Path | None = None) -> dict[str, list[str]]:
+    """The options of the groups `algorithm`, `experiment` and `instances`."""
+    with _config_loader(config_dir) as loader:
+        return _options(loader)
+
+
+@contextmanager
+def _config_loader(config_dir: Path | None) -> Iterator[Any]:
+    if config_dir is not None and not config_dir.is_dir():
+        raise InputError(f"There is no config folder '{config_dir}'.{suggest_path(config_dir)}")
+    for name in entry_points("algorithms"):
+        ConfigStore.instance().store(group="algorithm", name=name, node={"name": name})
+    # The caller may be a Hydra application itself.
+    outer = GlobalHydra.instance().hydra
+    GlobalHydra.instance().clear()
+    try:
+        with (
+            initialize_config_module("boundbench.conf", version_base="1.3", job_name="boundbench"),
+            tempfile.TemporaryDirectory() as recoded,
+        ):
+            loader = GlobalHydra.instance().config_loader()
+            if config_dir is not None:
+                # In front, so that a user's file wins over a shipped one of the same name.
+                loader.get_search_path().prepend("user", f"file://{config_dir.absolute()}")
+                _recode(config_dir, Path(recoded))
+                loader.get_search_path().prepend("user", f"file://{recoded}")
+                loader.repository.initialize_sources(loader.get_search_path())  # type: ignore[attr-defined]
+            yield loader
+    finally:
+        GlobalHydra.instance().hydra = outer
+
+
+def _recode(config_dir: Path, folder: Path) -> None:
+    """Hydra reads only plain UTF-8, so a config that was saved otherwise gets a copy in the folder."""
+    for group in ("algorithm", "experiment", "instances"):
+        for path in (config_dir / group).rglob("*.yaml"):
+            text, copy = read_text(path).encode(), folder / path.relative_to(config_dir)
+            if text != path.read_bytes().replace(b"\r\n", b"\n"):
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                copy.write_bytes(text)
+
+
+def _reading_options(overrides: Sequence[str]) -> set[str]:
+    """With those of a user's family that the command names. A wrong name is explained later."""
+    named = [each.removeprefix("problem=") for each in overrides if each.startswith("problem=")]
+    with suppress(InputError):
+        return reading_options(name for names in named for name in names.split(","))
+    return reading_options()
+
+
+def _refuse_sweeps(arguments: list[str]) -> None:
+    for override in OverridesParser.create().parse_overrides(arguments):
+        if override.is_sweep_override():
+            raise InputError(
+                f"'{override.key_or_group}' has several values. Add -m to sweep over them, "
+                "or write a list as [a,b]."
+            )
+
+
+def _adapt(config: DictConfig, scratch: str, readers: set[str]) -> None:
+    """Send Hydra's own output away (the journal has it all), and open the swept parameters."""
+    OmegaConf.set_readonly(config.hydra, False)
+    with open_dict(config):
+        config.hydra.sweep.dir = scratch
+        if params := config.hydra.sweeper.get("params"):
+            config.hydra.sweeper.params = {open_parameter(k, readers): v for k, v in params.items()}
+
+
+def _keys(loader: Any) -> list[str]:
+    config = loader.load_configuration("config", [], RunMode.RUN)
+    groups = {key: node for key, node in config.items() if isinstance(node, DictConfig)}
+    return [*config, *(f"{key}.{inner!s}" for key, node in groups.items() for inner in node)]
+
+
+def _options(loader: Any) -> dict[str, list[str]]:
+    def below(group: str) -> list[str]:
+        folders = loader.get_group_options(group, ObjectType.GROUP)
+        nested = [
+            f"{f}/{name}" for f in folders if f != "__pycache__" for name in below(f"{group}/{f}")
+        ]
+        return [*loader.get_group_options(group), *nested]
+
+    return {group: below(group) for group in ("algorithm", "experiment", "instances")}

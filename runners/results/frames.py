@@ -1,0 +1,93 @@
+"""Results as the data frames that `analysis` works on, and as CSV."""
+
+import csv
+from collections.abc import Sequence
+from itertools import chain
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from ...analysis.table import as_spreadsheet_text
+from ...analysis.variants import variant_names
+from ..store.records import Result
+
+_COLUMNS = (
+    *("problem", "instance", "algorithm", "seed", "sense", "status", "ending"),
+    *("primal", "dual", "gap", "time", "cpu_time", "time_to_best", "variant", "unverified"),
+    *("time_limit", "memory_limit", "target", "peak_memory", "reference", "reference_status"),
+    *("exact", "integral", "fingerprint", "origin", "message", "id"),
+)
+_NUMBERS = (
+    *("primal", "dual", "gap", "unverified", "reference", "target"),
+    *("time", "cpu_time", "time_to_best", "time_limit", "memory_limit"),
+)
+
+
+def runs_frame(results: Sequence[Result]) -> pd.DataFrame:
+    """One row per run, with a column `param.NAME`, `count.NAME` and `env.NAME` for each there is."""
+    columns, rows = _table(results)
+    # The copy joins the columns into a few blocks. pandas warns of a frame with a hundred.
+    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(_NUMBERS, float)).copy()
+
+
+def traces_frame(results: Sequence[Result]) -> pd.DataFrame:
+    """The columns `id`, `bound` (`primal` or `dual`), `time` and `value`."""
+    traces = [trace for result in results for trace in (result.primal_trace, result.dual_trace)]
+    lengths = np.array([len(trace) for trace in traces], dtype=np.int64)
+    points = np.fromiter(chain.from_iterable(chain.from_iterable(traces)), float).reshape(-1, 2)
+    owner = np.repeat(np.arange(lengths.size), lengths)
+    return pd.DataFrame(
+        {
+            "id": pd.Categorical.from_codes(
+                owner // 2, pd.Index([result.id for result in results])
+            ),
+            "bound": pd.Categorical.from_codes(owner % 2, pd.Index(["primal", "dual"])),
+            "time": points[:, 0],
+            "value": points[:, 1],
+        }
+    )
+
+
+def write_csv(results: Sequence[Result], out: IO[str]) -> None:
+    """One row per run. Whole numbers are exact, and missing ones empty."""
+    columns, rows = _table(results)
+    writer = csv.DictWriter(out, columns, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(
+        {name: as_spreadsheet_text(value) for name, value in row.items()} for row in rows
+    )
+
+
+def _table(results: Sequence[Result]) -> tuple[list[str], list[dict[str, Any]]]:
+    results = sorted(results, key=lambda r: (r.problem, r.instance, r.algorithm, r.seed, r.key))
+    variants = variant_names(
+        [(result.label or result.algorithm, _settings(result)) for result in results]
+    )
+    rows = [
+        {name: variant if name == "variant" else getattr(result, name) for name in _COLUMNS}
+        | {f"param.{name}": value for name, value in result.params.items()}
+        | {f"count.{name}": value for name, value in result.counters.items()}
+        | {f"env.{name}": value for name, value in result.environment.items()}
+        for result, variant in zip(results, variants, strict=True)
+    ]
+    _tell_namesakes_apart(rows)
+    return [*_COLUMNS, *sorted({name for row in rows for name in row} - set(_COLUMNS))], rows
+
+
+def _settings(result: Result) -> dict[str, Any]:
+    limits = ("time_limit", "memory_limit", "target")
+    return result.params | {name: getattr(result, name) for name in limits}
+
+
+def _tell_namesakes_apart(rows: list[dict[str, Any]]) -> None:
+    """Give each content one name, and each name one content."""
+    names: dict[tuple[str, str], str] = {}
+    contents: dict[tuple[str, str], set[tuple[str, str]]] = {}
+    for row in rows:
+        content = (row["fingerprint"], row["sense"])
+        row["instance"] = names.setdefault(content, row["instance"])
+        contents.setdefault((row["problem"], row["instance"]), set()).add(content)
+    for row in rows:
+        if len(contents[row["problem"], row["instance"]]) > 1:
+            row["instance"] += f" ({row['sense']} {row['fingerprint'][:6]})"

@@ -1,0 +1,42 @@
+"""Judging a run as if its time limit had been shorter."""
+
+from dataclasses import replace
+
+from ...problems.objective import relative_gap
+from ..store.records import Result, Status
+
+
+def cut_at(result: Result, limit: float) -> Result:
+    """What the run had reported by then. An invalid run stays invalid, whenever its fault showed."""
+    if result.time_limit <= limit:
+        return result
+    if result.time <= limit:
+        return replace(result, time_limit=limit)
+    primal_trace = [point for point in result.primal_trace if point[0] <= limit]
+    dual_trace = [point for point in result.dual_trace if point[0] <= limit]
+    found, primal = primal_trace[-1] if primal_trace else (None, None)
+    dual = dual_trace[-1][1] if dual_trace else None
+    status: Status = "unknown" if primal is None else "feasible"
+    gap = None
+    if primal is not None and dual is not None:
+        status = "optimal" if result.objective.proves(dual, primal) else status
+        gap = 0.0 if status == "optimal" else relative_gap(primal, dual)
+    invalid = result.ending == "invalid"
+    return replace(
+        result,
+        time_limit=limit,
+        status=status,
+        ending="invalid" if invalid else "finished" if status == "optimal" else "time_limit",
+        message=result.message if invalid else "",
+        primal=primal,
+        dual=dual,
+        gap=gap,
+        time=limit,
+        cpu_time=result.cpu_time * limit / result.time,
+        time_to_best=found,
+        unverified=None,
+        counters={},
+        solution=result.solution if primal == result.primal else None,
+        primal_trace=primal_trace,
+        dual_trace=dual_trace,
+    )

@@ -1,0 +1,83 @@
+"""The steps of a study: plan, start the workers, run and record, report."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from .cluster.workers import Workers
+from .console import Display
+from .planning.jobs import Job, Setup
+from .planning.plan import Plan, expand, make_plan
+from .planning.selection import Config
+from .results.studies import Study
+from .store.records import Result
+from .tracking.recorder import Recorder
+
+
+class Session(ExitStack):
+    """What lasts over the batches of one command. Nothing is written or started before it is needed."""
+
+    _setup: Setup
+    _recorder: Recorder
+    _workers: Workers
+
+    def __init__(self, display: Display, arguments: Sequence[str]) -> None:
+        super().__init__()
+        self._display, self._arguments = display, arguments
+        self._keys: set[str] = set()
+
+    def run(
+        self, setup: Setup, jobs: Sequence[Job], configs: Sequence[Config], notices: list[str]
+    ) -> list[list[Result]]:
+        """Do the jobs' runs that the study lacks, and return each job's results."""
+        grid, job_keys = expand(jobs, notices)
+        if not self._keys:
+            self._open(setup)
+        plan = make_plan(grid, self.study().results, setup.redo_older, notices)
+        self._keys.update(plan.keys.values())
+        self._display.plan(plan, notices, self.study().damaged_lines)
+        if plan.todo:
+            self._recorder.begin(self._arguments, configs, len(plan.keys))
+            self._execute(plan)
+        results = {result.key: result for result in self.study().results}
+        return [[results[plan.keys[key]] for key in keys] for keys in job_keys]
+
+    def finish(self, tuned: str | None = None) -> Study:
+        """Sum up and report. Returns the study with the results of this command's grid."""
+        self._workers.close()
+        from .results.report_folder import ensure_report
+
+        whole = self.study()
+        study = replace(whole, results=[r for r in whole.results if r.key in self._keys])
+        self._display.summary(study)
+        if tuned:
+            (path := whole.folder / "tuned.yaml").write_text(tuned, encoding="utf-8")
+            self._display.say(f"{tuned}Saved as {path}")
+        if self._setup.report:
+            self._display.say(f"Report: {ensure_report(whole)}")
+        if trouble := self._recorder.finish():
+            self._display.warn(f"MLflow is behind; the same command catches up. {trouble}")
+        return study
+
+    def study(self) -> Study:
+        return self._recorder.study()
+
+    def _open(self, setup: Setup) -> None:
+        self._setup, folder = setup, Path(setup.study).expanduser()
+        self._recorder = self.enter_context(
+            Recorder(folder, setup.mlflow_enabled, setup.mlflow_uri)
+        )
+        self._workers = self.enter_context(Workers(setup.ray_address, setup.workers))
+
+    def _execute(self, plan: Plan) -> None:
+        local = self._setup.ray_address is None
+        self._workers.start(plan.templates(), lambda count: self._display.start(plan, count, local))
+        self._recorder.wait_until_quiet()
+        with self._display.progress(len(plan.todo)) as show:
+
+            def keep(results: list[Result]) -> None:
+                self._recorder.keep(results)
+                show(results)
+
+            self._workers.run(plan.todo, keep)

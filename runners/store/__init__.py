@@ -1,0 +1,1 @@
+"""What a run is, and the journal that keeps it. Every process uses this room, and it imports no other."""

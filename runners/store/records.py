@@ -1,0 +1,119 @@
+"""What a run is, and what came of it. The journal stores these fields under these names."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ...problems import NamedInstance, Objective
+from ...problems.objective import Sense
+
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
+SETTLED = ("optimal", "infeasible", "unbounded")
+Ending = Literal[
+    "finished", "target", "time_limit", "killed", "out_of_memory", "crashed", "invalid"
+]
+Trace = list[tuple[float, float]]
+"""(seconds, value) at each improvement of a bound."""
+
+_KEY_ENCODER = json.JSONEncoder(sort_keys=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunSpec:
+    """One algorithm on one instance, with one seed and one set of limits."""
+
+    problem: str
+    instance: str
+    origin: str
+    fingerprint: str
+    sense: Sense
+    integral: bool
+    reference: float | None
+    reference_status: str | None
+    reference_source: str | None
+    algorithm: str
+    label: str | None = None
+    exact: bool | None = None
+    """Whether the algorithm is an exact method, if that is known."""
+    params: dict[str, Any]
+    code: str | None = None
+    """A fingerprint of the user's own algorithm and family, if there are any."""
+    seed: int
+    time_limit: float
+    memory_limit: int | None = None
+    target: float | None = None
+
+    @property
+    def objective(self) -> Objective:
+        return Objective(self.sense, self.integral)
+
+    def compute_key(self, seed: int | None = None) -> str:
+        """Equal for runs that do the same work: names and labels have no part in it."""
+        what = [
+            self.fingerprint,
+            self.sense,
+            self.algorithm,
+            self.params,
+            self.seed if seed is None else seed,
+        ]
+        limits = [self.time_limit, self.memory_limit, self.target]
+        return hashlib.sha256(_KEY_ENCODER.encode(what + limits).encode()).hexdigest()[:24]
+
+    @property
+    def title(self) -> str:
+        return f"{self.label or self.algorithm} on {self.instance}, seed {self.seed}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(RunSpec):
+    """A run with the referee's verdict. Values are in the instance's own sense and units."""
+
+    id: str
+    key: str
+    """Shared by all attempts at one run."""
+    launch: str | None = None
+    """The id of the journal entry for the command that started the run."""
+    status: Status
+    ending: Ending
+    primal: float | None
+    dual: float | None
+    gap: float | None
+    unverified: float | None = None
+    """A value better than `primal` that a program announced without a solution. It counts for nothing."""
+    time: float
+    cpu_time: float
+    time_to_best: float | None
+    peak_memory: int
+    compile_time: float
+    counters: dict[str, float]
+    solution: list[float] | None = field(repr=False)
+    primal_trace: Trace = field(repr=False)
+    dual_trace: Trace = field(repr=False)
+    message: str
+    """Why the run failed, if it did, or why the instance is plainly infeasible."""
+    log: str = field(repr=False)
+    """The end of what the run printed."""
+    started: float
+    """Unix time."""
+    environment: dict[str, str] = field(repr=False)
+
+    @property
+    def failed(self) -> bool:
+        return self.ending in ("crashed", "invalid")
+
+
+def instance_fields(named: NamedInstance) -> dict[str, Any]:
+    """The fields of a `RunSpec` that describe the instance."""
+    reference = named.reference
+    return {
+        "problem": named.instance.problem,
+        "instance": named.name,
+        "origin": named.origin,
+        "fingerprint": named.fingerprint,
+        "sense": named.instance.objective.sense,
+        "integral": named.instance.objective.integral,
+        "reference": reference and reference.value,
+        "reference_status": reference and reference.status,
+        "reference_source": reference and reference.source,
+    }

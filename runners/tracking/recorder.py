@@ -1,0 +1,62 @@
+"""Writing a study: to its journal at once, and to MLflow behind that."""
+
+import time
+import uuid
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..execution.environment import git_commit
+from ..results.studies import Study, load_study
+from ..store.journal import JournalWriter
+from ..store.records import Result
+from .tracker import Tracker, without_password
+
+
+class Recorder(ExitStack):
+    """It holds the study's lock until it is closed."""
+
+    def __init__(self, folder: Path, tracked: bool, uri: str | None) -> None:
+        super().__init__()
+        self.folder, self._uri = folder, uri
+        self._journal = self.enter_context(JournalWriter(folder))
+        self._tracker = self.enter_context(Tracker(folder, uri)) if tracked else None
+        self._launch: str | None = None
+        self._study: Study | None = None
+
+    def study(self) -> Study:
+        """All that the journal has by now."""
+        self._study = self._study or load_study(self.folder)
+        return self._study
+
+    def begin(self, arguments: Sequence[str], configs: Sequence[dict[str, Any]], runs: int) -> None:
+        """Record the command that the next results come from, without any password."""
+        uri, self._launch, self._study = self._uri, uuid.uuid4().hex, None
+        shown = uri and without_password(uri)
+        entry = {
+            "kind": "launch",
+            "id": self._launch,
+            "started": time.time(),
+            "arguments": [a.replace(uri, shown) if uri and shown else a for a in arguments],
+            "configs": [each | {"mlflow": each["mlflow"] | {"uri": shown}} for each in configs],
+            "folder": str(Path.cwd()),
+            "commit": git_commit(Path.cwd()),
+            "runs": runs,
+        }
+        self._journal.append([entry])
+        if self._tracker:
+            self._tracker.start()
+
+    def wait_until_quiet(self) -> None:
+        if self._tracker:
+            self._tracker.wait_until_quiet()
+
+    def keep(self, results: Sequence[Result]) -> None:
+        self._study = None
+        self._journal.append_results(replace(result, launch=self._launch) for result in results)
+
+    def finish(self) -> str:
+        """Let MLflow catch up. Returns what went wrong, or nothing."""
+        return self._tracker.finish() if self._tracker else ""

@@ -1,0 +1,45 @@
+"""SCIP and CP-SAT, each in a process of its own."""
+
+import importlib.util
+import re
+import sys
+
+import pytest
+
+from boundbench.algorithms import get_algorithm
+from boundbench.problems import (
+    InputError,
+    NamedInstance,
+    family_names,
+    generate_instances,
+)
+from boundbench.runners import solve
+from boundbench.runners.single import solve_with
+from tests.oracles import recipes, solved_case
+
+
+@pytest.mark.parametrize("problem", family_names())
+@pytest.mark.parametrize(("name", "module"), [("scip", "pyscipopt"), ("cpsat", "ortools")])
+def test_optional_solvers(supervisor, name, module, problem):
+    if importlib.util.find_spec(module) is None:
+        pytest.skip(f"{module} is not installed")
+    for seed in range(14):
+        instance, optimum = solved_case(problem, seed)
+        if get_algorithm(name).refusal(instance):
+            continue
+        result = solve_with(
+            supervisor, NamedInstance("", "", instance), name, {}, seed=seed, time_limit=20
+        )
+        assert result.ending == "finished", result.message + result.log
+        assert result.primal == pytest.approx(optimum, abs=1e-4)
+        if optimum is None or instance.objective.integral:
+            assert result.status == ("infeasible" if optimum is None else "optimal")
+    middling = generate_instances(problem, recipes(problem).REPEATABLE)[0]
+    result = solve_with(supervisor, middling, name, {}, seed=0, time_limit=1)
+    assert result.dual_trace[0][0] < result.time
+
+
+def test_a_missing_extra_says_how_to_install_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyscipopt", None)
+    with pytest.raises(InputError, match=re.escape("pip install '.[scip]'")):
+        solve(generate_instances("gap")[0], "scip")
