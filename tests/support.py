@@ -68,6 +68,7 @@ def make_result(**values):
         "peak_memory": 10**8,
         "compile_time": 0.0,
         "counters": {},
+        "unread": [],
         "primal_trace": [],
         "dual_trace": [],
         "log": "",

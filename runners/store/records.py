@@ -81,6 +81,8 @@ class Result(RunSpec):
     gap: float | None
     unverified: float | None = None
     """A value better than `primal` that a program announced without a solution. It counts for nothing."""
+    unread: list[str] = field(default_factory=list)
+    """The parameters that were set for a function that declares none, and that it never read."""
     time: float
     cpu_time: float
     time_to_best: float | None
