@@ -2,6 +2,8 @@
 
 import hashlib
 from abc import ABC, abstractmethod
+from dataclasses import replace
+from importlib import import_module
 from typing import Any, ClassVar
 
 import numpy as np
@@ -21,6 +23,16 @@ class Instance(ABC):
     problem: ClassVar[str]
     has_improving_ray = False
     """Whether, from any solution, the objective can be improved without end."""
+    _late_imports: ClassVar[tuple[str, ...]] = ()
+    """What its methods import when they are called, apart from `scipy.sparse`."""
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        """Reductions hold for one problem and one model, so a class that changes either inherits none."""
+        super().__init_subclass__(**keywords)
+        names = {"evaluate", "mip_model", "reduced_mip_model"}
+        nearest = next(vars(base) for base in cls.__mro__ if names & vars(base).keys())
+        if "reduced_mip_model" not in nearest:
+            cls.reduced_mip_model = Instance.reduced_mip_model  # type: ignore[method-assign]
 
     @property
     @abstractmethod
@@ -38,6 +50,13 @@ class Instance(ABC):
     def mip_model(self) -> MipModel:
         """The textbook integer program, whose objective equals `evaluate`. A family may have none."""
         raise NotImplementedError
+
+    def reduced_mip_model(self) -> MipModel:
+        """`mip_model` with the same columns, in tighter bounds that keep an optimal solution.
+
+        The general solvers are given this, on their clock.
+        """
+        return self.mip_model()
 
     @property
     def has_mip_model(self) -> bool:
@@ -62,6 +81,20 @@ class Instance(ABC):
             # Adding zero turns -0.0 into 0.0.
             digest.update(np.ascontiguousarray(array + 0, array.dtype.newbyteorder("<")).data)
         return digest.hexdigest()[:24]
+
+
+def import_ahead(instance: Instance) -> None:
+    """Import what the instance's methods would, and what NumPy imports on first use."""
+    for name in ("numpy.ma", "numpy.random", "scipy.sparse", *instance._late_imports):
+        import_module(name)
+
+
+def fix_columns(model: MipModel, *, zero: ArrayLike = (), one: ArrayLike = ()) -> MipModel:
+    """The model with the binary columns of these indices fixed."""
+    lower, upper = model.lower.copy(), model.upper.copy()
+    upper[np.asarray(zero, dtype=np.int64)] = 0
+    lower[np.asarray(one, dtype=np.int64)] = 1
+    return replace(model, lower=lower, upper=upper)
 
 
 def frozen_array(values: ArrayLike, what: str, ndim: int) -> NDArray[np.float64]:

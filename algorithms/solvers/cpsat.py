@@ -1,4 +1,4 @@
-"""OR-Tools' CP-SAT, with one worker, on the family's textbook model.
+"""OR-Tools' CP-SAT, with one worker, on the family's textbook model, after its obvious reductions.
 
 OR-Tools carries a HiGHS of its own, which clashes with highspy: nothing here may import that.
 """
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...problems import Instance, MipModel
 from ...problems.instance import is_whole
 from ...problems.parameters import Parameters, parameter
-from ..common.mip_solvers import rounding_doubt, wait_for_the_clock
+from ..common.mip_solvers import Reduced, rounding_doubt, wait_for_the_clock
 from ..common.units import common_unit
 from ..interface import Algorithm, Run, without_a_model
 
@@ -30,14 +30,13 @@ class Params(Parameters):
 def solve(instance: Instance, params: Params, run: Run) -> None:
     from ortools.sat.python import cp_model
 
-    model, sign = instance.mip_model(), instance.objective.sign
+    reduced = Reduced(instance)
+    model, sign = reduced.model, instance.objective.sign
     costs, unit, error = _whole_costs(model, sign)
     doubt = rounding_doubt(instance, model) + sign * error
 
     def report_solution(values: Any) -> None:
-        run.report_solution(
-            instance.solution_from_columns(np.array(list(values), dtype=np.float64))
-        )
+        run.report_solution(reduced.solution(np.array(list(values), dtype=np.float64)))
 
     def report_bound(bound: float) -> None:
         run.report_bound(model.offset + sign * unit * bound - doubt)

@@ -1,4 +1,4 @@
-"""HiGHS's branch and cut on the family's textbook model."""
+"""HiGHS's branch and cut on the family's textbook model, after its obvious reductions."""
 
 from dataclasses import dataclass, replace
 
@@ -6,7 +6,7 @@ from ...problems import Instance
 from ...problems.parameters import Parameters, parameter
 from ..common.highs_mip import Status, solve_mip
 from ..common.highs_model import new_highs, set_options
-from ..common.mip_solvers import model_to_solve, rounding_doubt
+from ..common.mip_solvers import Reduced, rounding_doubt
 from ..interface import Algorithm, Run, without_a_model
 
 
@@ -18,7 +18,8 @@ class Params(Parameters):
 
 
 def solve(instance: Instance, params: Params, run: Run) -> None:
-    model = model_to_solve(instance)
+    reduced = Reduced(instance)
+    model = reduced.model
     highs, doubt = new_highs(model, run.seed), rounding_doubt(instance, model)
     set_options(
         highs,
@@ -29,7 +30,7 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
         highs,
         run,
         params.node_limit,
-        lambda columns: run.report_solution(instance.solution_from_columns(columns)),
+        lambda columns: run.report_solution(reduced.solution(columns)),
         lambda bound: run.report_bound(bound - doubt),
     )
     if status == Status.kInfeasible:

@@ -1,4 +1,4 @@
-"""SCIP's branch and cut on the family's textbook model, through PySCIPOpt."""
+"""SCIP's branch and cut on the family's textbook model, after its obvious reductions, through PySCIPOpt."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 
 from ...problems import Instance, MipModel
 from ...problems.parameters import Parameters, parameter
-from ..common.mip_solvers import model_to_solve, rounding_doubt, wait_for_the_clock
+from ..common.mip_solvers import Reduced, rounding_doubt, wait_for_the_clock
 from ..interface import Algorithm, Run, without_a_model
 
 
@@ -20,7 +20,8 @@ class Params(Parameters):
 def solve(instance: Instance, params: Params, run: Run) -> None:
     from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE
 
-    model = model_to_solve(instance)
+    reduced = Reduced(instance)
+    model = reduced.model
     (scip, columns), doubt = _build(model), rounding_doubt(instance, model)
     scip.setParams(
         {
@@ -34,7 +35,7 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
     def report_solution() -> None:
         best = scip.getBestSol()
         values = np.array([scip.getSolVal(best, column) for column in columns])
-        run.report_solution(instance.solution_from_columns(values))
+        run.report_solution(reduced.solution(values))
 
     def report_bound() -> None:
         run.report_counters(nodes=scip.getNTotalNodes())

@@ -43,6 +43,9 @@ class BoopInstance(Formula):
         offset = float(sum(self.weights[negated].tolist()))
         return replace(model, sense="max", costs=-model.costs, offset=offset)
 
+    def reduced_mip_model(self) -> MipModel:
+        return self._with_pure_literals(self.mip_model())
+
     def value_of_falsified(self, weight: float) -> float:
         """The profit of an assignment that falsifies this much, which is what MaxSAT solvers print."""
         total: int = sum(self.weights.tolist())

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, InvalidSolutionError
-from ..instance import LARGEST_EXACT, Instance, as_indices, frozen_array, is_whole
+from ..instance import LARGEST_EXACT, Instance, as_indices, fix_columns, frozen_array, is_whole
 from ..mip_model import MipModel
 from ..objective import Objective, Sense
 
@@ -77,6 +77,11 @@ class GapInstance(Instance):
             upper=np.ones(size),
             integer=np.ones(size, dtype=np.bool_),
         )
+
+    def reduced_mip_model(self) -> MipModel:
+        """No job goes to an agent whose whole capacity is too small for it."""
+        too_large = self.uses > self.capacities[:, None]
+        return fix_columns(self.mip_model(), zero=np.flatnonzero(too_large))
 
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
         return np.asarray(columns.reshape(self.costs.shape).argmax(axis=0))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, InvalidSolutionError
-from ..instance import Instance, as_indices
+from ..instance import LARGEST_EXACT, Instance, as_indices, fix_columns
 from ..mip_model import MipModel
 
 MAX_WEIGHT = 2**63
@@ -104,6 +104,19 @@ class Formula(Instance):
             upper=np.ones(size),
             integer=np.ones(size, dtype=np.bool_),
             offset=float(weights[units][unit_literals > 0].sum()),
+        )
+
+    def _with_pure_literals(self, model: MipModel) -> MipModel:
+        """Fix each column that neither a clause nor its cost would have otherwise."""
+        # Larger weights can cancel wrongly in the costs.
+        if sum(self.weights.tolist()) >= LARGEST_EXACT:
+            return model
+        entries, costs = model.matrix.tocoo(), self.objective.sign * model.costs
+        may_fall, may_rise = costs >= 0, costs <= 0
+        may_fall[entries.col[entries.data > 0]] = False
+        may_rise[entries.col[entries.data < 0]] = False
+        return fix_columns(
+            model, zero=np.flatnonzero(may_fall), one=np.flatnonzero(may_rise & ~may_fall)
         )
 
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:

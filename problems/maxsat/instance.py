@@ -21,3 +21,6 @@ class MaxsatInstance(Formula):
 
     def mip_model(self) -> MipModel:
         return self.falsified_weight_model()
+
+    def reduced_mip_model(self) -> MipModel:
+        return self._with_pure_literals(self.mip_model())

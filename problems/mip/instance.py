@@ -28,6 +28,7 @@ class MipInstance(Instance):
     """A solution has each column's value."""
 
     problem = "mip"
+    _late_imports = ("scipy.optimize",)
 
     def __init__(self, model: MipModel) -> None:
         from scipy.sparse import csc_array

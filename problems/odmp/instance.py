@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, InvalidSolutionError
-from ..instance import LARGEST_EXACT, Instance, as_index_set, frozen_array, is_whole
+from ..instance import LARGEST_EXACT, Instance, as_index_set, fix_columns, frozen_array, is_whole
 from ..mip_model import MipModel
 from ..objective import Objective
 from ..parameters import is_whole_number
@@ -31,6 +31,7 @@ class OdmpInstance(Instance):
     """
 
     problem = "odmp"
+    _late_imports = ("scipy.optimize",)
 
     def __init__(
         self,
@@ -112,6 +113,14 @@ class OdmpInstance(Instance):
         )
         is_self = models == demanded[customers]
         return choice_model(self.num_models, self.k, customers, models, overcosts, is_self)
+
+    def reduced_mip_model(self) -> MipModel:
+        """A demanded configuration that no other can replace is produced."""
+        choices = np.empty(self.num_models, dtype=np.int64)
+        for rows, table in replaceable(self.masks, self.masks):
+            choices[rows] = table.sum(axis=1)
+        needed = (choices == 1) & (self.demands > 0)
+        return fix_columns(self.mip_model(), one=np.flatnonzero(needed))
 
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
         return np.flatnonzero(columns[: self.num_models] > 0.5)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, InvalidSolutionError
-from ..instance import LARGEST_EXACT, Instance, as_index_set, frozen_array, is_whole
+from ..instance import LARGEST_EXACT, Instance, as_index_set, fix_columns, frozen_array, is_whole
 from ..mip_model import MipModel
 from ..objective import Objective
 from ..parameters import is_whole_number
@@ -54,6 +54,12 @@ class PmedianInstance(Instance):
             row_lower=np.append(model.row_lower, self.p),
             row_upper=np.append(model.row_upper, self.p),
         )
+
+    def reduced_mip_model(self) -> MipModel:
+        """No link to a customer's p - 1 farthest sites: one of the others is open."""
+        farthest = np.sort(self.distances, axis=0)[self.num_sites - self.p]
+        links = np.flatnonzero(self.distances > farthest)
+        return fix_columns(self.mip_model(), zero=self.num_sites + links)
 
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
         return self._location.solution_from_columns(columns)

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, InvalidSolutionError
-from ..instance import LARGEST_EXACT, Instance, as_index_set, frozen_array, is_whole
+from ..instance import LARGEST_EXACT, Instance, as_index_set, fix_columns, frozen_array, is_whole
 from ..mip_model import MipModel
 from ..objective import Objective
 
 _LARGEST_COST = 1e100
 _FORBIDDING = 1e6
+_SUMMING_ERROR = 1e-9
 
 
 class ScpInstance(Instance):
@@ -77,10 +78,7 @@ class ScpInstance(Instance):
 
         entries = np.ones(self.row_columns.size), self.row_columns, self.row_starts
         # HiGHS's bounds lose digits to huge stand-ins for a forbidden column, so those are left out.
-        cheapest = np.minimum.reduceat(
-            np.append(self.costs[self.row_columns], np.inf), self.row_starts[:-1]
-        )
-        allowed = self.costs <= _FORBIDDING * np.abs(cheapest).sum()
+        allowed = self.costs <= _FORBIDDING * np.abs(self._cheapest()).sum()
         return MipModel(
             sense="min",
             costs=self.costs * allowed,
@@ -90,6 +88,22 @@ class ScpInstance(Instance):
             lower=np.zeros(self.num_columns),
             upper=allowed.astype(np.float64),
             integer=np.ones(self.num_columns, dtype=bool),
+        )
+
+    def reduced_mip_model(self) -> MipModel:
+        """No column that costs more than its rows' cheapest columns together, and all that pay."""
+        prices = np.repeat(np.maximum(self._cheapest(), 0), np.diff(self.row_starts))
+        replacement = np.bincount(self.row_columns, prices, self.num_columns)
+        return fix_columns(
+            self.mip_model(),
+            zero=np.flatnonzero(self.costs > replacement * (1 + _SUMMING_ERROR)),
+            one=np.flatnonzero(self.costs < 0),
+        )
+
+    def _cheapest(self) -> NDArray[np.float64]:
+        """The cost of each row's cheapest column, for the rows that have one."""
+        return np.minimum.reduceat(
+            np.append(self.costs[self.row_columns], np.inf), self.row_starts[:-1]
         )
 
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, InvalidSolutionError
-from ..instance import LARGEST_EXACT, Instance, as_index_set, frozen_array, is_whole
+from ..instance import LARGEST_EXACT, Instance, as_index_set, fix_columns, frozen_array, is_whole
 from ..mip_model import MipModel
 from ..objective import Objective
 
@@ -69,6 +69,18 @@ class UflInstance(Instance):
             upper=np.ones(facilities + links),
             integer=np.arange(facilities + links) < facilities,
             whole_optimum=True,
+        )
+
+    def reduced_mip_model(self) -> MipModel:
+        """No link that costs more than opening another facility for its customer alone.
+
+        A facility with a negative fixed cost is open.
+        """
+        alone = (self.costs + np.maximum(self.fixed_costs, 0)[:, None]).min(axis=0)
+        return fix_columns(
+            self.mip_model(),
+            zero=self.num_facilities + np.flatnonzero(self.costs > alone),
+            one=np.flatnonzero(self.fixed_costs < 0),
         )
 
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:

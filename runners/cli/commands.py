@@ -50,6 +50,9 @@ def _solve(args: Namespace) -> int:
         print(json.dumps({name: getattr(result, name) for name in _JSON_FIELDS}))
     else:
         _print_result(result)
+    if result.unread:
+        unread = ", ".join(f"'{name}'" for name in result.unread)
+        print(f"Notice: the run never read {unread}. Check the spelling.", file=sys.stderr)
     if result.failed:
         print(f"{result.log}{result.ending}: {result.message}", file=sys.stderr)
     return int(result.failed)

@@ -15,17 +15,9 @@ from ...problems.errors import unknown_name
 from ...problems.family import family_source
 from ...problems.user_code import Code, entry_points, find_code, load_object
 from . import program
+from .free_params import FreeParams
 
 PYTHON, COMMAND = "python", "command"
-
-
-class FreeParams(dict[str, Any]):
-    """The parameters of a function that declares none: `params.alpha`, or `params.get("alpha", 1)`."""
-
-    def __getattr__(self, name: str) -> Any:
-        if name not in self:
-            raise AttributeError(f"The parameter '{name}' is not set. Add algorithm.{name}=VALUE.")
-        return self[name]
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,10 @@ _GOOD_STATUSES = (0, 10, 20, 30)
 """SAT and MaxSAT solvers tell their result by 10, 20 and 30."""
 
 
+class ProgramError(Exception):
+    """A program has failed. No traceback of ours would help its author."""
+
+
 class Invocation(NamedTuple):
     arguments: list[str]
     folder: Path
@@ -145,9 +149,14 @@ def run_program(instance: Instance, call: Invocation, run: Any) -> None:
         protocol, told = Protocol(instance, run), False
         for line in _lines(ours, process):
             if line is not None:
+                was_silent = told and protocol.complaint()
                 protocol.read(line)
+                if was_silent and not protocol.complaint():
+                    run.send("remark", "")
             if run.should_stop() and not told:
                 told = True
+                # Now, because a program that ignores the signal is killed together with this worker.
+                run.send("remark", protocol.complaint())
                 for each in with_descendants(psutil.Process())[1:]:
                     with suppress(psutil.Error):
                         each.terminate()
@@ -155,9 +164,14 @@ def run_program(instance: Instance, call: Invocation, run: Any) -> None:
     finally:
         os.close(ours)
         os.close(theirs)
-    if not told and process.returncode not in _GOOD_STATUSES:
+    if told:
+        run.send("remark", protocol.complaint())
+    elif process.returncode not in _GOOD_STATUSES:
         cause = "died of signal" if process.returncode < 0 else "exited with status"
-        raise RuntimeError(f"{call.arguments[0]} {cause} {abs(process.returncode)}.")
+        fault = f"{call.arguments[0]} {cause} {abs(process.returncode)}. {protocol.complaint()}"
+        raise ProgramError(fault.strip())
+    elif protocol.complaint():
+        raise ProgramError(protocol.complaint())
 
 
 def _lines(terminal: int, process: "subprocess.Popen[bytes]") -> Iterator[str | None]:

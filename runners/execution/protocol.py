@@ -2,11 +2,17 @@
 
 import math
 from contextlib import suppress
+from decimal import Decimal
 
 import numpy as np
 
 from ...problems import Instance, InvalidSolutionError
 from .clock import ClockedRun
+from .referee import Announcement
+
+_QUOTED_LINES, _QUOTED_LENGTH = 3, 100
+_USUAL_DIGITS = 6
+"""What C's `%g` and C++'s streams print."""
 
 
 class Protocol:
@@ -17,7 +23,10 @@ class Protocol:
         self._value_of_cost = getattr(instance, "value_of_falsified", lambda cost: cost)
         self._literals: list[str] = []
         self._solution: list[float] | None = None
-        self._announced: float | None = None
+        self._announced: Announcement | None = None
+        self._announced_before: Announcement | None = None
+        self._understood = False
+        self._first_lines: list[str] = []
         self._claims_optimum = False
 
     def read(self, line: str) -> None:
@@ -30,15 +39,17 @@ class Protocol:
         )
         numeric = None not in numbers
         values = [number for number in numbers if number is not None]
+        understood = True
         if word == "solution" and numeric:
             self._report(values)
         elif word == "columns" and numeric and self._instance.has_mip_model:
             self._report_columns(values)
         elif word == "bound" and numeric and len(rest) == 1:
-            self._run.report_bound(values[0])
+            # The weakest bound that these digits can stand for.
+            self._run.report_bound(values[0] - self._instance.objective.sign * self._doubt(rest[0]))
         elif word in ("value", "o") and numeric and len(rest) == 1:
-            self._announced = self._value_of_cost(values[0]) if word == "o" else values[0]
-            self._run.send("value", self._announced)
+            value = self._value_of_cost(values[0]) if word == "o" else values[0]
+            self._announce(Announcement(value, self._doubt(rest[0])))
         elif [word, *rest] in (["infeasible"], ["s", "UNSATISFIABLE"]):
             self._run.report_infeasible()
         elif [word, *rest] in (["optimal"], ["s", "OPTIMUM", "FOUND"]):
@@ -50,8 +61,24 @@ class Protocol:
             self._run.report_counters(**{rest[0]: count})
         elif word == "v" and self._variables:
             self._read_values(rest)
-        elif word:
-            print(line[-4000:])
+        else:
+            understood = [word, *rest] in (["s", "UNKNOWN"], ["s", "SATISFIABLE"])
+            if word:
+                print(line[-4000:])
+            if word and len(self._first_lines) < _QUOTED_LINES:
+                self._first_lines.append(line.strip()[:_QUOTED_LENGTH])
+        self._understood |= understood
+
+    def complaint(self) -> str:
+        """Empty once there has been a line of the protocol."""
+        if self._understood:
+            return ""
+        if not self._first_lines:
+            return "The program printed nothing on its standard output."
+        return (
+            "The program printed no line that the protocol knows, such as 'solution 0 3 7'. "
+            f"It began with: {', '.join(map(repr, self._first_lines))}."
+        )
 
     def finish(self, cut_off: bool) -> None:
         """`cut_off`: a signal ended the program, so half a solution is not its fault."""
@@ -67,10 +94,37 @@ class Protocol:
             with suppress(InvalidSolutionError):
                 value = self._instance.evaluate(self._solution)
                 # Otherwise it is about a value whose solution never came.
-                if self._announced is None or self._instance.objective.proves(
-                    self._announced, value
-                ):
+                if self._is_last_announced(value):
                     self._run.report_bound(value)
+
+    def _is_last_announced(self, value: float) -> bool:
+        objective, last, before = self._instance.objective, self._announced, self._announced_before
+        if last is None:
+            return True
+        # After 82.4 and its solution, 82 stands for another solution and not for a rounding.
+        if before is not None and before.matches(value, objective):
+            return objective.proves(last.value, value)
+        return last.is_backed_by(value, objective)
+
+    def _announce(self, announcement: Announcement) -> None:
+        if self._announced and self._announced.value != announcement.value:
+            self._announced_before = self._announced
+        self._announced = announcement
+        self._run.send("value", announcement)
+
+    def _doubt(self, word: str) -> float:
+        """How far the number behind these digits may be from them."""
+        number = _number(word)
+        if isinstance(number, int) and self._instance.objective.integral:
+            return 0
+        if not math.isfinite(float(word)) or (number == 0 and "e" in word.lower()):
+            return 0
+        printed = Decimal(word)
+        digits = len(printed.as_tuple().digits)
+        # 1e+06 has lost its zeros. Long numbers are often cut off, or off by one in the last place.
+        digits = max(digits, _USUAL_DIGITS) if "e" in word.lower() else digits
+        unit = 10.0 ** (printed.adjusted() - digits + 1)
+        return unit if digits > _USUAL_DIGITS and unit < 1 else unit / 2
 
     def _report(self, solution: list[float]) -> None:
         self._solution = solution

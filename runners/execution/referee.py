@@ -1,15 +1,30 @@
 """The referee: turns an algorithm's claims into checked bounds."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...problems import Instance, InvalidSolutionError
-from ...problems.objective import relative_gap
+from ...problems.objective import Objective, relative_gap
 from ..store.records import SETTLED, Ending, Status, Trace
 
 _TRACE_RESOLUTION = 0.01
+
+
+class Announcement(NamedTuple):
+    """A value that a program has printed, and how far from it the true one may be."""
+
+    value: float
+    doubt: float
+
+    def is_backed_by(self, value: float, objective: Objective) -> bool:
+        """Whether a solution of this value is as good as the one announced, or better."""
+        return objective.proves(self.value + objective.sign * self.doubt, value)
+
+    def matches(self, value: float, objective: Objective) -> bool:
+        at_best = self.value - objective.sign * self.doubt
+        return self.is_backed_by(value, objective) and objective.proves(value, at_best)
 
 
 class Referee:
@@ -23,7 +38,7 @@ class Referee:
         self._solution: Any = None
         self._primal_trace: Trace = []
         self._dual_trace: Trace = []
-        self._announced: Trace = []
+        self._announced: list[tuple[float, Announcement]] = []
         self._infeasible = False
         self.fault = ""
         """Why the run is invalid, if it is."""
@@ -80,7 +95,7 @@ class Referee:
             "primal": primal,
             "dual": dual,
             "gap": gap,
-            "unverified": self._announced[-1][1] if self._announced else None,
+            "unverified": self._announced[-1][1].value if self._announced else None,
             "time_to_best": self._primal_trace[-1][0] if self._primal_trace else None,
             "solution": None if self._solution is None else self._solution.tolist(),
             "primal_trace": self._primal_trace,
@@ -102,22 +117,32 @@ class Referee:
         if self.primal is not None and not self._objective.is_better(value, self.primal):
             return
         # Announced values that this solution matches or beats enter the trace, at their own times.
-        backed = [point for point in self._announced if self._objective.proves(point[1], value)]
-        matched = [point for point in backed if self._objective.proves(value, point[1])]
+        backed = [(t, a) for t, a in self._announced if a.is_backed_by(value, self._objective)]
+        matched = [t for t, a in backed if a.matches(value, self._objective)]
         if matched or time <= self._time_limit:
+            found = matched[0] if matched else time
             self._solution = np.array(solution)
-            self._primal_trace += [point for point in backed if point not in matched]
-            self._primal_trace.append((matched[0][0] if matched else time, value))
+            self._primal_trace += [
+                (t, a.value)
+                for t, a in backed
+                if t <= found and not a.matches(value, self._objective)
+            ]
+            self._primal_trace.append((found, value))
             self._announced = [
-                (max(t, self._primal_trace[-1][0]), v) for t, v in self._announced[len(backed) :]
+                (max(t, found), a)
+                for t, a in self._announced
+                if not a.is_backed_by(value, self._objective)
             ]
 
-    def _note_value(self, time: float, value: float) -> None:
-        best = self._announced[-1][1] if self._announced else self.primal
+    def _note_value(self, time: float, announced: Announcement) -> None:
+        objective, value = self._objective, announced.value
         if not math.isfinite(value):
             self._reject("The announced value is not a finite number.")
-        elif best is None or not self._objective.proves(value, best):
-            self._announced.append((time, value))
+        elif self._announced:
+            if not objective.proves(value, self._announced[-1][1].value):
+                self._announced.append((time, announced))
+        elif self.primal is None or not announced.is_backed_by(self.primal, objective):
+            self._announced.append((time, announced))
 
     def _judge_bound(self, time: float, bound: float) -> None:
         if math.isnan(bound):

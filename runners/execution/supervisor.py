@@ -11,10 +11,12 @@ from ...algorithms import algorithm_names
 from ...algorithms.solvers import NEED_AN_EXTRA
 from ...problems import generate_instances
 from ...problems.family import family_names, get_family
+from ...problems.instance import import_ahead
 from ...problems.user_code import Code
 from ..store.records import Result, RunSpec
 from .cores import CoreClaim
 from .environment import describe_environment
+from .methods import COMMAND
 from .referee import Referee
 from .shipment import Shipment, pack
 from .watch import Observation, Watch
@@ -103,6 +105,9 @@ class Supervisor:
     def run(self, spec: RunSpec, shipment: Shipment, code: Code | None = None) -> Result:
         self.rehearse(spec)
         kind, instance = _kind(spec), shipment.open()
+        if spec.algorithm == COMMAND:
+            # A program's clock runs on while its solutions are checked here.
+            import_ahead(instance)
         referee = Referee(instance, spec.time_limit, spec.target)
         order = Order(
             spec.algorithm,
@@ -114,7 +119,7 @@ class Supervisor:
             spec.memory_limit,
         )
         seen = self._follow(kind, order, referee, GRACE)
-        if kind in self._workers and self._is_spoilt(kind, seen, spec):
+        if kind in self._workers and self._is_spoilt(kind, seen, order):
             self._discard(kind)
         if referee.status == "infeasible" and not seen.message:
             seen.message = instance.why_infeasible() or ""
@@ -127,13 +132,16 @@ class Supervisor:
             environment=describe_environment(),
         )
 
-    def _is_spoilt(self, kind: str, seen: Observation, spec: RunSpec) -> bool:
-        """Whether memory, or a user's processes or threads, are left to burden the next run."""
+    def _is_spoilt(self, kind: str, seen: Observation, order: Order) -> bool:
+        """Whether memory, or a user's state, processes or threads, are left to burden the next run."""
         warm = self._workers[kind]
         warm.memory_at_rest = warm.memory_at_rest or seen.memory_at_start
         if warm.process.memory() > warm.memory_at_rest + _LEFTOVER_BYTES:
             return True
-        return spec.algorithm not in algorithm_names() and warm.process.activity() != (1, 1)
+        if order.has_users_code and not warm.process.is_fork:
+            return True
+        is_foreign = order.has_users_code or order.algorithm == COMMAND
+        return is_foreign and warm.process.activity() != (1, 1)
 
     def _warm(self, kind: str) -> _Warm:
         if kind in self._workers and not self._workers[kind].process.is_alive():

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from ..store.records import Ending
 from .clock import Report
 from .cores import CoreClaim
+from .free_params import take_unread
 from .referee import Referee
 from .worker import Order
 from .worker_process import WorkerDiedError, WorkerProcess
@@ -26,6 +27,7 @@ class Observation:
     compile_time: float = 0.0
     peak_memory: int = 0
     counters: dict[str, float] = field(default_factory=dict)
+    unread: list[str] = field(default_factory=list)
     started: float = 0.0
     log: str = ""
     memory_at_start: int = 0
@@ -59,6 +61,9 @@ class Watch:
         if self._over_memory() and self.seen.ending != "crashed":
             self.seen.ending = "out_of_memory"
             self.seen.message = f"Used {self.seen.peak_memory / 1e6:,.0f} MB."
+        unread = take_unread(self._worker.folder)
+        if self.seen.ending not in ("crashed", "out_of_memory"):
+            self.seen.unread = unread
         if self._referee.fault:
             self.seen.ending, self.seen.message = "invalid", self._referee.fault
         self.seen.log = self._worker.take_log()
@@ -81,7 +86,8 @@ class Watch:
             if self._over_memory():
                 return self._give_up("out_of_memory", "")
             if self._clock() > self._stop_time + self._grace:
-                return self._give_up("killed", "Did not return when told to stop.")
+                message = f"Did not return when told to stop. {self.seen.message}"
+                return self._give_up("killed", message.strip())
         return None
 
     def _answer(self, report: Report) -> None:
@@ -103,6 +109,8 @@ class Watch:
         elif report.kind in ("crashed", "out_of_memory"):
             self.returned, seen.message = True, report.claim
             seen.ending = "crashed" if report.kind == "crashed" else "out_of_memory"
+        elif report.kind == "remark":
+            seen.message = report.claim
         elif report.kind != "compiling":
             # A spike between two polls must not earn the run a result.
             if self._order.memory_limit is not None:

@@ -2,23 +2,28 @@
 
 import faulthandler
 import gc
-import itertools
 import os
 import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from functools import partial
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...algorithms import get_algorithm
+from ...algorithms import Algorithm, algorithm_names, get_algorithm
 from ...algorithms.common.compiled.cache import cache_folder
+from ...algorithms.solvers import NAMES as SOLVERS
+from ...problems.instance import Instance, import_ahead
 from ...problems.user_code import Code
 from ..store.locks import locked
 from .clock import ClockedRun, Report
+from .free_params import note_reading
 from .methods import COMMAND, find_method
-from .program import invocation
+from .program import ProgramError, invocation
 from .shipment import Shipment
+from .template import Template
 
 
 class Order(NamedTuple):
@@ -32,6 +37,11 @@ class Order(NamedTuple):
     time_limit: float
     memory_limit: int | None
     rehearsal: bool = False
+
+    @property
+    def has_users_code(self) -> bool:
+        """Whether a user's function or family runs in the worker."""
+        return bool(self.shipment.family) or self.algorithm not in (*algorithm_names(), COMMAND)
 
 
 class _BriefRun(ClockedRun):
@@ -69,38 +79,72 @@ class _Line:
 
 
 def serve(connection: Connection) -> None:
-    for served in itertools.count():
+    template: Template | None = None
+    while True:
         order: Order = connection.recv()
-        line = _Line(connection)
-        run = ClockedRun(line.submit, order.seed, order.time_limit)
-        ending, message = "returned", ""
-        resources = ExitStack()
-        try:
-            instance = order.shipment.open()
-            method = find_method(order.algorithm, order.params, order.code)
-            algorithm, params = method.algorithm, method.build(order.params)
-            if method.name == COMMAND and order.code:
-                call = invocation(
-                    order.params, order.code, order.shipment, instance, order.seed, order.time_limit
-                )
-                params = resources.enter_context(call)
+        has_users_code = order.has_users_code
+        if has_users_code:
+            template = template or Template(connection)
+        with ExitStack() as resources:
+            try:
+                perform = partial(_perform, order, connection, *_prepare(order, resources))
+            except BaseException as error:
+                run = ClockedRun(_Line(connection).submit, order.seed, order.time_limit)
+                run.send(*_failure(error))
+                continue
+            if template and has_users_code:
+                template.catch_up()
             # What is alive by now is set aside, so that a collection on the clock is short.
-            if served:
-                gc.collect()
             gc.freeze()
-            kind = _BriefRun if order.rehearsal and not algorithm.exact else ClockedRun
-            run = kind(line.submit, order.seed, order.time_limit, order.memory_limit)
-            with _compilation_off_the_clock(run):
-                run.send("started", os.getpid())
-                algorithm.solve(instance, params, run)
-        except BaseException as error:
-            traceback.print_exc()
-            ending = "out_of_memory" if isinstance(error, MemoryError) else "crashed"
-            message = f"{type(error).__name__}: {error}"
-        run.send(ending, message)
-        line.close()
-        resources.close()
-        order = instance = params = None  # type: ignore[assignment]
+            # Where there can be no fork, the supervisor replaces this worker after the run.
+            if template and has_users_code and template.can_fork():
+                template.run_in_copy(perform)
+            else:
+                perform()
+        del order, perform
+        gc.collect()
+
+
+def _prepare(order: Order, resources: ExitStack) -> tuple[Algorithm, Instance, Any]:
+    instance = order.shipment.open()
+    method = find_method(order.algorithm, order.params, order.code)
+    params = method.build(order.params)
+    if method.name == COMMAND and order.code:
+        call = invocation(
+            order.params, order.code, order.shipment, instance, order.seed, order.time_limit
+        )
+        params = resources.enter_context(call)
+    # Our own algorithms import what they need in their rehearsal.
+    if order.has_users_code or method.name in (COMMAND, *SOLVERS):
+        import_ahead(instance)
+    note_reading(params, Path(os.environ["BOUNDBENCH_RUN_FOLDER"]))
+    return method.algorithm, instance, params
+
+
+def _perform(
+    order: Order, connection: Connection, algorithm: Algorithm, instance: Instance, params: Any
+) -> None:
+    line = _Line(connection)
+    kind = _BriefRun if order.rehearsal and not algorithm.exact else ClockedRun
+    run = kind(line.submit, order.seed, order.time_limit, order.memory_limit)
+    ending, message = "returned", ""
+    try:
+        with _compilation_off_the_clock(run):
+            run.send("started", os.getpid())
+            algorithm.solve(instance, params, run)
+    except BaseException as error:
+        ending, message = _failure(error)
+    run.send(ending, message)
+    line.close()
+
+
+def _failure(error: BaseException) -> tuple[str, str]:
+    """The ending and its message."""
+    if isinstance(error, ProgramError):
+        return "crashed", str(error)
+    traceback.print_exception(error)
+    ending = "out_of_memory" if isinstance(error, MemoryError) else "crashed"
+    return ending, f"{type(error).__name__}: {error}"
 
 
 def _compilation_off_the_clock(run: ClockedRun) -> AbstractContextManager[object]:

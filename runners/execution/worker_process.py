@@ -47,6 +47,7 @@ class WorkerProcess:
     def __init__(self, environment: Mapping[str, str], preload: str = "") -> None:
         self._connection, theirs = Pipe()
         self._output, output = os.pipe()
+        self.folder = Path(tempfile.mkdtemp(prefix="boundbench-run-"))
         self._child = subprocess.Popen(
             [*python_module(f"{__package__}.guardian"), str(theirs.fileno()), preload],
             stdin=subprocess.DEVNULL,
@@ -58,7 +59,7 @@ class WorkerProcess:
                 **_ONE_THREAD,
                 "PYTHONUNBUFFERED": "1",
                 "PYTHONHASHSEED": "0",
-                "BOUNDBENCH_RUN_FOLDER": tempfile.mkdtemp(prefix="boundbench-run-"),
+                "BOUNDBENCH_RUN_FOLDER": str(self.folder),
             },
             start_new_session=True,
         )
@@ -66,7 +67,8 @@ class WorkerProcess:
         os.close(output)
         os.set_blocking(self._output, False)
         self.pid = self._child.pid
-        """The guardian's, until the worker has said its own."""
+        """The guardian's, until the worker, or its fork for one run, has said its own."""
+        self._template: int | None = None
         self._guardian = psutil.Process(self.pid)
         self._tree: list[psutil.Process] = []
         self._next_census = 0.0
@@ -121,6 +123,8 @@ class WorkerProcess:
         self._next_census = time.monotonic() + _CENSUS_INTERVAL
         with suppress(psutil.Error):
             self._tree = [psutil.Process(self.pid)]
+            parent = self._tree[0].ppid()
+            self._template = None if parent == self._guardian.pid else parent
         with suppress(OSError):
             Path(f"/proc/{self.pid}/clear_refs").write_text("5")
 
@@ -128,7 +132,7 @@ class WorkerProcess:
         """The resident bytes of the worker and its descendants."""
         # Looking for descendants takes time on the core of the run that is being timed.
         if time.monotonic() > self._next_census:
-            self._tree = with_descendants(self._guardian)[1:]
+            self._tree = self._census()
             self._next_census = time.monotonic() + _CENSUS_INTERVAL
         total = 0
         for process in self._tree:
@@ -152,10 +156,15 @@ class WorkerProcess:
                 total += sum(process.cpu_times()[:4])
         return total
 
+    @property
+    def is_fork(self) -> bool:
+        """Whether the last run took place in a copy of the worker."""
+        return self._template is not None
+
     def activity(self) -> tuple[int, int]:
         """The number of processes, and of the worker's threads."""
         with suppress(psutil.Error):
-            return len(with_descendants(self._guardian)) - 1, psutil.Process(self.pid).num_threads()
+            return len(self._census()), psutil.Process(self.pid).num_threads()
         return 0, 0
 
     def terminate(self) -> None:
@@ -175,6 +184,11 @@ class WorkerProcess:
         self._selector.close()
         self._connection.close()
         os.close(self._output)
+
+    def _census(self) -> list[psutil.Process]:
+        """The run's processes, its own first. A template only waits, and is not among them."""
+        others = [p for p in with_descendants(self._guardian)[1:] if p.pid != self._template]
+        return sorted(others, key=lambda process: process.pid != self.pid)
 
     def _read_output(self) -> None:
         with suppress(BlockingIOError):

@@ -22,7 +22,7 @@ class Params(Parameters):
 
 
 def solve(instance, params, run):
-    run.report_counters(pid=os.getpid(), cpus=len(os.sched_getaffinity(0)))
+    run.report_counters(pid=os.getpid(), parent=os.getppid(), cpus=len(os.sched_getaffinity(0)))
     run.report_solution([1])
     print("last words")
     match params.fault:

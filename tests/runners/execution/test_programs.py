@@ -12,6 +12,7 @@ from boundbench.problems import (
 )
 from boundbench.problems.boop import BoopInstance
 from boundbench.problems.maxsat import MaxsatInstance
+from boundbench.problems.ufl import UflInstance
 from boundbench.runners.single import solve_with
 
 FORMULA = NamedInstance("f", "", MaxsatInstance(3, [[1, 2, 3]], [(5, [-1]), (7, [-2]), (9, [-3])]))
@@ -109,3 +110,39 @@ def test_a_programs_faults(supervisor, script, ending):
     result = _program(supervisor, f"print('solution 1 0 0')\n{script}", time_limit=1.5)
     assert (result.ending, result.primal) == (ending, 5)
     assert not any(psutil.pid_exists(int(pid)) for pid in re.findall(r"child (\d+)", result.log))
+
+
+@pytest.mark.parametrize(
+    ("output", "status", "unverified"),
+    [
+        ("value 82.199999|solution 0|optimal", "optimal", None),
+        ("solution 0|value 82.199999|optimal", "optimal", None),
+        ("value 82.19999|solution 1|optimal", "feasible", 82.19999),
+        ("value 82.199990|solution 0|optimal", "feasible", 82.19999),
+        ("value 82.2|solution 0|value 82|optimal", "feasible", None),
+        ("solution 0|bound 82.2", "feasible", None),
+        ("solution 1|bound 83", "feasible", None),
+        ("solution 0|bound 82.2000000000", "optimal", None),
+    ],
+)
+def test_a_printed_number_is_as_exact_as_its_digits(supervisor, output, status, unverified):
+    named = NamedInstance("", "", UflInstance([0, 0], [[82.2], [82.6]]))
+    r = _program(supervisor, "print(sys.argv[1].replace('|', chr(10)))", output, named=named)
+    assert (r.ending, r.status, r.unverified) == ("finished", status, unverified)
+    assert len(r.primal_trace) == 1
+
+
+@pytest.mark.parametrize(
+    ("script", "ending", "message"),
+    [
+        ("pass", "crashed", "printed nothing"),
+        (r"print('Best: 5\nDone')", "crashed", "'Best: 5', 'Done'"),
+        ("print('s UNKNOWN')", "finished", ""),
+        ("time.sleep(99)", "time_limit", "printed nothing"),
+        ("signal.signal(15, signal.SIG_IGN); print('Hi'); time.sleep(99)", "killed", "'Hi'"),
+    ],
+)
+def test_a_program_that_says_nothing_known(supervisor, script, ending, message):
+    result = _program(supervisor, script, time_limit=1.5 if "sleep" in script else 30)
+    assert (result.ending, bool(result.message)) == (ending, bool(message))
+    assert message in result.message

@@ -56,7 +56,8 @@ def test_a_run_keeps_its_trace_and_log_and_spoils_no_other(
 
 def test_the_worker_stays_warm_and_pinned(supervisor):
     first, second = _run(supervisor, "none"), _run(supervisor, "none")
-    assert first.counters["pid"] == second.counters["pid"]
+    assert first.counters["parent"] == second.counters["parent"]
+    assert first.counters["pid"] != second.counters["pid"]
     assert first.counters["cpus"] == 1 or supervisor.core.cpu is None
     assert first.peak_memory > 10**7
 
@@ -70,5 +71,5 @@ def test_compilation_is_off_the_clock(supervisor):
 def test_a_run_that_has_ended_cannot_report_for_the_next(supervisor):
     _run(supervisor, "linger")
     result = _run(supervisor, "linger")
-    assert result.counters["earlier"] == 1
+    assert result.counters["earlier"] == 0
     assert (result.primal, result.dual, result.ending) == (20, None, "finished")
