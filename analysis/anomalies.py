@@ -7,6 +7,7 @@ from .measures import FAILED
 from .table import Table
 
 _RUN = {"variant": ("algorithm", "{}"), "instance": ("instance", "{}"), "seed": ("seed", "{}")}
+_OUT_OF_ORDER = (*FAILED, "killed", "out_of_memory")
 _LEAST_CPU_SHARE = 0.8
 _SHORTEST_JUDGED = 0.5
 _CONDITIONS = {
@@ -25,6 +26,7 @@ def find_anomalies(runs: pd.DataFrame) -> dict[str, Table]:
         "failed_runs": _failed(runs),
         "better_than_published": _better_than_published(runs),
         "unverified_values": _unverified(runs),
+        "doubtful_runs": _doubtful(runs),
         "overloaded_runs": _overloaded(runs),
         "missing_runs": _missing(runs),
         "unequal_conditions": _unequal(runs),
@@ -32,9 +34,24 @@ def find_anomalies(runs: pd.DataFrame) -> dict[str, Table]:
     return {name: table for name, table in tables.items() if len(table.frame)}
 
 
+def checks_made(runs: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """What `find_anomalies` was able to look for in these runs, and what it was not."""
+    has_bounds = (runs["dual"].notna() | runs["solved"]).any() and runs["best_known"].notna().any()
+    hardware = "env.cpu" in runs and runs["env.cpu"].notna().all()
+    checks = {
+        "failed or missing runs": True,
+        "infeasible solutions": runs["checked"].all(),
+        "refuted bounds": has_bounds,
+        "overload": runs["cpu_time"].notna().all(),
+        "unequal limits": runs["checked"].all(),
+        "unequal hardware": hardware,
+    }
+    return [k for k, made in checks.items() if made], [k for k, made in checks.items() if not made]
+
+
 def _failed(runs: pd.DataFrame) -> Table:
     columns = _RUN | {"ending": ("ending", "{}"), "message": ("cause", "{}")}
-    failed = runs[runs["ending"].isin([*FAILED, "killed", "out_of_memory"])]
+    failed = runs[runs["ending"].isin(_OUT_OF_ORDER)]
     note = (
         "A run whose dual bound crosses a known solution is invalid, and does not count as a proof."
     )
@@ -43,9 +60,9 @@ def _failed(runs: pd.DataFrame) -> Table:
 
 def _better_than_published(runs: pd.DataFrame) -> Table:
     sign = np.where(runs["sense"] == "min", 1.0, -1.0)
-    # Published fractional values are rounded.
-    rounding = np.where(runs["integral"], 0.0, 1e-6 * np.maximum(1.0, runs["reference"].abs()))
-    better = runs[sign * (runs["reference"] - runs["primal"]) > rounding]
+    # Some sources cut their digits off, where others round.
+    slack = np.where(runs["integral"], 0.0, 1e-6 * np.maximum(1.0, runs["reference"].abs()))
+    better = runs[sign * (runs["reference"] - runs["primal"]) > slack + runs["reference_error"]]
     columns = _RUN | {
         "primal": ("value", "{:.12g}"),
         "reference": ("published", "{:.12g}"),
@@ -61,6 +78,15 @@ def _unverified(runs: pd.DataFrame) -> Table:
     return Table(
         "Unverified values", runs.loc[runs["unverified"].notna(), list(columns)], columns, note
     )
+
+
+def _doubtful(runs: pd.DataFrame) -> Table:
+    columns = _RUN | {"message": ("why", "{}")}
+    noted = (
+        runs["message"].fillna("").ne("") & ~runs["solved"] & ~runs["ending"].isin(_OUT_OF_ORDER)
+    )
+    note = "They ended in order, but are not taken at their word, or said nothing."
+    return Table("Doubtful runs", runs.loc[noted, list(columns)], columns, note)
 
 
 def _overloaded(runs: pd.DataFrame) -> Table:
@@ -80,19 +106,29 @@ def _missing(runs: pd.DataFrame) -> Table:
     cells = counts.melt(ignore_index=False, value_name="runs").assign(expected=counts.max(axis=1))
     columns = {name: _RUN[name] for name in ("variant", "instance")}
     columns |= {"runs": ("runs", "{}"), "expected": ("on other instances", "{}")}
-    note = "In profiles an instance without any run is a failure. Means and tests leave it out."
+    note = "An instance that an algorithm has no run on is left out for all."
     return Table(
         "Missing runs", cells[cells["runs"] < cells["expected"]].reset_index(), columns, note
     )
 
 
 def _unequal(runs: pd.DataFrame) -> Table:
-    rows = [
-        (label, "none" if pd.isna(value) else str(value), len(own), ", ".join(sorted(set(own))))
-        for column, label in _CONDITIONS.items()
-        if column in runs and runs[column].nunique(dropna=False) > 1
-        for value, own in runs["variant"].groupby(runs[column], dropna=False)
-    ]
+    """A limit may differ between instances. What other software ran on is not known."""
+    rows = []
+    for column, label in _CONDITIONS.items():
+        if column not in runs:
+            continue
+        known = runs if column == "time_limit" else runs[runs["checked"]]
+        if column.startswith("env."):
+            unequal = known[known[column].notna() & (known[column].nunique() > 1)]
+        else:
+            unequal = known[
+                known.groupby("instance")[column].transform("nunique", dropna=False) > 1
+            ]
+        rows += [
+            (label, "none" if pd.isna(value) else str(value), len(own), ", ".join(sorted(set(own))))
+            for value, own in unequal["variant"].groupby(unequal[column], dropna=False)
+        ]
     frame = pd.DataFrame(rows, columns=["condition", "value", "runs", "algorithms"])
     note = "Where versions are mixed, redo_older=true does the older runs again."
     return Table(

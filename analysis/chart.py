@@ -1,5 +1,6 @@
 """A chart of step lines, and its two renderings: plotly for the page, matplotlib for a paper."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -15,6 +16,8 @@ VIRTUAL_BEST = "virtual best"
 
 # Okabe and Ito's palette for colour-blind readers. Dashes and markers tell lines apart in grey.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_LEGEND_WIDTH = 62
+"""Letters of a name in one line."""
 _DASHES = ((), (5, 2), (1, 1.5), (6, 2, 1, 2), (10, 3))
 _MARKERS = {
     "o": "circle",
@@ -77,8 +80,10 @@ class Chart:
         from matplotlib import ticker
         from matplotlib.figure import Figure
 
-        columns = 3 if max((len(line.name) for line in self.lines), default=0) < 24 else 2
-        height = 3.3 + 0.17 * -(-len(self.lines) // columns)
+        longest = max((len(line.name) for line in self.lines), default=0)
+        columns = 3 if longest < 22 else 2 if longest < 38 else 1
+        names = ["\n".join(textwrap.wrap(line.name, _LEGEND_WIDTH)) for line in self.lines]
+        height = 3.3 + 0.17 * -(-sum(name.count("\n") + 1 for name in names) // columns)
         figure = Figure(figsize=(5.5, height))
         axes = figure.add_axes((0.14, 0.5 / height, 0.83, 2.65 / height))
         handles = [axes.plot(line.x, line.y, **_matplotlib_style(line))[0] for line in self.lines]
@@ -101,7 +106,6 @@ class Chart:
         axes.tick_params(labelsize=8)
         axes.grid(color="#e8e8e8", linewidth=0.6)
         axes.spines[["top", "right"]].set_visible(False)
-        names = [line.name for line in self.lines]
         legend = figure.legend(
             handles,
             names,
@@ -125,7 +129,9 @@ def for_the_page(chart: Chart) -> dict[str, Any]:
         "log": chart.log_y,
         "lines": [
             [
-                escape(line.name, quote=False),
+                "<br>".join(
+                    escape(part, quote=False) for part in textwrap.wrap(line.name, _LEGEND_WIDTH)
+                ),
                 _page_style(line),
                 _numbers(line.x, 4),
                 _numbers(line.y, 10),

@@ -8,10 +8,14 @@ from .section import Section, make_sections
 
 
 def compare(
-    runs: pd.DataFrame, traces: pd.DataFrame, target_gap: float = DEFAULT_TARGET_GAP
+    runs: pd.DataFrame,
+    traces: pd.DataFrame,
+    target_gap: float = DEFAULT_TARGET_GAP,
+    *,
+    shift: float | None = None,
 ) -> dict[str, "Comparison"]:
     """A comparison for each family. A variant has the same line style in all."""
-    sections = make_sections(runs, traces, target_gap)
+    sections = make_sections(runs, traces, target_gap, shift)
     return {problem: Comparison(section) for problem, section in sections.items()}
 
 
@@ -28,8 +32,8 @@ class Comparison:
 
     @property
     def verdicts(self) -> list[str]:
-        """The answer, in sentences."""
-        return self._section.verdicts
+        """The answer, in sentences, and then what qualifies it."""
+        return self._section.verdicts + self._section.caveats
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

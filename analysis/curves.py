@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from .measures import gaps, measured
+from .measures import INSTANCE, are_tied, gaps, measured
 
 DEFAULT_TARGET_GAP = 0.001
 
@@ -20,11 +20,14 @@ def with_curve_measures(
 
     - `primal_integral`: the area under the gap to the best known value.
     - `primal_dual_integral`: the area under the gap between the run's own two bounds.
-    - `time_to_target`: when the first gap fell to `target_gap` or less; NaN if it never did.
+    - `time_to_target`: when it reached the instance's target; NaN if it never did. That is the value
+      set with `target=`, or else a first gap of `target_gap`.
 
-    A run that has bounds but no trace counts as having found them at its end.
+    All three are NaN for a run that has no trace.
     """
     runs = measured(runs)
+    traced = runs["traced"] & (runs["id"].isin(traces["id"]) | runs["primal"].isna())
+    runs = runs.assign(traced=traced, goal=_goals(runs))
     steps = gap_steps(runs, traces)
     count, run, time = len(runs), steps["run"].to_numpy(), steps["time"].to_numpy()
     remaining = np.maximum(runs["horizon"].to_numpy()[run] - time, 0.0)
@@ -32,12 +35,25 @@ def with_curve_measures(
         runs["horizon"].to_numpy() + np.bincount(run, steps[change] * remaining, count)
         for change in ("primal_change", "primal_dual_change")
     )
-    reached = steps[steps["primal_gap"] <= target_gap * (1 + 1e-12)].groupby("run")["time"].first()
-    return runs.assign(
-        primal_integral=np.where(runs["infeasible"], np.nan, np.maximum(primal, 0.0)),
-        primal_dual_integral=np.maximum(both, 0.0),
-        time_to_target=reached.reindex(range(count)).to_numpy(),
+    goal, value = runs["goal"].to_numpy()[run], steps["primal"].to_numpy()
+    sign = np.where(runs["sense"] == "min", 1.0, -1.0)[run]
+    on_target = np.where(
+        np.isnan(goal),
+        steps["primal_gap"] <= target_gap * (1 + 1e-12),
+        (sign * value <= sign * goal) | are_tied(value, goal),
     )
+    reached = steps[on_target].groupby("run")["time"].first().reindex(range(count)).to_numpy()
+    return runs.assign(
+        primal_integral=np.where(traced & ~runs["infeasible"], np.maximum(primal, 0.0), np.nan),
+        primal_dual_integral=np.where(traced, np.maximum(both, 0.0), np.nan),
+        time_to_target=np.where(traced, reached, np.nan),
+    )
+
+
+def _goals(runs: pd.DataFrame) -> "pd.Series[float]":
+    """A run's own target; or, like with like, the one that others on its instance were given."""
+    targets = runs.groupby(INSTANCE)["target"]
+    return runs["target"].fillna(targets.transform("max").where(targets.transform("nunique") == 1))
 
 
 def gap_steps(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
@@ -60,12 +76,12 @@ def gap_steps(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
     bounds = steps.groupby("run")[["primal", "dual"]].ffill()
 
     run, primal = steps["run"].to_numpy(), bounds["primal"].to_numpy()
-    integral = runs["integral"].to_numpy()[run]
-    primal_gap = np.nan_to_num(gaps(primal, runs["best_known"].to_numpy()[run], integral), nan=1.0)
-    own_gap = np.nan_to_num(gaps(primal, bounds["dual"].to_numpy(), integral), nan=1.0)
+    primal_gap = np.nan_to_num(gaps(primal, runs["best_known"].to_numpy()[run]), nan=1.0)
+    own_gap = np.nan_to_num(gaps(primal, bounds["dual"].to_numpy()), nan=1.0)
     own_gap[steps["proved"].to_numpy()] = 0.0
     first = np.append(True, run[1:] != run[:-1])
     return steps[["run", "time"]].assign(
+        primal=primal,
         primal_gap=primal_gap,
         primal_change=primal_gap - np.where(first, 1.0, np.roll(primal_gap, 1)),
         primal_dual_change=own_gap - np.where(first, 1.0, np.roll(own_gap, 1)),

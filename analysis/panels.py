@@ -8,8 +8,10 @@ import pandas as pd
 
 from . import plots
 from .chart import Chart
+from .curves import mean_gap_curves
 from .plots import Styles
 from .profiles import over_the_best, quality_ratios, target_ratios, time_ratios
+from .standings import Standings, by_instance
 
 _MOST_PAIRED = 6
 _PROFILE_RULE = (
@@ -30,16 +32,46 @@ class Panel(NamedTuple):
     charts: Mapping[str, Chart]
 
 
-def profile_panels(
-    runs: pd.DataFrame, traced: bool, target_gap: float, styles: Styles
+def all_panels(
+    standings: Standings, traces: pd.DataFrame, target_gap: float, styles: Styles
+) -> Iterator[Panel]:
+    """Each chart has the runs that `standings` admits to its measure."""
+    provers, aiming, traced = standings.provers, standings.aiming, standings.traced
+    aiming = aiming if aiming["primal"].notna().any() else aiming.iloc[:0]
+    on_target = _on_target(standings.all_runs, target_gap)
+    yield from _profile_panels(standings, aiming, on_target, styles)
+    if provers["solved"].any():
+        chart = plots.share_over_time(
+            provers, provers["time"].where(provers["solved"]), "proved, %", styles
+        )
+        yield _single(
+            "solved_over_time", "Proofs over time", "Each instance weighs the same.", chart
+        )
+    if traced["primal"].notna().any():
+        chart = plots.mean_gap(mean_gap_curves(traced, traces), traced["horizon"].max(), styles)
+        caption = "100% until a run has a solution. Lower is better."
+        yield _single("gap_over_time", "Mean gap over time", caption, chart)
+    if len(aiming):
+        chart = plots.share_over_time(aiming, aiming["time_to_target"], "at the target, %", styles)
+        yield _single("target_over_time", "Targets reached over time", on_target, chart)
+    if len(traced) and len(traces):
+        yield from _integral_panels(traced, styles)
+    if len(traces):
+        yield from _instance_panels(standings.all_runs, traces, on_target, styles)
+
+
+def _profile_panels(
+    standings: Standings, aiming: pd.DataFrame, on_target: str, styles: Styles
 ) -> Iterator[Panel]:
     """The performance profiles of all variants, and of pairs."""
-    has_values, timed, pairs = runs["primal"].notna().any(), [], {}
-    if runs["solved"].any():
-        timed.append(("time_profile", "time to proof", _PROFILE_RULE, time_ratios(runs)))
-    if has_values and traced:
-        caption = f"{_on_target(target_gap)} {_PROFILE_RULE}"
-        timed.append(("target_profile", "time to target", caption, target_ratios(runs)))
+    timed, pairs = [], {}
+    if standings.provers["solved"].any():
+        timed.append(
+            ("time_profile", "time to proof", _PROFILE_RULE, time_ratios(standings.provers))
+        )
+    if len(aiming):
+        caption = f"{on_target} {_PROFILE_RULE}"
+        timed.append(("target_profile", "time to target", caption, target_ratios(aiming)))
     for name, what, caption, ratios in timed:
         yield _single(
             name, f"Profile of {what}", caption, plots.ratio_profile(ratios, what, styles)
@@ -49,8 +81,8 @@ def profile_panels(
                 over_the_best(ratios[pair]), what, styles, virtual_best=False
             )
             pairs[f"{what}: {' and '.join(pair)}"] = chart
-    if has_values:
-        ratios = quality_ratios(runs)
+    if standings.gauged["primal"].notna().any():
+        ratios = quality_ratios(standings.gauged)
         chart = plots.quality_profile(ratios, styles)
         yield _single("quality_profile", "Profile of final quality", _PROFILE_RULE, chart)
         for pair in _pairs(ratios):
@@ -64,40 +96,23 @@ def profile_panels(
         yield Panel("pairs", "Pairwise profiles", caption, pairs)
 
 
-def proof_panel(runs: pd.DataFrame, styles: Styles) -> Panel:
-    chart = plots.share_over_time(runs, runs["time"].where(runs["solved"]), "proved, %", styles)
-    return _single("solved_over_time", "Proofs over time", "Each instance weighs the same.", chart)
-
-
-def gap_panels(
-    runs: pd.DataFrame, curves: "Mapping[str, pd.Series[float]]", target_gap: float, styles: Styles
-) -> Iterator[Panel]:
-    """The mean gap, and the share of runs at the target, over time."""
-    chart = plots.mean_gap(curves, runs["horizon"].max(), styles)
-    caption = "100% until a run has a solution. Lower is better."
-    yield _single("gap_over_time", "Mean gap over time", caption, chart)
-    feasible = runs[~runs["infeasible"]]
-    chart = plots.share_over_time(feasible, feasible["time_to_target"], "at the target, %", styles)
-    yield _single("target_over_time", "Targets reached over time", _on_target(target_gap), chart)
-
-
-def integral_panels(cells: pd.DataFrame, styles: Styles) -> Iterator[Panel]:
-    """`cells` is the result of `per_instance`."""
+def _integral_panels(runs: pd.DataFrame, styles: Styles) -> Iterator[Panel]:
     for name, (title, gap) in _INTEGRALS.items():
-        values = cells[name].unstack("variant")
+        values = by_instance(runs, runs[name])
         if values.notna().any(axis=None):
             caption = f"The area under the gap {gap}. Further left is better."
             chart = plots.distribution(values, f"{title}, s", styles)
             yield _single(name, title.capitalize(), caption, chart)
 
 
-def instance_panels(
-    runs: pd.DataFrame, traces: pd.DataFrame, target_gap: float, styles: Styles
+def _instance_panels(
+    runs: pd.DataFrame, traces: pd.DataFrame, on_target: str, styles: Styles
 ) -> Iterator[Panel]:
     """Those with a chart for each instance."""
+    runs = runs[runs["traced"]]
     if runs["primal"].notna().any():
         charts = plots.targets_by_instance(runs[~runs["infeasible"]], styles)
-        yield Panel("targets", "Time to target over seeds", _on_target(target_gap), charts)
+        yield Panel("targets", "Time to target over seeds", on_target, charts)
     caption = (
         "Up to three seeds each. Thin lines with open markers are dual bounds. "
         "Double-click to see all values."
@@ -111,8 +126,13 @@ def _single(name: str, title: str, caption: str, chart: Chart) -> Panel:
     return Panel(name, title, caption, {"": chart})
 
 
-def _on_target(target_gap: float) -> str:
-    return f"The target is a gap of {100 * target_gap:g}% to the best known value."
+def _on_target(runs: pd.DataFrame, target_gap: float) -> str:
+    given, by_gap = runs["goal"].notna(), f"a gap of {100 * target_gap:g}% to the best known value"
+    if not given.any():
+        return f"The target is {by_gap}."
+    return "The target is the value that the study set" + (
+        "." if given.all() else f", or else {by_gap}."
+    )
 
 
 def _pairs(ratios: pd.DataFrame) -> list[list[str]]:

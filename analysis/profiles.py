@@ -20,8 +20,10 @@ def time_ratios(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def target_ratios(runs: pd.DataFrame) -> pd.DataFrame:
-    """The same for `time_to_target`, which `with_curve_measures` adds. Infeasible instances are left out."""
-    runs = runs[~runs["infeasible"]]
+    """The same for `time_to_target`, which `with_curve_measures` adds. Infeasible instances, and runs
+    without a trace, are left out.
+    """
+    runs = runs[~runs["infeasible"] & runs["traced"]]
     return over_the_best(median_runs(runs, runs["time_to_target"]))
 
 

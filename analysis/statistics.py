@@ -27,14 +27,15 @@ def bootstrap_means(values: pd.DataFrame) -> pd.DataFrame:
         low, high = stats.bootstrap([sample], np.mean, rng=0, **options).confidence_interval
         return low, high
 
-    rows = [interval(values[variant].dropna().to_numpy()) for variant in values]
-    return pd.DataFrame(rows, values.columns, ["low", "high"])
+    rows = [interval(np.sort(values[variant].dropna())) for variant in values]
+    return pd.DataFrame(rows, values.columns, ["low", "high"], dtype=float)
 
 
-def pairwise_tests(values: pd.DataFrame) -> pd.DataFrame:
-    """Wilcoxon's signed-rank test for each pair, on the instances that both ran, with Holm's correction.
+def pairwise_tests(values: pd.DataFrame, by_sign: bool = False) -> pd.DataFrame:
+    """Wilcoxon's signed-rank test for each pair, or the sign test, with Holm's correction over all.
 
-    `first` is the one that the ranks favour. `p` is missing where there are too few instances.
+    `first` is the one that the test favours, unless they are `level`. `p` is missing where there are
+    too few instances.
     """
     rows = []
     for (first, own), (second, other) in combinations(
@@ -43,15 +44,24 @@ def pairwise_tests(values: pd.DataFrame) -> pd.DataFrame:
         # Rounding lets differences that are equal but for floating point be tied.
         differences = np.round(own - other, 12)
         differences = differences[~np.isnan(differences)]
-        ranks = _signed_ranks(differences[differences != 0])
+        untied = differences[differences != 0]
+        ranks = np.sign(untied) if by_sign else _signed_ranks(untied)
         counts = [int((differences < 0).sum()), int((differences > 0).sum())]
         names = [first, second]
-        if ranks.sum() > 0:
+        if (ranks.sum(), counts[1]) > (0, counts[0]):
             names, counts = names[::-1], counts[::-1]
-        p = _wilcoxon(ranks) if differences.size >= LEAST_INSTANCES else np.nan
-        rows.append((*names, *counts, differences.size - sum(counts), p))
-    tests = pd.DataFrame(rows, columns=["first", "second", "better", "worse", "tied", "p"])
-    return tests.assign(p_holm=holm(tests["p"].astype(float)))
+        p = np.nan
+        if differences.size >= LEAST_INSTANCES:
+            p = _sign_test(*counts) if by_sign else _wilcoxon(ranks)
+        rows.append((*names, *counts, differences.size - sum(counts), p, ranks.sum() == 0))
+    columns = ["first", "second", "better", "worse", "tied", "p", "level"]
+    tests = pd.DataFrame(rows, columns=columns).astype({"p": float, "level": bool})
+    return tests.assign(p_holm=holm(tests["p"]))
+
+
+def instances_needed(comparisons: int) -> int:
+    """The fewest with which one of so many corrected tests can be significant: 2 / 2^n is the least p."""
+    return int(np.log2(2 * max(comparisons, 1) / LEVEL)) + 1
 
 
 def holm(p: "pd.Series[float]") -> "pd.Series[float]":
@@ -70,6 +80,12 @@ def friedman(values: pd.DataFrame) -> "tuple[pd.Series[float], float]":
     if (ranks.min(axis=1) == ranks.max(axis=1)).all():
         return ranks.mean(), 1.0
     return ranks.mean(), float(stats.friedmanchisquare(*ranks.to_numpy().T).pvalue)
+
+
+def _sign_test(better: int, worse: int) -> float:
+    from scipy import special
+
+    return min(1.0, 2 * float(special.bdtr(min(better, worse), better + worse, 0.5)))
 
 
 def _signed_ranks(differences: NDArray[Any]) -> NDArray[Any]:

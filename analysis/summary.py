@@ -1,67 +1,118 @@
-"""One row per variant. Seeds are averaged first, so each instance counts once."""
+"""One row per variant, for the terminal and for the page."""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .measures import FAILED, INSTANCE, TIME_SHIFT, measured
+from .measures import FAILED
+from .standings import Standings, by_instance
+from .statistics import LEAST_INSTANCES, bootstrap_means
 from .table import Table
 
-
-def per_instance(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each instance and variant, the means over its seeds.
-
-    `gap` is 1 for a run without a solution, and missing on an infeasible instance. In `log_time`,
-    a run without a proof counts at the horizon.
-    """
-    runs = measured(runs)
-    time = runs["time"].where(runs["solved"], runs["horizon"])
-    values = runs[
-        [*INSTANCE, "variant", *(c for c in runs if str(c).endswith("_integral"))]
-    ].assign(
-        solved=runs["solved"].astype(float),
-        gap=runs["primal_gap"].fillna(1.0).mask(runs["infeasible"]),
-        log_time=np.log(time + TIME_SHIFT),
-    )
-    return values.groupby([*INSTANCE, "variant"]).mean()
+_INTEGRALS = ("primal_integral", "primal_dual_integral")
 
 
-def summarise(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each variant: its `runs`, `failed` runs and `instances`, and over those instances:
+class _Column(NamedTuple):
+    heading: str
+    form: str
+
+
+_COLUMNS = {
+    "solved": _Column("proved", "{:.4g}"),
+    "time": _Column("to proof, s", "{:.3g}"),
+    "feasible": _Column("feasible", "{:.4g}"),
+    "gap": _Column("mean gap", "{:.3%}"),
+    "primal_integral": _Column("primal integral, s", "{:.3g}"),
+    "primal_dual_integral": _Column("primal-dual integral, s", "{:.3g}"),
+}
+_RANKS = {"wins": _Column("wins", "{:.0f}"), "rank": _Column("mean rank", "{:.2f}")}
+
+
+def summarise(runs: pd.DataFrame, *, shift: float | None = None) -> pd.DataFrame:
+    """For each variant: its `runs` and `failed` runs, and over the `instances` that all variants ran:
 
     - `solved`: how many it proves; one proved with half the seeds counts half;
-    - `time`: the shifted geometric mean time to proof, if it proves any;
-    - `gap`: the mean primal gap, and the means of the integrals if the runs have them;
-    - `wins`: on how many it has the smallest gap, alone or tied, with a solution.
+    - `time`: the geometric mean time to proof, shifted by `shift` or as the times suggest, if it proves any;
+    - `feasible`: on how many it has a solution, counted in the same way;
+    - `gap`: the mean primal gap where all have a solution, and the integrals if the runs have them;
+    - `wins`, `rank`: on how many it has the best value, alone or tied, and its mean rank by value.
     """
-    runs, cells = measured(runs), per_instance(runs)
-    least = cells["gap"].groupby(INSTANCE).transform("min")
-    found = runs["primal_gap"].notna().groupby([runs[key] for key in [*INSTANCE, "variant"]]).any()
-    groups = cells.groupby("variant")
-    means = groups.mean()
-    table = pd.DataFrame(
-        {
-            "runs": runs.groupby("variant").size(),
-            "failed": runs["ending"].isin(FAILED).groupby(runs["variant"]).sum(),
-            "instances": groups.size(),
-            "solved": groups["solved"].sum(),
-            "time": (means["log_time"].map(np.exp) - TIME_SHIFT).where(means["solved"] > 0),
-            "gap": means["gap"],
-            "wins": ((cells["gap"] <= least * (1 + 1e-9)) & found).groupby("variant").sum(),
-        }
-    )
-    return table.join(means.filter(like="_integral"))
+    return summary_frame(Standings(runs, shift))
 
 
-def brief_summary(runs: pd.DataFrame) -> Table:
-    """The summary that ends a study on the terminal."""
+def summary_frame(standings: Standings) -> pd.DataFrame:
+    runs, ranks, cells = standings.all_runs, standings.value_ranks, _cells(standings)
+    variants = pd.Index(sorted(set(runs["variant"])), name="variant")
+    wins = ranks.eq(ranks.min(axis=1), axis=0) & (standings.found > 0)
     columns = {
-        "variant": ("algorithm", "{}"),
-        "runs": ("runs", "{}"),
-        "failed": ("failed", "{}"),
-        "instances": ("instances", "{}"),
-        "solved": ("proved", "{:.4g}"),
-        "time": ("to proof, s", "{:.3f}"),
-        "gap": ("mean gap", "{:.3%}"),
-        "wins": ("wins", "{}"),
+        "runs": runs.groupby("variant").size(),
+        "failed": runs["ending"].isin(FAILED).groupby(runs["variant"]).sum(),
+        "instances": cells["solved"].count().reindex(variants, fill_value=0),
+        **{name: _total(standings, name, own.mean(), own) for name, own in cells.items()},
+        "wins": wins.sum().reindex(variants, fill_value=0),
+        "rank": ranks.mean(),
     }
-    return Table("Summary", summarise(runs).reset_index(), columns)
+    frame = pd.DataFrame(columns, variants)
+    return frame.assign(time=frame["time"].where(frame["solved"] > 0))
+
+
+def _cells(standings: Standings) -> dict[str, pd.DataFrame]:
+    runs, traced = standings.runs, standings.traced
+    return {
+        "solved": by_instance(runs, runs["solved"]),
+        "time": standings.proof_times(runs[~standings.stopped]),
+        "feasible": standings.found,
+        "gap": standings.gaps,
+        **{name: by_instance(traced, traced[name]) for name in _INTEGRALS if name in runs},
+    }
+
+
+def _total(
+    standings: Standings, name: str, means: "pd.Series[float]", cells: pd.DataFrame
+) -> "pd.Series[float]":
+    """From a mean over instances to what the summary shows."""
+    if name == "time":
+        return means.map(np.exp) - standings.shift
+    return (means * cells.count()).round(9) if name in ("solved", "feasible") else means
+
+
+def _shown(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.assign(wins=frame["wins"].where(frame["rank"].notna())).reset_index()
+
+
+def brief_summary(standings: Standings) -> Table:
+    """The summary that ends a study on the terminal."""
+    columns: dict[str, tuple[str, str]] = {"variant": ("algorithm", "{}")}
+    columns |= {name: (name, "{}") for name in ("runs", "failed", "instances")}
+    columns |= {name: _COLUMNS[name] for name in ("solved", "time", "feasible", "gap")}
+    return Table("Summary", _shown(summary_frame(standings)), columns | _RANKS)
+
+
+def summary_table(standings: Standings) -> Table:
+    """The same figures, with intervals."""
+    frame = summary_frame(standings)
+    columns: dict[str, tuple[str, str]] = {"variant": ("algorithm", "{}")}
+    columns |= {name: (name, "{}") for name in ("runs", "instances")}
+    for name, cells in _cells(standings).items():
+        heading, form = _COLUMNS[name]
+        ends = bootstrap_means(cells)
+        for end in ("low", "high"):
+            frame[f"{name}_{end}"] = _total(standings, name, ends[end], cells)
+            frame[f"{name}_{end}"] = frame[f"{name}_{end}"].where(frame[name].notna())
+        frame[f"{name}_interval"] = [
+            None
+            if pd.isna(mean)
+            else form.format(mean) + (f" [{form}, {form}]".format(low, high) if low < high else "")
+            for mean, low, high in frame[[name, f"{name}_low", f"{name}_high"]].to_numpy()
+        ]
+        if frame[name].notna().any():
+            columns[f"{name}_interval"] = (heading, "{}")
+    note = (
+        "On the instances that all ran, with seeds averaged first. Brackets: 95% bootstrap intervals "
+        f"over instances, given {LEAST_INSTANCES} or more. To proof: the geometric mean shifted by "
+        f"{standings.shift:g} s, with unproved runs at the limit. Mean gap: to the best known value, on "
+        f"the {len(standings.gaps)} instance(s) where all that show one have a solution. Wins and ranks "
+        "are by final value, with no solution last; a tie is a win for each."
+    )
+    return Table("Summary", _shown(frame), columns | _RANKS, note)

@@ -5,77 +5,47 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from .measures import TIME_SHIFT
-from .statistics import LEAST_INSTANCES, bootstrap_means, friedman
+from .rankings import MEASURES, Ranking
+from .statistics import LEAST_INSTANCES, friedman
 from .table import Table
 
-MEASURES = {"gap": "final gap", "log_time": "time to proof", "primal_integral": "primal integral"}
-"""What is tested, by its column in `per_instance`."""
+_MEASURE_KEYS = MEASURES | {"gap": "final gap"}
+"""What programs find in the column `measure`."""
 
 
-def summary_table(summary: pd.DataFrame, cells: pd.DataFrame, traced: bool) -> Table:
-    frame = summary.copy()
-    columns = {
-        "variant": ("algorithm", "{}"),
-        "runs": ("runs", "{}"),
-        "instances": ("instances", "{}"),
-    }
-    shown = [
-        ("solved", "solved", "proved", "{:.4g}"),
-        ("time", "log_time", "to proof, s", "{:.3g}"),
-        ("gap", "gap", "mean gap", "{:.3%}"),
-    ]
-    if traced:
-        shown += [("primal_integral", "primal_integral", "primal integral, s", "{:.3g}")]
-        shown += [
-            ("primal_dual_integral", "primal_dual_integral", "primal-dual integral, s", "{:.3g}")
-        ]
-    for name, source, heading, form in shown:
-        ends = bootstrap_means(cells[source].unstack("variant"))
-        if name == "time":
-            ends = (ends.map(np.exp) - TIME_SHIFT).where(summary["time"].notna(), axis=0)
-        elif name == "solved":
-            ends = ends.mul(summary["instances"], axis=0)
-        frame[f"{name}_low"], frame[f"{name}_high"] = ends["low"], ends["high"]
-        frame[f"{name}_interval"] = [
-            None
-            if pd.isna(mean)
-            else form.format(mean) + (f" [{form}, {form}]".format(low, high) if low < high else "")
-            for mean, low, high in zip(frame[name], ends["low"], ends["high"], strict=True)
-        ]
-        columns[f"{name}_interval"] = (heading, "{}")
-    note = (
-        "Seeds are averaged first. Brackets: 95% bootstrap intervals over instances, given "
-        f"{LEAST_INSTANCES} or more. To proof: the geometric mean shifted by "
-        f"{TIME_SHIFT:g} s, with unproved runs at "
-        "the limit. Mean gap: to the best known value, 100% without a solution. Wins: instances with the "
-        "smallest gap, ties included."
+def tests_table(rankings: Mapping[str, Ranking]) -> Table:
+    frame = pd.concat(
+        [
+            own.tests.assign(
+                measure=_MEASURE_KEYS[name],
+                compared=MEASURES[name],
+                test="sign" if own.by_sign else "Wilcoxon",
+            )
+            for name, own in rankings.items()
+        ],
+        ignore_index=True,
     )
-    return Table("Summary", frame.reset_index(), columns | {"wins": ("wins", "{}")}, note)
-
-
-def tests_table(tests: Mapping[str, pd.DataFrame]) -> Table:
-    frame = pd.concat([own.assign(measure=MEASURES[name]) for name, own in tests.items()])
-    columns = {
-        name: (name, "{}") for name in ("measure", "first", "second", "better", "worse", "tied")
+    columns = {"compared": ("measure", "{}")}
+    columns |= {
+        name: (name, "{}") for name in ("test", "first", "second", "better", "worse", "tied")
     }
-    columns |= {"p": ("p", "{:.2g}"), "p_holm": ("p, corrected", "{:.2g}")}
+    columns |= {"p": ("p", "{:.2g}"), "p_holm": ("p, corrected", "{:.2g}"), "among": ("over", "{}")}
     note = (
-        "Two-sided signed-rank tests over instances, with Holm's correction "
-        "within each measure. The counts are "
-        "of instances on which the first is better, worse or tied."
+        "Two-sided tests over the instances that all ran. The counts are of instances on which the "
+        "first is better, worse or tied. Holm's correction is over the leader's tests for those, and over "
+        "all pairs for the others. Only exact methods are tested on proofs."
     )
-    return Table("Wilcoxon tests", frame[list(columns)], columns, note)
+    return Table("Tests of pairs", frame[["measure", *columns]], columns, note)
 
 
-def ranks_table(values: Mapping[str, pd.DataFrame]) -> Table:
-    results = {name: friedman(own) for name, own in values.items()}
-    frame = pd.DataFrame({name: ranks for name, (ranks, _) in results.items()})
+def ranks_table(rankings: Mapping[str, Ranking]) -> Table:
+    frame = pd.DataFrame({name: own.mean_ranks for name, own in rankings.items()})
     columns = {"variant": ("algorithm", "{}")} | {
-        name: (MEASURES[name], "{:.2f}") for name in values
+        name: (MEASURES[name], "{:.2f}") for name in rankings
     }
+    chances = {name: friedman(own.values)[1] for name, own in rankings.items()}
     tested = "; ".join(
-        f"{MEASURES[name]} p = {p:.2g}" for name, (_, p) in results.items() if not np.isnan(p)
+        f"{MEASURES[name]} p = {p:.2g}" for name, p in chances.items() if not np.isnan(p)
     )
     note = "Mean ranks over the instances that all ran; 1 is best. " + (
         f"Friedman's test: {tested}."
@@ -92,6 +62,7 @@ def results_table(runs: pd.DataFrame) -> Table:
         {
             "best_known": groups["best_known"].first(),
             "primal": groups["primal"].min().where(minimised, groups["primal"].max()),
+            "mean_primal": groups["primal"].mean(),
             "dual": groups["dual"].max().where(minimised, groups["dual"].min()),
             "gap": groups["primal_gap"].mean(),
             "runs": groups.size(),
@@ -106,6 +77,7 @@ def results_table(runs: pd.DataFrame) -> Table:
         "variant": ("algorithm", "{}"),
         "best_known": ("best known", "{:.12g}"),
         "primal": ("best primal", "{:.12g}"),
+        "mean_primal": ("mean primal", "{:.12g}"),
         "dual": ("best dual", "{:.12g}"),
         "gap": ("mean gap", "{:.3%}"),
         "runs": ("runs", "{}"),

@@ -1,139 +1,235 @@
-"""The answer in plain sentences."""
+"""The answer in plain sentences. A winner is named only by its `Ranking`, which also holds its tests."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
-from .curves import value_at
-from .statistics import LEAST_INSTANCES, LEVEL
+from .budgets import lead_changes, net_lead
+from .rankings import MEASURES, Ranking
+from .standings import Standings, by_instance
+from .statistics import LEAST_INSTANCES, instances_needed
+from .wording import counted, join, number, percent
 
-_TIE = 1e-11
-_MOST_NAMED = 4
 
-
-def on_quality(summary: pd.DataFrame) -> str:
-    if not summary["wins"].any():
-        return "No run has a solution value, so nothing can be said about quality."
-    gaps = summary["gap"].dropna().sort_values(kind="stable")
-    leaders, others = gaps[gaps <= gaps.iloc[0] + _TIE], gaps[gaps > gaps.iloc[0] + _TIE]
-    if len(gaps) == 1:
-        return (
-            f"{gaps.index[0]} has a mean gap of {_percent(gaps.iloc[0])} to the best known values."
+def all_verdicts(
+    standings: Standings, rankings: Mapping[str, Ranking], traces: pd.DataFrame
+) -> Iterator[str]:
+    if standings.runs.empty:
+        return
+    if "gap" in rankings:
+        yield _on_quality(standings, rankings["gap"])
+        yield from _on_feasibility(standings)
+    elif len(standings.judged):
+        yield "No run has a solution, so nothing can be said about quality."
+    yield from _on_proofs(standings, rankings.get("log_time"))
+    if "log_target" in rankings:
+        yield _on_targets(standings, rankings["log_target"])
+    if pair := rival_pair(standings, rankings):
+        yield from _on_overtaking(standings.judged, traces, *pair)
+    tested = {name: own for name, own in rankings.items() if len(own.values.columns) > 1}
+    few = {name for name, own in tested.items() if len(own.values) < _needed(own)}
+    for name, ranking in tested.items():
+        if few != tested.keys():
+            yield from _on_significance(MEASURES[name], ranking)
+    if tested and few == tested.keys():
+        yield _on_too_few(
+            "any measure", max(tested.values(), key=lambda r: len(r.values) - _needed(r))
         )
+
+
+def _on_quality(standings: Standings, ranking: Ranking) -> str:
+    leaders, gaps = ranking.leaders, standings.gaps.mean().dropna()
+    if len(ranking.places) == 1:
+        name = ranking.places.index[0]
+        if name not in gaps:
+            return f"Only the final values of {name} can be judged."
+        return f"{name} has a mean gap of {percent(gaps[name])} to the best known values."
+    if not leaders:
+        return "No algorithm finds the best solutions: each is beaten by another."
+    rivals = ranking.rivals(leaders[0]).drop(leaders[1:])
+    instances = counted(len(ranking.values), "instance")
+    if rivals.empty:
+        return f"{join(leaders)} are level in final value, on {instances}."
+    second, row = rivals.index[0], rivals.iloc[0]
+    verb, subject = ("finds", "it") if len(leaders) == 1 else ("find", leaders[0])
     sentence = (
-        f"{_join(list(leaders.index))} {'finds' if len(leaders) == 1 else 'find'} the best solutions, "
-        f"with a mean gap of {_percent(gaps.iloc[0])} to the best known values"
+        f"{join(leaders)} {verb} the best solutions: {subject} is better than {second} on "
+        f"{row['better']} of {instances}, and worse on {row['worse']}."
     )
-    return sentence + (
-        f"; {others.index[0]} follows with {_percent(others.iloc[0])}." if len(others) else "."
+    if leaders[0] in gaps and second in gaps:
+        where = (
+            ""
+            if len(standings.gaps) == len(ranking.values)
+            else f" on {len(standings.gaps)} of them"
+        )
+        sentence += (
+            f" Their mean gaps to the best known values{where} are {percent(gaps[leaders[0]])} "
+            f"and {percent(gaps[second])}."
+        )
+    return sentence
+
+
+def _on_feasibility(standings: Standings) -> Iterator[str]:
+    found = standings.found
+    by_count = defaultdict(list)
+    for name in found:
+        by_count[int((found[name] == 0).sum()), int((found[name] < 1).sum())].append(name)
+    for (never, sometimes), names in sorted(by_count.items()):
+        if sometimes:
+            parts = [f"on {never}"] * bool(never)
+            parts += [f"with some seeds on {sometimes - never}"] * (sometimes > never)
+            verb = "has" if len(names) == 1 else "have"
+            yield (
+                f"{join(names)} {verb} no solution {', and '.join(parts)} of "
+                f"{counted(len(found), 'instance')}."
+            )
+
+
+def _on_proofs(standings: Standings, ranking: Ranking | None) -> Iterator[str]:
+    runs = standings.runs[~standings.stopped]
+    shares = by_instance(runs, runs["solved"]).dropna()
+    if shares.empty:
+        return
+    counts = shares.sum().round(9)
+    place = {} if ranking is None else ranking.places.to_dict()
+    order = sorted(counts.index[counts > 0], key=lambda v: (-counts[v], place.get(v, np.inf), v))
+    if not order:
+        yield "No algorithm proves any instance within the limit."
+        return
+    proofs = runs[runs["solved"]]
+    times = standings.proof_times(proofs).reindex(shares.index)[order[:2]].dropna()
+    means = [f"{number(mean)} s" for mean in np.exp(times.mean()) - standings.shift]
+    mean = f" (geometric mean, shifted by {standings.shift:g} s)" * (len(times) > 1)
+    record = f"{number(counts[order[0]], 4)} of {len(shares)}"
+    if len(order) == 1:
+        yield f"Only {order[0]} proves instances: {record}, and takes {means[0]} on what it proves{mean}."
+        return
+    most = [name for name in order if counts[name] == counts[order[0]]]
+    runner_up = number(counts[order[1]], 4)
+    sentence = (
+        f"{join(sorted(most))} prove equally many instances: {record}."
+        if len(most) > 1
+        else f"{order[0]} proves the most instances: {record}; {order[1]} proves {runner_up}."
+    )
+    if len(times):
+        lead = (times[order[1]] - times[order[0]]).round(12)
+        sentence += (
+            f" Of the {len(times)} that both prove, {order[0]} is faster than {order[1]} on "
+            f"{(lead > 0).sum()} and slower on {(lead < 0).sum()}, and takes {means[0]} against "
+            f"{means[1]}{mean}."
+        )
+    yield sentence
+
+
+def _on_targets(standings: Standings, ranking: Ranking) -> str:
+    runs = standings.aiming
+    runs = runs[runs["instance"].isin(ranking.values.index.get_level_values("instance"))]
+    means = np.exp(standings.log_times(runs, runs["time_to_target"]).mean()) - standings.shift
+    parts = []
+    for name in ranking.places.index[:4]:
+        reached = runs["time_to_target"][runs["variant"] == name].notna()
+        time = f" ({number(means[name])} s)" * bool(reached.any())
+        parts.append(f"{name} in {reached.sum()} of {counted(len(reached), 'run')}{time}")
+    return (
+        f"The target is reached by {join(parts)}. Times are geometric means, shifted by "
+        f"{standings.shift:g} s, with the other runs at the limit."
     )
 
 
-def on_proofs(summary: pd.DataFrame) -> str:
-    provers = summary[summary["solved"] > 0].sort_values(
-        ["solved", "time"], ascending=[False, True]
-    )
-    if provers.empty:
-        return "No algorithm proves any instance within the limit."
+def rival_pair(standings: Standings, rankings: Mapping[str, Ranking]) -> tuple[str, str] | None:
+    """The best exact method and the best heuristic that have traces: by final value, then by integral."""
+    if "gap" not in rankings:
+        return None
+    traced = standings.judged.groupby("variant")["traced"].all()
+    places = [rankings[name].places for name in ("gap", "primal_integral") if name in rankings]
+    order = sorted(traced.index[traced], key=lambda v: [each.get(v, 0) for each in places])
+    method = next((name for name in order if name in standings.exact), None)
+    heuristic = next((name for name in order if name not in standings.exact), None)
+    return None if method is None or heuristic is None else (method, heuristic)
 
-    def record(place: int) -> str:
-        row = provers.iloc[place]
-        return f"{row['solved']:.4g} of {row['instances']:.0f}, in {row['time']:.3g} s"
 
-    first = provers.index[0]
-    if len(provers) == 1:
-        return f"Only {first} proves instances: {record(0)} (shifted geometric mean)."
-    if provers["solved"].iloc[0] - provers["solved"].iloc[1] < _TIE:
-        opening = f"{first} and {provers.index[1]} prove equally many instances: {first}"
+def _on_overtaking(
+    runs: pd.DataFrame, traces: pd.DataFrame, method: str, heuristic: str
+) -> Iterator[str]:
+    runs = runs[runs["variant"].isin([method, heuristic])]
+    if runs["primal"].isna().all():
+        return
+    curve = net_lead(lead_changes(runs, traces, method, heuristic))
+    times, lead = np.append(0.0, curve.index), np.append(0.0, curve)
+    first, second = f"The exact method {method}", f"the heuristic {heuristic}"
+    unequal = (runs.groupby("instance")["time_limit"].nunique() > 1).any()
+    limit = "the shorter of their limits" if unequal else "the limit"
+    behind = np.flatnonzero(lead < 0)
+    if lead[-1] < 0:
+        yield (
+            f"{first} does not overtake {second} within {limit}: it is still behind on more "
+            "instances than it is ahead."
+        )
+    elif behind.size == 0:
+        yield (
+            f"{first} is never behind {second} on more instances than it is ahead, at any budget "
+            f"up to {limit}."
+        )
+    elif lead[-1] == 0:
+        yield f"{first} draws level with {second} from a budget of {number(times[behind[-1] + 1])} s."
     else:
-        opening = f"{first} proves the most instances:"
-    return f"{opening} {record(0)} (shifted geometric mean); {provers.index[1]} {record(1)}."
-
-
-def on_overtaking(
-    curves: "Mapping[str, pd.Series[float]]", summary: pd.DataFrame, exact: set[str]
-) -> str | None:
-    """Compares the mean gaps over time of the best exact variant and the best other one."""
-    ranking = [
-        str(name)
-        for name in summary.sort_values(["gap", "primal_integral"]).index
-        if name in curves
-    ]
-    method = next((name for name in ranking if name in exact), None)
-    heuristic = next((name for name in ranking if name not in exact), None)
-    if method is None or heuristic is None:
-        return None
-    times = np.union1d([0.0], np.union1d(curves[method].index, curves[heuristic].index))
-    lead = value_at(curves[heuristic], times, 1.0) - value_at(curves[method], times, 1.0)
-    pair = f"The exact method {method}", f"the heuristic {heuristic}"
-    if lead[-1] < -_TIE:
-        return f"{pair[0]} does not overtake {pair[1]} within the limit: its solutions are still worse."
-    behind = np.flatnonzero(lead < -_TIE)
-    if behind.size == 0:
-        return f"{pair[0]} is never behind {pair[1]}, at any time budget."
-    if lead[-1] <= _TIE:
-        return (
-            f"{pair[0]} draws level with {pair[1]} from a budget of {times[behind[-1] + 1]:.3g} s."
+        ahead_from = times[np.flatnonzero(lead <= 0)[-1] + 1]
+        yield (
+            f"{first} overtakes {second} from a budget of {number(ahead_from)} s. From then up to "
+            f"{limit}, it is ahead on more instances than it is behind."
         )
-    ahead_from = times[np.flatnonzero(lead <= _TIE)[-1] + 1]
-    return f"{pair[0]} overtakes {pair[1]} from a budget of {ahead_from:.3g} s."
 
 
-def on_significance(
-    what: str, means: "pd.Series[float]", tests: pd.DataFrame, instances: int
-) -> str | None:
-    """Whether the variant with the best mean is significantly better than each of the others."""
-    means = means.dropna()
-    if len(means) < 2:
-        return None
-    leader = means.idxmin()
-    own = tests[(tests["first"] == leader) | (tests["second"] == leader)]
-    untested, own = own["p_holm"].isna().sum(), own[own["p_holm"].notna()]
-    if own.empty:
-        return None
-    caveat = f" {untested} other(s) share too few instances with it for a test." if untested else ""
-    rivals = own["second"].where(own["first"] == leader, own["first"])
-    significant = own["p_holm"] < LEVEL
-    if not significant.any():
-        return f"In {what}, no difference from {leader} is significant on {instances} instances.{caveat}"
-    parts = [
-        f"significantly {word} than {_join(list(rivals[chosen]))} (p ≤ {own['p_holm'][chosen].max():.2g})"
-        for word, chosen in (
-            ("better", significant & (own["first"] == leader)),
-            ("worse", significant & (own["first"] != leader)),
-        )
-        if chosen.any()
-    ]
-    if not significant.all():
-        parts.append(f"not significantly different from {_join(list(rivals[~significant]))}")
-    return f"In {what}, {leader} is {', and '.join(parts)}.{caveat}"
+def _needed(ranking: Ranking) -> int:
+    return max(LEAST_INSTANCES, instances_needed(len(ranking.values.columns) - 1))
 
 
-def on_missing(shared: int, instances: int) -> str:
-    if shared == 0:
-        return (
-            "No instance was run by every algorithm, so their solutions and proofs are not ranked."
-        )
+def _on_too_few(what: str, ranking: Ranking) -> str:
     return (
-        f"These rankings count only the {shared} of {instances} instances that every algorithm ran."
+        f"With {counted(len(ranking.values), 'instance')} in common, there are too few for a "
+        f"difference in {what} to be significant, however large: among {len(ranking.values.columns)} "
+        f"algorithms that takes {_needed(ranking)}. More seeds do not help."
     )
 
 
-def on_too_few(instances: int) -> str:
-    return (
-        f"With {instances} instance(s) in common, there are too few to say whether "
-        "any difference is significant: "
-        f"that takes at least {LEAST_INSTANCES}. More seeds do not help."
-    )
+def _on_significance(what: str, ranking: Ranking) -> Iterator[str]:
+    """Leaders of which the tests say the same share a sentence."""
+    if len(ranking.values) < _needed(ranking):
+        yield _on_too_few(what, ranking)
+        return
+    if not ranking.leaders:
+        yield f"In {what}, no algorithm leads: each is beaten by another."
+    groups = defaultdict(list)
+    for leader in ranking.leaders:
+        rivals = ranking.rivals(leader)
+        groups[frozenset(rivals.index[rivals["significant"]])].append(leader)
+    for beaten, leaders in groups.items():
+        rivals = pd.concat([ranking.rivals(leader) for leader in leaders])
+        order = [name for name in ranking.places.index if name not in leaders]
+        if not beaten:
+            sentence = (
+                f"In {what}, no difference from {join(leaders)} is significant on "
+                f"{len(ranking.values)} instances."
+            )
+            untied = (rivals["better"] + rivals["worse"]).max()
+            if untied < _needed(ranking):
+                sentence += (
+                    f" None could be: no other differs on more than {untied}, and it takes "
+                    f"{_needed(ranking)}."
+                )
+            yield sentence
+            continue
+        p = rivals["p_holm"][rivals["significant"]].max()
+        sentence = (
+            f"In {what}, {join(leaders)} {'is' if len(leaders) == 1 else 'are'} significantly better "
+            f"than {join(name for name in order if name in beaten)} (p ≤ {_rounded_up(p):.2g})"
+        )
+        rest = [name for name in order if name not in beaten]
+        yield sentence + (f", and not significantly different from {join(rest)}." if rest else ".")
 
 
-def _percent(share: float) -> str:
-    return f"{np.format_float_positional(100 * share, 3, fractional=False, trim='-')}%"
-
-
-def _join(names: Sequence[object]) -> str:
-    words = [str(name) for name in names]
-    if len(words) > _MOST_NAMED:
-        words = [*words[: _MOST_NAMED - 1], f"{len(words) - _MOST_NAMED + 1} others"]
-    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} and {words[-1]}"
+def _rounded_up(p: float) -> float:
+    unit = 10 ** (np.floor(np.log10(max(p, 1e-300))) - 1)
+    return float(max(np.ceil(round(p / unit, 9)), 1) * unit)

@@ -44,8 +44,31 @@ class Family:
     """For a seed, a tiny awkward instance and its optimum by brute force, or `None` if it is infeasible."""
 
 
-_own_families: dict[str, tuple[Family, str, Code | None]] = {}
-"""Users' families that this process has loaded, by name, with where each is from."""
+@dataclass(frozen=True)
+class FamilySource:
+    """Where a user's family is from. Several may share a name, as formulations of one problem do."""
+
+    reference: str
+    code: Code | None
+
+    @property
+    def title(self) -> str:
+        """The same from whichever folder it is named."""
+        return Path(self.reference).name
+
+    def load(self) -> Family:
+        return load_family(self.reference, self.code)
+
+    def has_namesakes(self) -> bool:
+        """Whether its file defines another family of the same name."""
+        family, members = self.load(), vars(self.code.module()).values() if self.code else ()
+        return any(
+            isinstance(m, Family) and m.name == family.name and m is not family for m in members
+        )
+
+
+_own_families: dict[str, tuple[Family, FamilySource]] = {}
+"""Of the users' families that this process has loaded, the last of each name."""
 
 
 def family_names() -> list[str]:
@@ -75,10 +98,10 @@ def load_family(reference: str, code: Code | None) -> Family:
         raise InputError(f"'{reference}' is not a Family.")
     if family.name in family_names():
         raise InputError(f"'{reference}' is called '{family.name}', like a built-in family.")
-    _own_families[family.name] = (family, reference, code)
+    _own_families[family.name] = (family, FamilySource(reference, code))
     return family
 
 
-def family_source(name: str) -> tuple[str, Code | None] | None:
-    """What `load_family` needs in another process, or `None` for a built-in family."""
-    return _own_families[name][1:] if name in _own_families else None
+def family_source(name: str) -> FamilySource | None:
+    """`None` for a built-in family."""
+    return _own_families[name][1] if name in _own_families else None

@@ -8,8 +8,9 @@ from typing import cast
 
 from .instance import Instance
 from .objective import Sense
+from .reading.digits import rounding_error
 from .reading.paths import bare_name
-from .reading.solu import parse_solu, whole_value
+from .reading.solu import parse_solu
 from .reading.text import read_text
 
 
@@ -22,6 +23,8 @@ class Reference:
     value: float
     status: str
     source: str
+    error: float = 0.0
+    """By how much the value may be off, having been printed with few digits."""
 
 
 def published_value(instance: Instance) -> Reference | None:
@@ -35,8 +38,8 @@ def value_beside(file: Path, instance: Instance) -> Reference | None:
     name = bare_name(file.name)
     for path in sorted(file.parent.glob("*.solu")):
         if known := parse_solu(path, read_text(path)).get(name):
-            value = whole_value(known[0], name, path) if instance.objective.integral else known[0]
-            return Reference(name, instance.objective.sense, value, known[1], path.name)
+            value, status, error = known.for_objective(instance.objective.integral, name, path)
+            return Reference(name, instance.objective.sense, value, status, path.name, error)
     return None
 
 
@@ -60,6 +63,7 @@ def _table(problem: str) -> dict[str, Reference]:
                 else float(row["value"]),
                 status=row["status"],
                 source=row["source"],
+                error=rounding_error(row["value"]),
             )
             for row in csv.DictReader(file)
         }

@@ -1,14 +1,14 @@
 """Named instances, from files or from a generator."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from .errors import InputError
-from .family import Family, family_names, get_family
+from .family import Family, FamilySource, family_names, family_source, get_family
 from .instance import Instance
 from .parameters import Parameters, is_whole_number
 from .published import Reference, published_value, value_beside
@@ -26,6 +26,11 @@ class NamedInstance:
     instance: Instance
     file: Path | None = None
     """The file that holds this problem and no other."""
+    _source: FamilySource | None = field(default=None, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        # Another family of the same name may be loaded later.
+        object.__setattr__(self, "_source", self._source or family_source(self.instance.problem))
 
     @cached_property
     def fingerprint(self) -> str:
@@ -35,6 +40,11 @@ class NamedInstance:
     def reference(self) -> Reference | None:
         published = published_value(self.instance)
         return published or (value_beside(self.file, self.instance) if self.file else None)
+
+
+def source_of(named: NamedInstance) -> FamilySource | None:
+    """The user's family that the instance came from, or `None` for a built-in one."""
+    return named._source
 
 
 def load_instances(files: str | Path, problem: str, **options: object) -> list[NamedInstance]:

@@ -1,7 +1,7 @@
 """What a study shows while it runs and when it ends, from the command line or from Python."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -34,11 +34,9 @@ class Display:
     def warn(self, text: str) -> None:
         self.say(text, "yellow")
 
-    def plan(self, plan: Plan, notices: Iterable[str], damaged_lines: Iterable[int]) -> None:
+    def plan(self, plan: Plan, notices: Iterable[str]) -> None:
         for notice in dict.fromkeys(notices):
             self.warn(notice)
-        for line in damaged_lines:
-            self.warn(f"Line {line} of the journal is damaged, and ignored.")
         if not plan.todo:
             self.say(f"All {len(plan.keys)} runs are already done.")
 
@@ -63,12 +61,22 @@ class Display:
 
             yield show
 
-    def summary(self, study: Study) -> None:
+    def summary(self, study: Study, own: Sequence[Result]) -> None:
+        """The report's own figures, on all runs of the families that the command's `own` are of."""
+        from ..analysis.caveats import find_caveats
+        from ..analysis.standings import Standings
         from ..analysis.summary import brief_summary
 
-        self._failures(r for r in study.results if r.failed and r.id not in self._shown)
+        self._failures(r for r in own if r.id not in self._shown and (r.failed or _is_silent(r)))
+        problems = {result.problem for result in own}
         for problem, runs in study.runs().groupby("problem"):
-            self.table(str(problem), brief_summary(runs))
+            if problem in problems:
+                standings = Standings(runs)
+                self.table(str(problem), brief_summary(standings))
+                for caveat in find_caveats(standings):
+                    self.warn(caveat)
+        for note in study.notes:
+            self.warn(note)
 
     def table(self, title: str, content: "analysis_table.Table") -> None:
         self.say(f"\n{title}", "bold")
@@ -82,11 +90,15 @@ class Display:
 
     def _failures(self, results: Iterable[Result]) -> None:
         for result in results:
-            if result.failed or result.ending in ("killed", "out_of_memory"):
+            if result.failed or result.ending in ("killed", "out_of_memory") or _is_silent(result):
                 style = "red" if result.failed else "yellow"
                 self.say(f"{result.ending}: {result.title}: {result.message}", style)
-            if result.failed:
                 self._shown.add(result.id)
+
+
+def _is_silent(result: Result) -> bool:
+    """Such as a program that printed nothing that the protocol knows."""
+    return result.status == "unknown" and bool(result.message)
 
 
 @contextmanager

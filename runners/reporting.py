@@ -1,15 +1,16 @@
 """From studies, MLflow experiments and other software's tables to results, reports and CSV."""
 
+import sys
 from pathlib import Path
 from typing import IO
 
 from ..analysis.curves import DEFAULT_TARGET_GAP
 from ..problems import InputError
-from .results.foreign_results import ForeignOptions
+from .results.foreign.options import ForeignOptions
 from .results.frames import write_csv
 from .results.gathering import Gathered, from_study, gather
 from .results.report_folder import PAGE, Figures, write_folder
-from .results.studies import load_study
+from .results.studies import Kept, load_study, read_study
 from .store.journal import FILE_NAME
 from .tracking.mlflow_reading import read_experiment
 
@@ -19,14 +20,16 @@ def load_results(
     experiment: str | None = None,
     time_limit: float | None = None,
     references: str | Path | None = None,
+    versions: Kept = "newest",
     **options: object,
 ) -> Gathered:
     """Join study folders, MLflow URIs (with `experiment`) and CSV files, and check all bounds together.
 
     `time_limit` judges the runs as if they had stopped then. `references` is a CSV or `.solu` file.
-    `options` are for CSV files: `sense` and `decimal`.
+    `versions="all"` keeps the runs of users' older code, as variants of their own. `options` are for
+    CSV files, such as `sense` and `decimal`.
     """
-    reading = ForeignOptions.from_mapping(options, "CSV file")
+    reading = ForeignOptions.from_mapping(options)
     if experiment and not any(map(_is_uri, sources)):
         raise InputError("An experiment needs an MLflow URI to be read from.")
     own, tables = [], []
@@ -39,9 +42,9 @@ def load_results(
             tables.append(path)
         else:
             folder = path.parent if path.name == FILE_NAME else path
-            own.append(from_study(load_study(folder, solutions=False)))
+            own.append(from_study(read_study(folder, solutions=False)))
     values = None if references is None else Path(references).expanduser()
-    return gather(own, tables, reading, time_limit, values)
+    return gather(own, list(dict.fromkeys(tables)), reading, time_limit, values, versions)
 
 
 def write_report(
@@ -52,30 +55,42 @@ def write_report(
     experiment: str | None = None,
     time_limit: float | None = None,
     references: str | Path | None = None,
+    versions: Kept = "newest",
+    shift: float | None = None,
+    quiet: bool = True,
     **options: object,
 ) -> Path:
     """Write the report on what `load_results` finds, and return the path of its page.
 
     `out` is its folder: unless given, `report` in the one study, or else in the current folder.
     `target_gap` is the share above the best known value that counts as the target. Of the figures
-    by instance and by pair, `some` writes the first few as PDF and SVG.
+    by instance and by pair, `some` writes the first few as PDF and SVG. `shift` is that of the
+    geometric means, in seconds. Unless `quiet`, what was assumed or left out goes to standard error.
     """
     if not 0 <= target_gap < 1:
         raise InputError(f"The target gap must be a share from 0 to less than 1, not {target_gap}.")
     gathered = load_results(
-        *sources, experiment=experiment, time_limit=time_limit, references=references, **options
+        *sources,
+        experiment=experiment,
+        time_limit=time_limit,
+        references=references,
+        versions=versions,
+        **options,
     )
+    for note in () if quiet else gathered.notes:
+        print(note, file=sys.stderr)
     if out is None:
         one_study = (
             len(sources) == 1 and not _is_uri(sources[0]) and Path(sources[0]).expanduser().is_dir()
         )
         out = Path(sources[0] if one_study else ".") / PAGE.parent
-    return write_folder(gathered, Path(out).expanduser(), target_gap, figures)
+    return write_folder(gathered, Path(out).expanduser(), target_gap, figures, shift)
 
 
-def export(study: str | Path, out: IO[str]) -> None:
+def export(study: str | Path, out: IO[str], *, versions: Kept = "newest") -> None:
     """Write a study as CSV, one row per run. Whole numbers are exact, and missing ones empty."""
-    write_csv(load_study(study, solutions=False).results, out)
+    stored = load_study(study, solutions=False, versions=versions)
+    write_csv(stored.results, stored.others, out)
 
 
 def _is_uri(source: str | Path) -> bool:

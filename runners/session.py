@@ -34,9 +34,11 @@ class Session(ExitStack):
         grid, job_keys = expand(jobs, notices)
         if not self._keys:
             self._open(setup)
-        plan = make_plan(grid, self.study().results, setup.redo_older, notices)
+        stored = self.study()
+        plan = make_plan(grid, stored.results, setup.redo_older, notices, stored.superseded)
         self._keys.update(plan.keys.values())
-        self._display.plan(plan, notices, self.study().damaged_lines)
+        self._display.plan(plan, notices)
+        self._recorder.rename(plan.renamed)
         if plan.todo:
             self._recorder.begin(self._arguments, configs, len(plan.keys))
             self._execute(plan)
@@ -49,8 +51,10 @@ class Session(ExitStack):
         from .results.report_folder import ensure_report
 
         whole = self.study()
-        study = replace(whole, results=[r for r in whole.results if r.key in self._keys])
-        self._display.summary(study)
+        others = whole.others + [r for r in whole.results if r.key not in self._keys]
+        own = [r for r in whole.results if r.key in self._keys]
+        study = replace(whole, results=own, others=others)
+        self._display.summary(whole, own)
         if tuned:
             (path := whole.folder / "tuned.yaml").write_text(tuned, encoding="utf-8")
             self._display.say(f"{tuned}Saved as {path}")

@@ -61,7 +61,7 @@ def solve_with(
         label=method.label,
         exact=method.exact,
         params=method.resolve(_typed(values, method)),
-        code=method.version_on(named.instance),
+        code=method.version_on(named),
         seed=check_seed(seed),
     )
     return audit([supervisor.run(spec, pack(named, method.needs_file), method.code)])[0]

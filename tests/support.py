@@ -9,8 +9,12 @@ from pathlib import Path
 import pytest
 
 from boundbench.algorithms import get_algorithm
+from boundbench.analysis import compare
 from boundbench.runners.execution.clock import ClockedRun
 from boundbench.runners.execution.referee import Referee
+from boundbench.runners.results.audit import audit
+from boundbench.runners.results.studies import Runs
+from boundbench.runners.store.journal import JournalWriter
 from boundbench.runners.store.records import Result
 
 ROOT = Path(__file__).parents[1]
@@ -83,3 +87,21 @@ def make_result(**values):
     if values["dual"] is not None and not values["dual_trace"]:
         values["dual_trace"] = [(0.6, values["dual"])]
     return Result(**values | {"key": values["key"] or Result(**values).compute_key()})
+
+
+def stored(folder, *results):
+    """A study with these results."""
+    with JournalWriter(folder) as journal:
+        journal.append_results(results)
+    return folder
+
+
+def compared(results, **options):
+    """The comparison of one family's results, or of what `load_results` gave."""
+    runs = Runs(audit(results), []) if isinstance(results, list) else results
+    (comparison,) = compare(runs.runs(), runs.traces(), **options).values()
+    return comparison
+
+
+def summary_of(comparison, column):
+    return comparison.tables["summary"].set_index("variant")[column].dropna().to_dict()

@@ -51,14 +51,18 @@ function draw(element, chart) {
     return { type: "log", tickformat: "~g", dtick: high - low > 2.5 ? 1 : high - low > 0.7 ? "D2" : undefined, minorloglabels: "complete" };
   };
   const axis = (text) => ({ title: { text, standoff: 8 }, showline: true, zeroline: false, ticks: "outside", automargin: true });
-  const beside = traces.length > 8;
+  // The legend is below the plot, where no toolbar covers it, and the figure grows to hold it.
+  const lines = traces.map((trace) => trace.name.split("<br>"));
+  const widest = 60 + 6.5 * Math.max(...lines.flat().map((line) => line.length));
+  const columns = Math.max(1, Math.floor((element.clientWidth - 20) / widest));
+  const legendHeight = 10 + 21 * Math.ceil(traces.length / columns) + 14 * (lines.flat().length - traces.length);
   const layout = {
-    xaxis: { ...axis(chart.x), ...logarithmic(traces.flatMap((trace) => trace.x)) },
+    xaxis: { ...axis(chart.x), automargin: false, ...logarithmic(traces.flatMap((trace) => trace.x)) },
     yaxis: { ...axis(chart.y), ...(chart.log ? logarithmic(traces.flatMap((trace) => trace.y)) : { exponentformat: "none" }), range: chart.range ?? undefined },
-    height: 360,
+    height: 340 + legendHeight,
     showlegend: true,
-    legend: beside ? { font: { size: 10 } } : { orientation: "h", y: 1.02, yanchor: "bottom" },
-    margin: { t: 25, r: 15, b: 45, l: 55 },
+    legend: { orientation: "h", xref: "container", x: 0.01, yref: "container", y: 0, yanchor: "bottom", maxheight: legendHeight + 40, font: { size: 11 } },
+    margin: { t: 28, r: 15, b: 50 + legendHeight, l: 55 },
     font: { family: "system-ui, sans-serif", size: 12 },
     hoverlabel: { namelength: -1 },
   };

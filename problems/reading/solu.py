@@ -2,8 +2,10 @@
 
 import math
 from pathlib import Path
+from typing import NamedTuple
 
 from ..errors import InputError
+from .digits import rounding_error
 from .paths import bare_name
 from .table import parse_number
 
@@ -11,8 +13,23 @@ _WITHOUT_A_SOLUTION = ("=inf=", "=unkn=", "=unbd=", "=feas=", "=bestdual=")
 _STATUSES = {"=opt=": "optimal", "=best=": "best-known"}
 
 
-def parse_solu(path: Path, text: str) -> dict[str, tuple[float, str]]:
-    """Each instance's value and its status, by `bare_name`."""
+class Known(NamedTuple):
+    value: float
+    status: str
+    error: float
+    """By how much the printed digits may be off."""
+
+    def for_objective(self, integral: bool, name: str, path: Path) -> "Known":
+        """Solvers print 1234.9999999 for 1235, which as it stands would refute a right proof."""
+        if not integral:
+            return self
+        if abs(self.value - round(self.value)) > min(0.1, 1e-6 * max(1.0, abs(self.value))):
+            raise InputError(f"{path}: {name} has whole values only, and {self.value} is not one.")
+        return Known(round(self.value), self.status, math.floor(self.error))
+
+
+def parse_solu(path: Path, text: str) -> dict[str, Known]:
+    """What the file says of each instance, by `bare_name`."""
     references = {}
     for number, line in enumerate(text.split("\n"), start=1):
         words = line.split()
@@ -25,12 +42,7 @@ def parse_solu(path: Path, text: str) -> dict[str, tuple[float, str]]:
             raise InputError(
                 f"{path}, line {number}: expected '=opt= NAME VALUE' or '=best= NAME VALUE'."
             )
-        references[bare_name(words[1])] = value, _STATUSES[words[0].lower()]
+        references[bare_name(words[1])] = Known(
+            value, _STATUSES[words[0].lower()], rounding_error(words[2])
+        )
     return references
-
-
-def whole_value(value: float, name: str, path: Path) -> int:
-    """Solvers print 1234.9999999 for 1235, which as it stands would refute a right proof."""
-    if abs(value - round(value)) > min(0.1, 1e-6 * max(1.0, abs(value))):
-        raise InputError(f"{path}: {name} has whole values only, and {value} is not one.")
-    return round(value)

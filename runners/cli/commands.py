@@ -110,17 +110,27 @@ def _conform(args: Namespace) -> int:
 
 
 def _report(args: Namespace) -> int:
-    flags = ("out", "target_gap", "figures", "experiment", "time_limit", "references")
+    flags: tuple[str, ...] = (
+        "out",
+        "target_gap",
+        "figures",
+        "experiment",
+        "time_limit",
+        "references",
+    )
+    flags += ("versions", "shift")
     options = _settings(args)
     for flag in options.keys() & set(flags):
         raise InputError(f"'{flag}' is a flag of its own: --{flag.replace('_', '-')}.")
-    keywords: dict[str, Any] = {flag: getattr(args, flag) for flag in flags} | options
+    keywords: dict[str, Any] = (
+        {flag: getattr(args, flag) for flag in flags} | {"quiet": False} | options
+    )
     print(runners.write_report(*args.sources, **keywords))
     return 0
 
 
 def _export(args: Namespace) -> int:
-    runners.export(args.study, sys.stdout)
+    runners.export(args.study, sys.stdout, versions=args.versions)
     sys.stdout.flush()
     return 0
 

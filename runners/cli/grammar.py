@@ -116,11 +116,15 @@ def _parser() -> argparse.ArgumentParser:
         default="some",
         help="PDF and SVG files; some: the first four by instance or pair",
     )
-    _add_settings(report, "for CSV files: sense=max, decimal=comma")
-
-    command("export", "print a study as CSV, one row per run").add_argument(
-        "study", metavar="STUDY"
+    report.add_argument(
+        "--shift", type=float, metavar="S", help="of geometric means; default: from the times"
     )
+    _add_versions(report)
+    _add_settings(report, "for CSV files: sense=max, column.time=HEADING, word.WORD=timeout")
+
+    export = command("export", "print a study as CSV, one row per run")
+    export.add_argument("study", metavar="STUDY")
+    _add_versions(export)
 
     dashboard = command("dashboard", "serve MLflow's web interface on a study, on loopback")
     dashboard.add_argument("study", metavar="STUDY")
@@ -152,4 +156,13 @@ def _add_settings(parser: argparse.ArgumentParser, text: str) -> None:
 def _add_config_dir(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-cd", "--config-dir", metavar="FOLDER", help="your algorithm/, instances/, experiment/"
+    )
+
+
+def _add_versions(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--versions",
+        choices=["newest", "all"],
+        default="newest",
+        help="of your own code; all: each version is a variant",
     )

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from ...algorithms import Algorithm, Parameters, algorithm_names, get_algorithm
-from ...problems import InputError, Instance
+from ...problems import InputError, NamedInstance
 from ...problems.errors import unknown_name
-from ...problems.family import family_source
+from ...problems.sources import source_of
 from ...problems.user_code import Code, entry_points, find_code, load_object
 from . import program
 from .free_params import FreeParams
@@ -57,10 +57,11 @@ class Method:
         except (TypeError, ValueError) as error:
             raise InputError(f"{self.label}: {error}") from None
 
-    def version_on(self, instance: Instance) -> str | None:
-        """The fingerprint of all the user's code in a run: the algorithm's, and the family's."""
-        _, family = family_source(instance.problem) or (None, None)
-        return " ".join(filter(None, [self.version, family.digest if family else None])) or None
+    def version_on(self, named: NamedInstance) -> str | None:
+        """The fingerprint of all the user's code in a run: the algorithm's, and then the family's."""
+        source = source_of(named)
+        family = source.code.digest if source and source.code else None
+        return " ".join(filter(None, [self.version, family])) or None
 
     @property
     def exact(self) -> bool | None:

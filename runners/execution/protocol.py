@@ -2,17 +2,15 @@
 
 import math
 from contextlib import suppress
-from decimal import Decimal
 
 import numpy as np
 
 from ...problems import Instance, InvalidSolutionError
+from ...problems.reading.digits import rounding_error
 from .clock import ClockedRun
 from .referee import Announcement
 
 _QUOTED_LINES, _QUOTED_LENGTH = 3, 100
-_USUAL_DIGITS = 6
-"""What C's `%g` and C++'s streams print."""
 
 
 class Protocol:
@@ -25,6 +23,8 @@ class Protocol:
         self._solution: list[float] | None = None
         self._announced: Announcement | None = None
         self._announced_before: Announcement | None = None
+        self._value: float | None = None
+        self._bound: float | None = None
         self._understood = False
         self._first_lines: list[str] = []
         self._claims_optimum = False
@@ -47,6 +47,8 @@ class Protocol:
         elif word == "bound" and numeric and len(rest) == 1:
             # The weakest bound that these digits can stand for.
             self._run.report_bound(values[0] - self._instance.objective.sign * self._doubt(rest[0]))
+            self._bound = values[0]
+            self._settle_claim()
         elif word in ("value", "o") and numeric and len(rest) == 1:
             value = self._value_of_cost(values[0]) if word == "o" else values[0]
             self._announce(Announcement(value, self._doubt(rest[0])))
@@ -89,13 +91,22 @@ class Protocol:
         self._settle_claim()
 
     def _settle_claim(self) -> None:
-        """A claim of optimality makes the last solution's value a bound."""
-        if self._claims_optimum and self._solution is not None:
-            with suppress(InvalidSolutionError):
-                value = self._instance.evaluate(self._solution)
-                # Otherwise it is about a value whose solution never came.
-                if self._is_last_announced(value):
-                    self._run.report_bound(value)
+        """A claim of optimality, or a bound that is printed as that value, makes the solution's value one."""
+        if self._solution is None or (not self._claims_optimum and self._bound is None):
+            return
+        with suppress(InvalidSolutionError):
+            self._value = (
+                self._instance.evaluate(self._solution) if self._value is None else self._value
+            )
+            objective, value, bound = self._instance.objective, self._value, self._bound
+            meets = (
+                bound is not None
+                and objective.proves(bound, value)
+                and not objective.contradicts(bound, value)
+            )
+            # Otherwise the claim is about a value whose solution never came.
+            if meets or (self._claims_optimum and self._is_last_announced(value)):
+                self._run.report_bound(value)
 
     def _is_last_announced(self, value: float) -> bool:
         objective, last, before = self._instance.objective, self._announced, self._announced_before
@@ -113,21 +124,11 @@ class Protocol:
         self._run.send("value", announcement)
 
     def _doubt(self, word: str) -> float:
-        """How far the number behind these digits may be from them."""
-        number = _number(word)
-        if isinstance(number, int) and self._instance.objective.integral:
-            return 0
-        if not math.isfinite(float(word)) or (number == 0 and "e" in word.lower()):
-            return 0
-        printed = Decimal(word)
-        digits = len(printed.as_tuple().digits)
-        # 1e+06 has lost its zeros. Long numbers are often cut off, or off by one in the last place.
-        digits = max(digits, _USUAL_DIGITS) if "e" in word.lower() else digits
-        unit = 10.0 ** (printed.adjusted() - digits + 1)
-        return unit if digits > _USUAL_DIGITS and unit < 1 else unit / 2
+        """A program that prints 82 for a fractional objective may have rounded to that."""
+        return rounding_error(word, whole_is_exact=self._instance.objective.integral)
 
     def _report(self, solution: list[float]) -> None:
-        self._solution = solution
+        self._solution, self._value = solution, None
         self._run.report_solution(solution)
         self._settle_claim()
 

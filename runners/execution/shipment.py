@@ -4,16 +4,16 @@ import pickle
 from dataclasses import dataclass
 
 from ...problems import InputError, Instance, NamedInstance, get_family
-from ...problems.family import family_source, load_family
+from ...problems.family import FamilySource
 from ...problems.reading.paths import uncompressed_name
 from ...problems.reading.text import read_text
-from ...problems.user_code import Code
+from ...problems.sources import source_of
 
 
 @dataclass(frozen=True)
 class Shipment:
     pickled: bytes
-    family: tuple[str, Code | None] | None
+    family: FamilySource | None
     """A user's own family, which must be loaded before its instance can be."""
     file: tuple[str, str] | None
     """A file's name and text, for a program that reads the instance itself."""
@@ -21,7 +21,7 @@ class Shipment:
     def open(self) -> Instance:
         """A new copy each time, so that no run sees what another has done to it."""
         if self.family:
-            load_family(*self.family)
+            self.family.load()
         instance: Instance = pickle.loads(self.pickled)
         return instance
 
@@ -29,16 +29,15 @@ class Shipment:
 def pack(named: NamedInstance, with_file: bool = False) -> Shipment:
     # This protocol keeps read-only arrays read-only.
     pickled = pickle.dumps(named.instance, protocol=5)
-    return Shipment(
-        pickled, family_source(named.instance.problem), _as_file(named) if with_file else None
-    )
+    return Shipment(pickled, source_of(named), _as_file(named) if with_file else None)
 
 
 def _as_file(named: NamedInstance) -> tuple[str, str]:
     """The user's own file if it holds just this problem; otherwise in the family's usual format."""
     if named.file is not None:
         return uncompressed_name(named.file), read_text(named.file)
-    family = get_family(named.instance.problem)
+    source = source_of(named)
+    family = source.load() if source else get_family(named.instance.problem)
     if family.to_text is None:
         raise InputError(f"The family {family.name} cannot write {named.name} to a file.")
     return f"instance{family.suffix}", family.to_text(named.instance)

@@ -1,6 +1,7 @@
 """From jobs to the runs that are still to do."""
 
-from collections import Counter
+import json
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from importlib import metadata
@@ -8,6 +9,7 @@ from importlib import metadata
 from packaging.version import Version
 
 from ...problems import InputError, family_names
+from ...problems.sources import source_of
 from ..execution.tasks import Cell, Task
 from ..store.records import Result, RunSpec, instance_fields
 from .jobs import Job
@@ -19,6 +21,8 @@ class Plan:
     """By the key under which the result will be stored, in the order of running."""
     keys: dict[str, str]
     """That key for each run of the grid, done or not."""
+    renamed: dict[tuple[str | None, str | None], list[str]]
+    """The ids of the stored runs that now go by another label or family, under those two."""
 
     def templates(self) -> list[RunSpec]:
         """One run of each cell that has some to do."""
@@ -36,20 +40,32 @@ def expand(jobs: Sequence[Job], notices: list[str]) -> tuple[dict[str, Task], li
     keys: list[list[str]] = [[] for _ in jobs]
     for job, own in zip(jobs, keys, strict=True):
         for cell in _cells(job, notices):
-            origins = set()
-            for seed in job.seeds:
-                own.append(cell.template.compute_key(seed))
-                origins.add(grid.setdefault(own[-1], Task(cell, seed)).cell.template.origin)
-            origin = cell.template.origin
-            notices += [
-                f"{origin} is the same as {other}, and runs once." for other in origins - {origin}
+            keys_of_cell = [cell.template.compute_key(seed) for seed in job.seeds]
+            tasks = [
+                grid.setdefault(key, Task(cell, seed))
+                for key, seed in zip(keys_of_cell, job.seeds, strict=True)
             ]
+            own += keys_of_cell
+            for first in {id(task.cell): task.cell for task in tasks}.values():
+                notices += _on_sharing(cell.template, first.template)
     for named in {id(task.cell.named): task.cell.named for task in grid.values()}.values():
         if reason := named.instance.why_infeasible():
             notices.append(f"{named.name} is infeasible: {reason}.")
     if not grid:
         raise InputError(" ".join(["There is nothing to run.", *dict.fromkeys(notices)]))
     return grid, keys
+
+
+def _on_sharing(later: RunSpec, first: RunSpec) -> Iterable[str]:
+    """Notices for a run that is in the grid already."""
+    if later.code != first.code:
+        raise InputError(f"Two different families are both called {later.family}. Rename one.")
+    names = [(spec.origin, spec.label or spec.algorithm) for spec in (later, first)]
+    return [
+        f"{own} is the same as {other}, and runs once."
+        for own, other in zip(*names, strict=True)
+        if own != other
+    ]
 
 
 def _cells(job: Job, notices: list[str]) -> Iterable[Cell]:
@@ -75,19 +91,26 @@ def _cells(job: Job, notices: list[str]) -> Iterable[Cell]:
             label=job.label,
             exact=method.exact,
             params=job.params,
-            code=method.version_on(named.instance),
+            code=method.version_on(named),
             seed=0,
         )
         yield Cell(template, named, method)
 
 
 def make_plan(
-    grid: dict[str, Task], stored: Iterable[Result], redo_older: bool, notices: list[str]
+    grid: dict[str, Task],
+    stored: Iterable[Result],
+    redo_older: bool,
+    notices: list[str],
+    superseded: Iterable[Result] = (),
 ) -> Plan:
     """Leave out what the journal has. A run that is done again keeps its stored key."""
-    methods = {task.cell.method.name: task.cell.method for task in grid.values()}
-    defaults = {name: method.defaults for name, method in methods.items()}
-    earlier = {_current_key(r, defaults[r.algorithm]): r for r in stored if r.algorithm in defaults}
+    cells = list({id(task.cell): task.cell for task in grid.values()}.values())
+    as_today = _Modernising(cells)
+    current = [(result, as_today(result)) for result in stored]
+    # After an edit is undone, the older code's runs are done again, and so become the newest.
+    earlier = {as_today(result).key: replace(result, code="superseded") for result in superseded}
+    earlier |= {today.key: result for result, today in current}
     version = metadata.version("boundbench")
     todo, keys = {}, {}
     reasons: Counter[str] = Counter()
@@ -103,14 +126,54 @@ def make_plan(
             todo[result.key] = grid[key]
             reasons[reason] += 1
     notices += [f"Doing {count} run(s) again {reason}." for reason, count in reasons.items()]
-    return Plan(todo, keys)
+    return Plan(todo, keys, _renamed(cells, current))
 
 
-def _current_key(result: Result, defaults: dict[str, object]) -> str:
-    """A run that predates a parameter counts as a run with that parameter's default."""
-    if result.params.keys() >= defaults.keys():
-        return result.key
-    return replace(result, params=defaults | result.params).compute_key()
+class _Modernising:
+    """Gives a stored run the key and the family that it would have if it were made today."""
+
+    def __init__(self, cells: Sequence[Cell]) -> None:
+        methods = {cell.method.name: cell.method for cell in cells}
+        self._defaults = {name: method.defaults for name, method in methods.items()}
+        # The first format did not say which `Family` object it was. Without namesakes, that is plain.
+        sources = {(c.template.problem, c.template.family): source_of(c.named) for c in cells}
+        counts = Counter(problem for problem, _ in sources)
+        self._families = {
+            problem: family
+            for (problem, family), source in sources.items()
+            if source and counts[problem] == 1 and not source.has_namesakes()
+        }
+
+    def __call__(self, result: Result) -> Result:
+        """A run that predates a parameter counts as a run with that parameter's default."""
+        defaults = self._defaults.get(result.algorithm, {})
+        if result.params.keys() >= defaults.keys() and result.problem not in self._families:
+            return result
+        family = result.family or self._families.get(result.problem)
+        today = replace(result, params=defaults | result.params, family=family)
+        return replace(today, key=today.compute_key())
+
+
+def _renamed(
+    cells: Sequence[Cell], stored: Sequence[tuple[Result, Result]]
+) -> dict[tuple[str | None, str | None], list[str]]:
+    """A label is for all runs that are made in the same way, whatever their instance and seed."""
+
+    def way(spec: RunSpec) -> str:
+        params = json.dumps(spec.params, sort_keys=True)
+        return f"{spec.problem} {spec.family} {spec.algorithm} {params} {spec.time_limit}"
+
+    labels = {way(cell.template): cell.template.label for cell in reversed(cells)}
+    wanted = {(cell.template.algorithm, cell.template.label) for cell in cells}
+    counts = Counter(algorithm for algorithm, _ in wanted)
+    renamed = defaultdict(list)
+    for result, today in stored:
+        algorithm, label = result.algorithm, result.label
+        if counts[algorithm] > ((algorithm, label) in wanted):
+            label = labels.get(way(today), label)
+        if (label, today.family) != (result.label, result.family):
+            renamed[label, today.family].append(result.id)
+    return renamed
 
 
 def _reason_to_redo(result: Result, code: str | None, oldest_kept: str | None) -> str | None:

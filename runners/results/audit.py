@@ -1,37 +1,105 @@
-"""Checking each run's dual bound against every solution known for its instance."""
+"""Weighing the evidence on each instance: a checked solution, then a published value, then a claim.
 
-from collections.abc import Sequence
+A lower rank never overrules a higher one: it is the one that is flagged. A printed number is as
+exact as its digits. This is applied on reading and never stored, since a later run can refute an
+earlier one.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
+from ...problems import Objective
+from ...problems.reading.digits import rounding_error
 from ..store.records import Result
+from .claims import Claim, is_checked
+
+_PLACEHOLDERS = (0, -1)
+"""What tables hold in place of a value that there is not."""
+_COARSEST_TIE = 1e-5
+"""Of two claims, 0.5 and 0.54 differ, though one has fewer digits. Solvers print at least six."""
+
+
+class _Evidence(NamedTuple):
+    value: float
+    error: float
+    source: str
 
 
 def audit(results: Sequence[Result]) -> list[Result]:
-    """The results, with each run whose bound another run or a published value refutes made invalid.
-
-    This is applied on reading and never stored, since a later run can refute an earlier one.
-    """
-    best: dict[tuple[str, str], tuple[float, Result | None]] = {}
-    for result in results:
-        which = (result.fingerprint, result.sense)
-        for value, source in ((result.primal, result), (result.reference, None)):
-            if value is not None and (
-                which not in best or result.objective.is_better(value, best[which][0])
-            ):
-                best[which] = (value, source)
-    return [_judge(result, best.get((result.fingerprint, result.sense))) for result in results]
+    """The results in their order, with each that the evidence refutes made invalid."""
+    places: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for place, result in enumerate(results):
+        places[result.fingerprint, result.sense].append(place)
+    audited = list(results)
+    for own in places.values():
+        for place, result in zip(own, _audit_instance([results[k] for k in own]), strict=True):
+            audited[place] = result
+    return audited
 
 
-def _judge(result: Result, best: tuple[float, Result | None] | None) -> Result:
-    if best is None:
-        return result
-    value, source = best
-    if result.status == "infeasible":
+def _audit_instance(results: list[Result]) -> list[Result]:
+    objective = results[0].objective
+    checked = _solutions(r for r in results if is_checked(r))
+    published = [
+        _Evidence(r.reference, reference_error(r), "published")
+        for r in results
+        if r.reference is not None
+    ]
+    firm = _best(objective, checked + published)
+    results = [_judge_bound(r, firm) if is_checked(r) else r for r in results]
+    if all(map(is_checked, results)):
+        return results
+
+    limit = _limit(objective, results, _best(objective, checked))
+    results = _snap(results, checked + published)
+    results = [r if is_checked(r) else _judge_value(r, limit, results) for r in results]
+    best = _best(objective, _solutions(results) + published)
+    solvable = any(r.status == "optimal" for r in results)
+    return [r if is_checked(r) else _judge_bound(r, best, solvable) for r in results]
+
+
+def reference_error(result: Result) -> float:
+    """The first format did not store it, but a float spells the digits that it was read from."""
+    if result.reference_error is not None or result.reference is None:
+        return result.reference_error or 0.0
+    return rounding_error(repr(result.reference))
+
+
+def _solutions(results: Iterable[Result]) -> list[_Evidence]:
+    return [_Evidence(r.primal, _error(r), r.title) for r in results if r.primal is not None]
+
+
+def _error(result: Result) -> float:
+    return result.error if isinstance(result, Claim) else 0.0
+
+
+def _best(objective: Objective, solutions: list[_Evidence]) -> _Evidence | None:
+    """The one that is best even if its digits flatter it."""
+    return min(
+        solutions, key=lambda s: (objective.sign * s.value + s.error, s.source), default=None
+    )
+
+
+def _crosses(objective: Objective, bound: float, value: float, slack: float) -> bool:
+    # Without a slack, whole values stay Python's exact integers.
+    return objective.contradicts(bound, value + objective.sign * slack if slack else value)
+
+
+def _judge_bound(result: Result, best: _Evidence | None, solvable: bool = False) -> Result:
+    if result.status == "infeasible" and (best or solvable):
         claim = "The claim of infeasibility"
-    elif result.dual is not None and result.objective.contradicts(result.dual, value):
+    elif best and result.dual is not None:
+        slack = best.error + _error(result)
+        if isinstance(result, Claim) and result.status == "optimal":
+            slack += result.tolerance * max(abs(best.value), abs(result.dual))
+        if not _crosses(result.objective, result.dual, best.value, slack):
+            return result
         claim = f"The dual bound {result.dual}"
     else:
         return result
+    cause = f"a solution of value {best.value} ({best.source})" if best else "another's optimum"
     return replace(
         result,
         status="unknown" if result.primal is None else "feasible",
@@ -39,6 +107,75 @@ def _judge(result: Result, best: tuple[float, Result | None] | None) -> Result:
         dual=None,
         gap=None,
         dual_trace=[],
-        message=f"{claim} is refuted by a solution of value {value} "
-        f"({source.title if source else 'published'}).",
+        message=f"{claim} is refuted by {cause}.",
+    )
+
+
+def _limit(objective: Objective, results: list[Result], best: _Evidence | None) -> _Evidence | None:
+    """The strongest bound that outranks a claim: a refereed run's, or a published optimum."""
+    bounds = [
+        _Evidence(r.dual, 0.0, f"the bound {r.dual} of {r.title}")
+        for r in results
+        if is_checked(r) and r.dual is not None
+    ]
+    bounds += [
+        _Evidence(r.reference, reference_error(r), f"the published optimum {r.reference}")
+        for r in results
+        if r.reference is not None
+        and r.reference_status == "optimal"
+        and not (best and _crosses(objective, r.reference, best.value, reference_error(r)))
+    ]
+    return max(bounds, key=lambda b: (objective.sign * b.value - b.error, b.source), default=None)
+
+
+def _snap(results: list[Result], firm: list[_Evidence]) -> list[Result]:
+    """A claimed value that is a more exact one, to the digits printed, becomes that one."""
+    claimed = _solutions(r for r in results if not is_checked(r))
+    snapped = []
+    for result in results:
+        value, error = result.primal, _error(result)
+        if value is not None and error:
+            close = min(error, _COARSEST_TIE * max(1.0, abs(value)))
+            same = [s for s in firm if abs(s.value - value) <= error and s.error < error]
+            same = same or [s for s in claimed if abs(s.value - value) <= close]
+            exact = min(same, key=lambda s: (s.error, abs(s.value - value), s.source)).value
+            result = replace(
+                result, primal=exact, dual=exact if result.dual == value else result.dual
+            )
+        snapped.append(result)
+    return snapped
+
+
+def _judge_value(claim: Result, limit: _Evidence | None, results: list[Result]) -> Result:
+    value, objective = claim.primal, claim.objective
+    if value is None and claim.status != "optimal":
+        return claim
+    proofs = [r.title for r in results if is_checked(r) and r.status == "infeasible"]
+    if proofs:
+        cause = f"contradicts the proof of infeasibility of {min(proofs)}"
+    elif value is None:
+        return claim
+    elif limit and _crosses(objective, limit.value, value, limit.error + _error(claim)):
+        cause = f"is better than {limit.source}"
+    elif (
+        value in _PLACEHOLDERS
+        and claim.status != "optimal"
+        and any(
+            r.status == "infeasible"
+            or (r.dual is not None and objective.contradicts(r.dual, value))
+            for r in results
+        )
+    ):
+        cause = "contradicts another's bound, and is taken for a placeholder"
+    else:
+        return claim
+    return replace(
+        claim,
+        status="unknown",
+        ending="invalid",
+        primal=None,
+        dual=None,
+        gap=None,
+        unverified=value,
+        message=f"The claimed {'optimum' if value is None else f'value {value:.12g}'} {cause}.",
     )

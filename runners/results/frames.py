@@ -9,24 +9,29 @@ import numpy as np
 import pandas as pd
 
 from ...analysis.table import as_spreadsheet_text
-from ...analysis.variants import variant_names
 from ..store.records import Result
+from .audit import reference_error
+from .claims import Claim, is_checked
+from .naming import full_name
+from .variants import variant_names
 
 _COLUMNS = (
     *("problem", "instance", "algorithm", "seed", "sense", "status", "ending"),
     *("primal", "dual", "gap", "time", "cpu_time", "time_to_best", "variant", "unverified"),
     *("time_limit", "memory_limit", "target", "peak_memory", "reference", "reference_status"),
     *("exact", "integral", "fingerprint", "origin", "message", "id"),
+    *("code", "family", "unread", "checked", "traced", "value_known"),
+    *("reference_error", "best_elsewhere"),
 )
 _NUMBERS = (
-    *("primal", "dual", "gap", "unverified", "reference", "target"),
+    *("primal", "dual", "gap", "unverified", "reference", "target", "best_elsewhere"),
     *("time", "cpu_time", "time_to_best", "time_limit", "memory_limit"),
 )
 
 
-def runs_frame(results: Sequence[Result]) -> pd.DataFrame:
+def runs_frame(results: Sequence[Result], others: Sequence[Result] = ()) -> pd.DataFrame:
     """One row per run, with a column `param.NAME`, `count.NAME` and `env.NAME` for each there is."""
-    columns, rows = _table(results)
+    columns, rows = _table(results, others)
     # The copy joins the columns into a few blocks. pandas warns of a frame with a hundred.
     return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(_NUMBERS, float)).copy()
 
@@ -49,9 +54,9 @@ def traces_frame(results: Sequence[Result]) -> pd.DataFrame:
     )
 
 
-def write_csv(results: Sequence[Result], out: IO[str]) -> None:
+def write_csv(results: Sequence[Result], others: Sequence[Result], out: IO[str]) -> None:
     """One row per run. Whole numbers are exact, and missing ones empty."""
-    columns, rows = _table(results)
+    columns, rows = _table(results, others)
     writer = csv.DictWriter(out, columns, lineterminator="\n")
     writer.writeheader()
     writer.writerows(
@@ -59,25 +64,45 @@ def write_csv(results: Sequence[Result], out: IO[str]) -> None:
     )
 
 
-def _table(results: Sequence[Result]) -> tuple[list[str], list[dict[str, Any]]]:
-    results = sorted(results, key=lambda r: (r.problem, r.instance, r.algorithm, r.seed, r.key))
-    variants = variant_names(
-        [(result.label or result.algorithm, _settings(result)) for result in results]
-    )
+def _table(
+    results: Sequence[Result], others: Sequence[Result]
+) -> tuple[list[str], list[dict[str, Any]]]:
+    elsewhere = _best_values(others)
     rows = [
-        {name: variant if name == "variant" else getattr(result, name) for name in _COLUMNS}
+        {name: getattr(result, name, None) for name in _COLUMNS}
+        | {
+            "variant": variant,
+            "unread": " ".join(result.unread),
+            "checked": is_checked(result),
+            "traced": not isinstance(result, Claim),
+            "value_known": getattr(result, "value_known", True),
+            "reference_error": reference_error(result),
+            "best_elsewhere": getattr(result, "best_elsewhere", None)
+            if isinstance(result, Claim) and result.checked
+            else elsewhere.get((result.fingerprint, result.sense)),
+        }
         | {f"param.{name}": value for name, value in result.params.items()}
         | {f"count.{name}": value for name, value in result.counters.items()}
         | {f"env.{name}": value for name, value in result.environment.items()}
-        for result, variant in zip(results, variants, strict=True)
+        for result, variant in sorted(
+            zip(results, variant_names(results), strict=True), key=lambda pair: _order(pair[0])
+        )
     ]
     _tell_namesakes_apart(rows)
     return [*_COLUMNS, *sorted({name for row in rows for name in row} - set(_COLUMNS))], rows
 
 
-def _settings(result: Result) -> dict[str, Any]:
-    limits = ("time_limit", "memory_limit", "target")
-    return result.params | {name: getattr(result, name) for name in limits}
+def _order(result: Result) -> tuple[str | int, ...]:
+    return result.problem, result.instance, result.algorithm, result.seed, result.key, result.id
+
+
+def _best_values(results: Sequence[Result]) -> dict[tuple[str, str], float]:
+    best: dict[tuple[str, str], float] = {}
+    for result in results:
+        which, value = (result.fingerprint, result.sense), result.primal
+        if value is not None and result.objective.is_better(value, best.setdefault(which, value)):
+            best[which] = value
+    return best
 
 
 def _tell_namesakes_apart(rows: list[dict[str, Any]]) -> None:
@@ -90,4 +115,4 @@ def _tell_namesakes_apart(rows: list[dict[str, Any]]) -> None:
         contents.setdefault((row["problem"], row["instance"]), set()).add(content)
     for row in rows:
         if len(contents[row["problem"], row["instance"]]) > 1:
-            row["instance"] += f" ({row['sense']} {row['fingerprint'][:6]})"
+            row["instance"] = full_name(row["instance"], row["sense"], row["fingerprint"])

@@ -1,23 +1,24 @@
 """The results of a report, from any mix of studies, MLflow experiments and other software's tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...problems import InputError
 from ..store.limits import Limits
-from .audit import audit
-from .foreign_results import ForeignOptions, read_foreign_results
+from ..store.records import Result
+from .foreign.options import ForeignOptions
+from .foreign.reading import read_foreign_results
 from .hindsight import cut_at
 from .references import with_references
-from .studies import Runs, Study
+from .studies import Kept, Runs, Study, last_attempts
 
 
 @dataclass(frozen=True)
 class Gathered(Runs):
     title: str = ""
     notes: list[str] = field(default_factory=list)
-    """What a reader should know about where the results come from."""
+    """What a reader should know about where the results come from, and what was assumed."""
 
 
 def gather(
@@ -26,40 +27,43 @@ def gather(
     reading: ForeignOptions,
     time_limit: float | None,
     references: Path | None,
+    versions: Kept,
 ) -> Gathered:
     """Join boundbench's `own` results and other software's `tables`, and check all bounds together."""
-    titles = [source.title for source in own]
+    limit = None if time_limit is None else Limits(time_limit).time_limit
+    titles = [*(source.title for source in own), *(path.stem for path in tables)]
     notes = [note for source in own for note in source.notes]
-    ours = list({result.key: result for source in own for result in source.results}.values())
-    if shared := sum(len(source.results) for source in own) - len(ours):
-        notes.append(f"{shared} run(s) are in more than one source, and count once, from the last.")
-    results = list(ours)
-    for path in dict.fromkeys(tables):
-        results += read_foreign_results(path, reading, ours)
-        titles.append(path.stem)
-        notes.append(
-            f"The values in {path.name} are other software's claims, with no solution "
-            "checked. They count from the end of each run."
-        )
+    ours = [result for source in own for result in source.results]
+    count = len(ours)
+    if len(own) > 1:
+        ours = last_attempts(sorted(ours, key=lambda r: (r.started, r.code or "", r.id)))
+    claims: list[Result] = []
+    for path in tables:
+        claims += read_foreign_results(path, reading, ours, limit, notes)
+    results = _without_copies(ours, claims)
+    if shared := count + len(claims) - len(results):
+        notes.append(f"{shared} run(s) are in more than one source, and count once.")
     if not results:
         raise InputError(f"There is no finished run in {', '.join(titles) or 'no source'}.")
 
     if references is not None:
         results = with_references(results, references, reading.decimal)
         notes.append(f"Reference values are from {references.name}, where it has them.")
-    results = audit(results)
-    if time_limit is not None:
-        limit = Limits(time_limit).time_limit
-        results = [cut_at(result, limit) for result in results]
-        notes.append(f"Runs are judged as if they had stopped after {limit:g} s at the latest.")
     launches = [launch for source in own for launch in source.launches]
-    return Gathered(results, launches, " + ".join(titles), notes)
+    gathered, left_out = Gathered(results, launches, " + ".join(titles))._judged(versions)
+    if limit is not None:
+        cut = [[cut_at(r, limit) for r in each] for each in (gathered.results, gathered.others)]
+        gathered = replace(gathered, results=cut[0], others=cut[1])
+        notes.append(f"Runs are judged as if they had stopped after {limit:g} s at the latest.")
+    return replace(gathered, notes=list(dict.fromkeys(notes + left_out)))
 
 
 def from_study(study: Study) -> Gathered:
     title = study.folder.resolve().name
-    notes = [
-        f"Line {line} of the journal of {title} is damaged, and ignored."
-        for line in study.damaged_lines
-    ]
-    return Gathered(study.results, study.launches, title, notes)
+    return Gathered(study.results, study.launches, title, study.notes, others=study.others)
+
+
+def _without_copies(ours: list[Result], claims: list[Result]) -> list[Result]:
+    """An export keeps its runs' ids."""
+    known = {result.id for result in ours}
+    return ours + list({claim.id: claim for claim in claims if claim.id not in known}.values())

@@ -4,10 +4,13 @@ from dataclasses import replace
 
 from ...problems.objective import relative_gap
 from ..store.records import Result, Status
+from .claims import OVERRUN, Claim
 
 
 def cut_at(result: Result, limit: float) -> Result:
     """What the run had reported by then. An invalid run stays invalid, whenever its fault showed."""
+    if isinstance(result, Claim):
+        return _cut_without_a_trace(result, limit)
     if result.time_limit <= limit:
         return result
     if result.time <= limit:
@@ -39,4 +42,27 @@ def cut_at(result: Result, limit: float) -> Result:
         solution=result.solution if primal == result.primal else None,
         primal_trace=primal_trace,
         dual_trace=dual_trace,
+    )
+
+
+def _cut_without_a_trace(claim: Claim, limit: float) -> Claim:
+    """Its last value stands if it was found in time. What it had before that is not known."""
+    if claim.time <= limit or (claim.time_limit <= limit and claim.ending == "time_limit"):
+        return replace(claim, time_limit=min(limit, claim.time_limit))
+    found = claim.time if claim.time_to_best is None else claim.time_to_best
+    in_time = claim.primal is None or found <= OVERRUN * limit
+    primal, invalid = claim.primal if in_time else None, claim.ending == "invalid"
+    return replace(
+        claim,
+        time_limit=limit,
+        time=limit,
+        cpu_time=claim.cpu_time * limit / claim.time,
+        status="unknown" if primal is None else "feasible",
+        ending="invalid" if invalid else "time_limit",
+        message=claim.message if invalid else "",
+        primal=primal,
+        dual=None,
+        gap=None,
+        time_to_best=claim.time_to_best if in_time else None,
+        value_known=claim.value_known and in_time,
     )

@@ -3,11 +3,11 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
-from ...problems.reading.table import Decimal, Row, is_total, parse_number, parse_table
+from ...problems.reading.digits import rounding_error
+from ...problems.reading.table import Decimal, Row, Table, is_total, parse_number
 
-_NOTHING = (
+NOTHING = (
     "",
     "-",
     "--",
@@ -30,32 +30,27 @@ class NamedColumns:
 
     def __init__(
         self,
-        path: Path,
-        text: str,
+        table: Table,
         synonyms: Mapping[str, Sequence[str]],
         required: Sequence[str],
         numeric: Sequence[str],
         decimal: Decimal | None,
+        chosen: Mapping[str, str] | None = None,
     ) -> None:
-        self.table = parse_table(path, text)
-        header, *rows = self.table.rows
+        """`chosen` has the headings that the user has given to columns, or `none`."""
+        self.table = table
+        header, *rows = table.rows
+        self._places = find_columns(table, synonyms, chosen or {})
         self.headings = dict.fromkeys(synonyms, "")
-        self._places: dict[str, int] = {}
-        plain = [_plain(cell) for cell in header.cells]
-        for name, headings in synonyms.items():
-            found = next(
-                (h for h in headings if h in plain and plain.index(h) not in self._places.values()),
-                None,
-            )
-            if found is not None:
-                if plain.count(found) > 1:
-                    raise self.table.error(header, f"more than one column is headed '{found}'")
-                self._places[name] = plain.index(found)
-                self.headings[name] = header.cells[plain.index(found)]
-            elif name in required:
-                raise self.table.error(
-                    header, f"no column is headed '{name}', among: {', '.join(header.cells)[:200]}"
-                )
+        self.headings |= {name: header.cells[place] for name, place in self._places.items()}
+        self.unused = {
+            k: cell for k, cell in enumerate(header.cells) if k not in self._places.values()
+        }
+        for name in required:
+            if name not in self._places:
+                hint = "" if chosen is None else f". Say which it is: --set column.{name}=HEADING"
+                among = ", ".join(header.cells)[:200]
+                raise table.error(header, f"no column is headed '{name}', among: {among}{hint}")
         # Files that were joined end to end repeat their header.
         self.rows = [row for row in rows if row.cells != header.cells]
         if not self.rows:
@@ -84,7 +79,7 @@ class NamedColumns:
     def number(self, row: Row, name: str) -> float | None:
         """`None` for a blank, a dash, or what solvers write for infinity."""
         cell = self.text(row, name)
-        if cell.lower() in _NOTHING:
+        if cell.lower() in NOTHING:
             return None
         value = parse_number(cell, self._decimal)
         if math.isnan(value):
@@ -93,11 +88,40 @@ class NamedColumns:
             )
         return value if abs(value) < _SOLVERS_INFINITY else None
 
+    def rounding_error(self, row: Row, name: str) -> float:
+        """By how much the cell's number may be off, for the digits that it has."""
+        text = self.text(row, name)
+        if self._decimal == "comma":
+            text = text.replace(".", "").replace(",", ".")
+        return rounding_error(re.sub(r"[,\s'\u2019]", "", text))
+
+
+def find_columns(
+    table: Table, synonyms: Mapping[str, Sequence[str]], chosen: Mapping[str, str]
+) -> dict[str, int]:
+    header = table.rows[0]
+    plain, places = [plain_heading(cell) for cell in header.cells], {}
+    for name, heading in chosen.items():
+        if heading in header.cells:
+            places[name] = header.cells.index(heading)
+        elif plain_heading(heading) in plain:
+            places[name] = plain.index(plain_heading(heading))
+        elif heading != "none":
+            among = ", ".join(header.cells)[:200]
+            raise table.error(header, f"no column is headed '{heading}', among: {among}")
+    for name, headings in synonyms.items():
+        free = (h for h in headings if h in plain and plain.index(h) not in places.values())
+        if name not in chosen and (found := next(free, None)) is not None:
+            if plain.count(found) > 1:
+                raise table.error(header, f"more than one column is headed '{found}'")
+            places[name] = plain.index(found)
+    return places
+
 
 def squeezed(text: str) -> str:
     """In lower case, with letters and digits only."""
     return re.sub(r"[\W_]+", "", text.lower())
 
 
-def _plain(heading: str) -> str:
+def plain_heading(heading: str) -> str:
     return squeezed(re.sub(r"[(\[].*[)\]]", "", heading))

@@ -7,11 +7,12 @@ from pathlib import Path
 
 from ...problems import InputError
 from ...problems.reading.paths import bare_name
-from ...problems.reading.solu import parse_solu, whole_value
-from ...problems.reading.table import Decimal
+from ...problems.reading.solu import Known, parse_solu
+from ...problems.reading.table import Decimal, parse_table
 from ...problems.reading.text import read_text
 from ..store.records import Result
 from .named_columns import NamedColumns, squeezed
+from .naming import AmbiguousNameError, InstanceNames
 
 _COLUMNS = {
     "instance": ("instance", "name", "model", "file"),
@@ -21,8 +22,8 @@ _COLUMNS = {
     "sense": ("sense",),
 }
 
-_References = dict[tuple[str, str, str], tuple[float, str]]
-"""By problem, sense and name, of which the first two may be empty: the value and its status."""
+_References = dict[tuple[str, str, str], Known]
+"""By name, problem and sense, of which the last two may be empty."""
 
 
 def with_references(results: Sequence[Result], path: Path, decimal: Decimal | None) -> list[Result]:
@@ -30,43 +31,52 @@ def with_references(results: Sequence[Result], path: Path, decimal: Decimal | No
     text = read_text(path)
     is_solu = re.search(r"^\s*=[a-z]+=\s", text, re.MULTILINE | re.IGNORECASE)
     if is_solu:
-        references = {("", "", name): known for name, known in parse_solu(path, text).items()}
+        references = {(name, "", ""): known for name, known in parse_solu(path, text).items()}
     else:
         references = _read_table(path, text, decimal)
-    changed = []
-    for result in results:
-        name = bare_name(result.instance)
-        keys = [
-            (problem, sense, name)
-            for problem in (result.problem.lower(), "")
-            for sense in (result.sense, "")
-        ]
-        if found := next((references[key] for key in keys if key in references), None):
-            value = whole_value(found[0], result.instance, path) if result.integral else found[0]
-            result = replace(
-                result, reference=value, reference_status=found[1], reference_source=path.name
-            )
-        changed.append(result)
-    if all(new is old for new, old in zip(changed, results, strict=True)):
+    names, values = InstanceNames(results), {}
+    # A row that also gives the problem or the sense wins.
+    for (name, problem, sense), known in sorted(references.items(), key=lambda item: item[0][1:]):
+        try:
+            found = names.find(name, problem, sense or None)
+        except AmbiguousNameError as error:
+            raise InputError(f"{path}: {error}.") from None
+        if found:
+            values[found.fingerprint, found.sense] = known.for_objective(found.integral, name, path)
+    if not values:
         raise InputError(
             f"{path}: it names none of the instances, such as '{results[0].instance}'."
         )
-    return changed
+    return [
+        replace(
+            result,
+            reference=given.value,
+            reference_status=given.status,
+            reference_source=path.name,
+            reference_error=given.error,
+        )
+        if (given := values.get((result.fingerprint, result.sense)))
+        else result
+        for result in results
+    ]
 
 
 def _read_table(path: Path, text: str, decimal: Decimal | None) -> _References:
-    columns = NamedColumns(path, text, _COLUMNS, ("instance", "value"), ("value",), decimal)
+    columns = NamedColumns(
+        parse_table(path, text), _COLUMNS, ("instance", "value"), ("value",), decimal
+    )
     references: _References = {}
     for row in columns.rows:
         value, name = columns.number(row, "value"), columns.required_text(row, "instance")
         key = (
+            bare_name(name),
             columns.text(row, "problem").lower(),
             columns.text(row, "sense").lower()[:3],
-            bare_name(name),
         )
         if value is not None:
             if references.get(key, (value,))[0] != value:
                 raise columns.table.error(row, f"'{name}' already has another value")
             optimal = squeezed(columns.text(row, "status")) in ("optimal", "opt")
-            references[key] = (value, "optimal" if optimal else "best-known")
+            error = columns.rounding_error(row, "value")
+            references[key] = Known(value, "optimal" if optimal else "best-known", error)
     return references

@@ -34,7 +34,13 @@ def ensure_report(study: Study) -> Path:
     )
 
 
-def write_folder(gathered: Gathered, folder: Path, target_gap: float, figures: Figures) -> Path:
+def write_folder(
+    gathered: Gathered,
+    folder: Path,
+    target_gap: float,
+    figures: Figures,
+    shift: float | None = None,
+) -> Path:
     import yaml
 
     from ...analysis import report
@@ -50,7 +56,7 @@ def write_folder(gathered: Gathered, folder: Path, target_gap: float, figures: F
         for launch in sorted(gathered.launches, key=lambda launch: launch["started"])
         if launch["id"] in used
     }
-    sections = make_sections(gathered.runs(), gathered.traces(), target_gap)
+    sections = make_sections(gathered.runs(), gathered.traces(), target_gap, shift)
     page = report.render_page(sections, gathered.title, list(launches), gathered.notes)
     files = chain(
         report.table_files(sections),

@@ -1,15 +1,19 @@
 """A stored study, read as a whole."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, Self
 
+from ...problems import InputError
 from ..store.journal import Entry, JournalReader, to_result
 from ..store.records import Result
 from .audit import audit
+from .variants import Versions, by_version
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Kept = Literal["newest", "all"]
 
 
 @dataclass(frozen=True)
@@ -18,12 +22,16 @@ class Runs:
     """The last attempt at each run, with its bound checked against all the others."""
     launches: list[Entry]
     """Each command that started runs: its arguments, configs, folder and git commit."""
+    others: list[Result] = field(default_factory=list, kw_only=True, repr=False)
+    """Runs that are not compared, but whose solutions count towards the best known values."""
+    superseded: list[Result] = field(default_factory=list, kw_only=True, repr=False)
+    """Runs of users' code that has changed since."""
 
     def runs(self) -> "pd.DataFrame":
         """One row per run."""
         from .frames import runs_frame
 
-        return runs_frame(self.results)
+        return runs_frame(self.results, self.others)
 
     def traces(self) -> "pd.DataFrame":
         """One row per improvement of a bound."""
@@ -31,23 +39,57 @@ class Runs:
 
         return traces_frame(self.results)
 
+    def _judged(self, versions: Kept) -> tuple[Self, list[str]]:
+        """With older code set apart and all bounds audited; and notes that say what was left out."""
+        if versions not in ("newest", "all"):
+            raise InputError(f"versions must be newest or all, not '{versions}'.")
+        split = by_version(self.results) if versions == "newest" else Versions(self.results, [], [])
+        audited, count = audit(split.newest + split.older_algorithm), len(split.newest)
+        superseded = audited[count:] + split.older_family
+        judged = replace(
+            self, results=audited[:count], others=audited[count:], superseded=superseded
+        )
+        return judged, split.notes()
+
 
 @dataclass(frozen=True)
 class Study(Runs):
     folder: Path
     damaged_lines: list[int]
+    notes: list[str] = field(default_factory=list, kw_only=True)
+    """What was left out, and why."""
 
 
-def load_study(folder: str | Path, *, solutions: bool = True) -> Study:
-    """Read a study, even one that is running. Leaving out the solutions saves most of the memory."""
-    folder = Path(folder).expanduser()
+def load_study(folder: str | Path, *, solutions: bool = True, versions: Kept = "newest") -> Study:
+    """Read a study, even one that is running. Leaving out the solutions saves most of the memory.
+
+    Of users' code, only the newest version's runs are among the results, unless `versions` is `all`.
+    """
+    study, notes = read_study(Path(folder).expanduser(), solutions)._judged(versions)
+    return replace(study, notes=study.notes + notes)
+
+
+def read_study(folder: Path, solutions: bool) -> Study:
+    """The journal as it is: the last attempt of each version at each run, the oldest first."""
     reader = JournalReader(folder)
-    results: dict[str, Result] = {}
+    attempts: dict[str, Result] = {}
     launches = []
     for entry in reader.entries():
         if entry["kind"] == "launch":
             launches.append(entry)
         elif entry["kind"] == "run":
-            result = to_result(entry if solutions else entry | {"solution": None})
-            results[result.key] = result
-    return Study(audit(list(results.values())), launches, folder, reader.damaged_lines)
+            attempts[entry["id"]] = to_result(entry if solutions else entry | {"solution": None})
+        elif entry["kind"] == "names":
+            for run in attempts.keys() & entry["runs"]:
+                attempts[run] = replace(attempts[run], label=entry["label"], family=entry["family"])
+    notes = [
+        f"Line {line} of the journal of {folder.resolve().name} is damaged, and ignored."
+        for line in reader.damaged_lines
+    ]
+    results = last_attempts(list(attempts.values()))
+    return Study(results, launches, folder, reader.damaged_lines, notes=notes)
+
+
+def last_attempts(results: list[Result]) -> list[Result]:
+    last = {(result.key, result.code): result for result in results}
+    return [result for result in results if last[result.key, result.code] is result]

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from ...problems import NamedInstance, Objective
 from ...problems.objective import Sense
+from ...problems.sources import source_of
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 SETTLED = ("optimal", "infeasible", "unbounded")
@@ -32,6 +33,10 @@ class RunSpec:
     reference: float | None
     reference_status: str | None
     reference_source: str | None
+    reference_error: float | None = None
+    """By how much the reference's printed digits may be off, if that is known."""
+    family: str | None = None
+    """The user's `Family` object, as `FILE.py:NAME`. Several may serve one problem."""
     algorithm: str
     label: str | None = None
     exact: bool | None = None
@@ -58,7 +63,9 @@ class RunSpec:
             self.seed if seed is None else seed,
         ]
         limits = [self.time_limit, self.memory_limit, self.target]
-        return hashlib.sha256(_KEY_ENCODER.encode(what + limits).encode()).hexdigest()[:24]
+        # What came after the first format counts only where it is used, so that old keys hold.
+        later = [{"family": self.family}] if self.family else []
+        return hashlib.sha256(_KEY_ENCODER.encode(what + limits + later).encode()).hexdigest()[:24]
 
     @property
     def title(self) -> str:
@@ -107,7 +114,7 @@ class Result(RunSpec):
 
 def instance_fields(named: NamedInstance) -> dict[str, Any]:
     """The fields of a `RunSpec` that describe the instance."""
-    reference = named.reference
+    reference, source = named.reference, source_of(named)
     return {
         "problem": named.instance.problem,
         "instance": named.name,
@@ -118,4 +125,6 @@ def instance_fields(named: NamedInstance) -> dict[str, Any]:
         "reference": reference and reference.value,
         "reference_status": reference and reference.status,
         "reference_source": reference and reference.source,
+        "reference_error": reference and reference.error,
+        "family": source and source.title,
     }

@@ -48,7 +48,8 @@ class Mirror:
             pass
         study = load_study(self._study)
         self._launches = {launch["id"]: launch for launch in study.launches}
-        self._update(study.results)
+        # MLflow has one copy of each run, and keeps one of older code until it is done again.
+        self._update({result.key: result for result in study.superseded + study.results}.values())
         self._caught_up = True
         return self._reader.offset
 

@@ -2,7 +2,7 @@
 
 import time
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -48,6 +48,12 @@ class Recorder(ExitStack):
         self._journal.append([entry])
         if self._tracker:
             self._tracker.start()
+
+    def rename(self, runs: Mapping[tuple[str | None, str | None], list[str]]) -> None:
+        """Give stored runs, by their ids, another label and family."""
+        for (label, family), ids in runs.items():
+            self._study = None
+            self._journal.append([{"kind": "names", "runs": ids, "label": label, "family": family}])
 
     def wait_until_quiet(self) -> None:
         if self._tracker:

@@ -58,7 +58,7 @@ def test_the_summary_worked_by_hand():
     results += [
         make_result(instance="q", primal=value, reference=90, seed=value) for value in (100, 90, 90)
     ]
-    table = summarise(runs_frame(results))
+    table = summarise(runs_frame([*results, make_result(algorithm="b", instance="q", primal=99)]))
     row = table.loc["a"]
     assert (row.runs, row.instances, row.solved, row.wins, table.loc["b"].wins) == (4, 2, 1, 2, 1)
     assert (row.gap, row.time) == pytest.approx((0.1 / 3 / 2, (4 * 11) ** 0.5 - 1))

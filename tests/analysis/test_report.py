@@ -8,16 +8,9 @@ from boundbench.analysis import compare
 from boundbench.analysis.chart import line_styles
 from boundbench.problems import InputError
 from boundbench.runners import load_study, write_report
-from boundbench.runners.store.journal import JournalWriter
-from tests.support import make_result
+from tests.support import make_result, stored
 
 MARKUP = "=</script><img src=x onerror=alert(1)> \\input{x} $a^_% & é日"
-
-
-def _study(folder, results):
-    with JournalWriter(folder) as journal:
-        journal.append_results(results)
-    return folder
 
 
 @pytest.fixture(scope="module")
@@ -36,14 +29,14 @@ def study(tmp_path_factory):
         make_result(algorithm="liar", instance="i2", primal=9, reference=10, cpu_time=3.0),
         make_result(algorithm="liar", instance="i3", environment={"boundbench": "0.0.1"}),
     ]
-    folder = _study(tmp_path_factory.mktemp("study"), results)
+    folder = stored(tmp_path_factory.mktemp("study"), *results)
     write_report(folder)
     return folder
 
 
 def test_problems_come_first_and_a_refuted_proof_is_none(study):
-    stored = load_study(study)
-    tables = compare(stored.runs(), stored.traces())["gap"].tables
+    loaded = load_study(study)
+    tables = compare(loaded.runs(), loaded.traces())["gap"].tables
     assert list(tables)[:5] == [
         "failed_runs",
         "better_than_published",
@@ -55,7 +48,7 @@ def test_problems_come_first_and_a_refuted_proof_is_none(study):
     assert len(tables["missing_runs"]) == 56
     assert tables["summary"].set_index("variant")["solved"].to_dict() == {
         MARKUP: 0,
-        "exact": 60,
+        "exact": 4,
         "liar": 0,
     }
 
@@ -125,9 +118,9 @@ def test_the_latex_tables_compile(study, tmp_path):
     ids=str,
 )
 def test_a_single_run_of_any_kind_makes_a_report(tmp_path, values):
-    stored = load_study(_study(tmp_path, [make_result(**values)]))
+    loaded = load_study(stored(tmp_path, make_result(**values)))
     assert "1 runs on 1 instances" in write_report(tmp_path, figures="none").read_text()
-    for chart in compare(stored.runs(), stored.traces())["gap"].charts.values():
+    for chart in compare(loaded.runs(), loaded.traces())["gap"].charts.values():
         assert chart.figure().axes[0].lines
 
 
@@ -136,7 +129,7 @@ def test_a_study_with_very_many_parameters(tmp_path):
     result = make_result(primal=1, params={f"p{k}": k for k in range(150)})
     assert (
         "1 runs on 1 instances"
-        in write_report(_study(tmp_path, [result]), figures="none").read_text()
+        in write_report(stored(tmp_path, result), figures="none").read_text()
     )
 
 

@@ -19,7 +19,9 @@ def test_wilcoxon_worked_by_hand():
     """Six differences of one sign have a chance of 2 / 2^6. Ties with the other do not count."""
     values = pd.DataFrame({"worse": [2, 3, 4, 5, 6, 7, 1], "better": [1] * 7, "same": [1] * 7})
     tests = pairwise_tests(values).set_index(["first", "second"])
-    assert tests.loc["better", "worse"].tolist() == pytest.approx([6, 0, 1, 2 / 64, 6 / 64])
+    assert tests.drop(columns="level").loc["better", "worse"].tolist() == pytest.approx(
+        [6, 0, 1, 2 / 64, 6 / 64]
+    )
     assert tests.loc["better", "same"]["p"] == 1
     assert pairwise_tests(values.head(5))["p"].isna().all()
 
@@ -90,8 +92,8 @@ def test_a_heuristic_with_a_bound_is_still_a_heuristic(tree_is_exact):
 def test_significance_takes_instances_and_not_seeds():
     assert "too few" in _verdicts(5, [(1, 100)], seeds=20)
     verdicts = _verdicts(8, [(1, 100)])
-    assert "tree finds the best solutions, with a mean gap of 0%" in verdicts
-    assert "In final gap, tree is significantly better than tabu (p ≤ 0.0078)" in verdicts
+    assert "tree finds the best solutions: it is better than tabu on 8 of 8" in verdicts
+    assert "In final value, tree is significantly better than tabu (p ≤ 0.0079)" in verdicts
     assert "No algorithm proves" in verdicts
 
 

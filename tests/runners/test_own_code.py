@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -10,9 +11,9 @@ from boundbench.problems import (
     generate_instances,
     load_instance,
 )
-from boundbench.runners import conform, generate_files, run_study, solve
+from boundbench.runners import conform, generate_files, load_study, run_study, solve
 from boundbench.runners.planning.sweep import config_options
-from tests.support import ROOT
+from tests.support import ROOT, compared, stored, summary_of
 
 SEARCH = """
 import helper
@@ -101,3 +102,63 @@ def test_conformance_finds_a_false_bound_and_an_unseeded_search(tmp_path):
         for _ in range(5)
         for fault in conform("random.py:solve", "ufl", cases=1).faults
     )
+
+
+QUICK = ["report=false", "mlflow.enabled=false"]
+
+
+@pytest.mark.usefixtures("_ray")
+def test_a_week_of_edits_labels_and_new_rivals(tmp_path, capsys):
+    def run(opened, *keys):
+        (tmp_path / "mine.py").write_text(f"def solve(i, p, run): run.report_solution({opened})")
+        mine = ["algorithm=python", "algorithm.function=mine.py:solve"]
+        return run_study(["problem=ufl", "files=data", *QUICK, *mine, *keys])
+
+    generate_files("ufl", folder="data")
+    run_study(["problem=ufl", "files=data", "algorithm=highs", *QUICK])
+    capsys.readouterr()
+    first = run([0], "seeds=3")
+    gap = summary_of(compared(load_study(first.folder)), "gap")["mine.py:solve"]
+    assert gap > 0
+    assert f"{gap:.3%}" in capsys.readouterr().out
+    assert summary_of(compared(first), "gap") == {"mine.py:solve": gap}
+
+    run([0, 1], "algorithm.unused=1")
+    output = capsys.readouterr().out
+    assert "3 run(s) of mine.py:solve were made with older code" in output
+    assert "never read the parameter 'unused'" in output
+    run([0, 1], "algorithm.unused=1", "algorithm.label=better")
+    assert "already done" in capsys.readouterr().out
+    assert set(load_study(first.folder).runs()["variant"]) == {"better", "highs"}
+
+    undone = run([0], "seeds=[2]")
+    assert len(undone.results) == 1
+    assert len(load_study(first.folder).results) == 4
+
+
+@pytest.mark.usefixtures("_ray")
+def test_two_families_of_one_name_are_two_variants(tmp_path):
+    source = (ROOT / "examples/new_family/knapsack.py").read_text()
+    (tmp_path / "forms.py").write_text(f"{source}\nimport copy\nOTHER = copy.copy(FAMILY)")
+    keys = [f"files={ROOT}/examples/new_family/items.txt", "algorithm=highs", *QUICK]
+    run_study(["problem=forms.py:FAMILY", *keys])
+    both = run_study(["problem=forms.py:FAMILY,forms.py:OTHER", *keys], multirun=True)
+    assert sorted(both.runs()["variant"]) == [
+        f"highs family=forms.py:{n}" for n in ("FAMILY", "OTHER")
+    ]
+
+
+@pytest.mark.usefixtures("_ray")
+def test_a_run_that_does_not_name_its_family_object_is_resumed(tmp_path, capsys):
+    folder = ROOT / "examples/new_family"
+    keys = [
+        f"problem={folder}/knapsack.py:FAMILY",
+        f"files={folder}/items.txt",
+        "algorithm=highs",
+        *QUICK,
+    ]
+    (result,) = run_study(keys).results
+    unnamed = replace(result, family=None)
+    stored(tmp_path / "old", replace(unnamed, key=unnamed.compute_key()))
+    assert set(run_study([*keys, "study=old", "seeds=2"]).runs()["variant"]) == {"highs"}
+    assert "1 runs to do (1 already done)" in capsys.readouterr().out

@@ -8,8 +8,7 @@ import pytest
 from boundbench.analysis import summarise
 from boundbench.problems import InputError
 from boundbench.runners import export, load_results, write_report
-from boundbench.runners.store.journal import JournalWriter
-from tests.support import make_result
+from tests.support import make_result, stored
 
 CSV = "algorithm,instance,time,status,primal,dual\n"
 CSV += "A,p,1.5,optimal,10,10\nB,p,60,timeout,12.5,9\nB,q,,error,,\n"
@@ -23,12 +22,6 @@ PROOF = make_result(
     primal_trace=[(1, 20), (3, 10)],
     dual_trace=[(2, 5), (6, 10)],
 )
-
-
-def _study(folder, *results):
-    with JournalWriter(folder) as journal:
-        journal.append_results(results)
-    return folder
 
 
 def _rows(tmp_path, content, *more, **options):
@@ -96,13 +89,13 @@ def test_another_solvers_claim_is_refuted_by_a_studys_solution(tmp_path):
     rows = _rows(
         tmp_path,
         "solver,instance,time,status,objective\nX,p,1,optimal,11\n",
-        _study(tmp_path / "s", PROOF),
+        stored(tmp_path / "s", PROOF),
     )
     assert rows[1] == ("X", "p", 1, "feasible", "invalid", 11, None)
 
 
 def test_an_export_reads_back_with_the_same_summary(tmp_path):
-    study = _study(tmp_path / "s", PROOF, make_result(instance="p", algorithm="=b", primal=12))
+    study = stored(tmp_path / "s", PROOF, make_result(instance="p", algorithm="=b", primal=12))
     export(study, out := io.StringIO())
     (tmp_path / "r.csv").write_text(out.getvalue())
     assert summarise(load_results(tmp_path / "r.csv").runs()).equals(
@@ -112,7 +105,7 @@ def test_an_export_reads_back_with_the_same_summary(tmp_path):
 
 def test_several_studies_join_and_a_shared_run_counts_once(tmp_path):
     gathered = load_results(
-        _study(tmp_path / "a", PROOF), _study(tmp_path / "b", PROOF, make_result())
+        stored(tmp_path / "a", PROOF), stored(tmp_path / "b", PROOF, make_result())
     )
     assert (gathered.title, len(gathered.results)) == ("a + b", 2)
     assert "1 run(s) are in more than one source" in gathered.notes[0]
@@ -128,7 +121,7 @@ def test_several_studies_join_and_a_shared_run_counts_once(tmp_path):
     ],
 )
 def test_a_shorter_time_limit(tmp_path, limit, expected):
-    (r,) = load_results(_study(tmp_path, PROOF), time_limit=limit).results
+    (r,) = load_results(stored(tmp_path, PROOF), time_limit=limit).results
     assert (r.status, r.ending, r.primal, r.dual, r.time, r.time_limit) == expected
 
 
@@ -137,18 +130,18 @@ def test_a_shorter_time_limit(tmp_path, limit, expected):
 )
 def test_a_users_reference_values_refute_a_bound(tmp_path, content):
     (tmp_path / "values").write_text(content)
-    (result,) = load_results(_study(tmp_path / "s", PROOF), references=tmp_path / "values").results
+    (result,) = load_results(stored(tmp_path / "s", PROOF), references=tmp_path / "values").results
     assert (result.reference, result.reference_status, result.ending) == (
         9,
         "best-known",
         "invalid",
     )
     with pytest.raises(InputError, match="names none of the instances"):
-        load_results(_study(tmp_path / "t", make_result()), references=tmp_path / "values")
+        load_results(stored(tmp_path / "t", make_result()), references=tmp_path / "values")
 
 
 def test_a_solvers_rounding_noise_in_a_reference_refutes_nothing(tmp_path):
-    study, values = _study(tmp_path / "s", PROOF), tmp_path / "values.solu"
+    study, values = stored(tmp_path / "s", PROOF), tmp_path / "values.solu"
     values.write_text(f"=opt= {PROOF.instance} {PROOF.primal - 1e-7}")
     (result,) = load_results(study, references=values).results
     assert (result.reference, result.status) == (PROOF.primal, "optimal")

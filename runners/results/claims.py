@@ -1,0 +1,28 @@
+"""A run that is known only from a row of a table."""
+
+from dataclasses import dataclass
+
+from ..store.records import Result
+
+OVERRUN = 1.05
+"""A run that ends within this multiple of a time limit was stopped by it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim(Result):
+    """It has no trace. It is never stored."""
+
+    checked: bool = False
+    """Whether a referee saw its solution: so for the rows of boundbench's own export."""
+    value_known: bool = True
+    """If not, a missing value does not mean that the run had no solution."""
+    error: float = 0.0
+    """By how much its printed values may be off."""
+    tolerance: float = 0.0
+    """The relative gap at which its solver says "optimal"."""
+    best_elsewhere: float | None = None
+    """In an export, the best checked value of the study's runs that are not in it."""
+
+
+def is_checked(result: Result) -> bool:
+    return not isinstance(result, Claim) or result.checked

@@ -1,0 +1,56 @@
+"""Reading boundbench's own export back. A referee has judged its rows, so nothing is inferred."""
+
+from dataclasses import replace
+from typing import cast, get_args
+
+from ....problems.reading.table import Table
+from ...store.records import Status
+from ..claims import Claim
+from ..named_columns import NamedColumns, squeezed
+from .rows import Stated
+
+_NUMBERS = (
+    "reference",
+    "reference_error",
+    "best_elsewhere",
+    "target",
+    "memory_limit",
+    "unverified",
+)
+_TEXTS = ("id", "fingerprint", "integral", "exact", "reference_status", "message", "origin")
+HEADINGS: dict[str, tuple[str, ...]] = {name: (squeezed(name),) for name in (*_NUMBERS, *_TEXTS)}
+
+
+def is_export(table: Table) -> bool:
+    return {"id", "fingerprint", "variant", "ending", "integral"} <= set(table.rows[0].cells)
+
+
+def restored(columns: NamedColumns, stated: Stated, claim: Claim) -> Claim:
+    """A row that was added to the export has no id, and stays a claim."""
+    text = {name: columns.text(stated.row, name) for name in (*_TEXTS, "status")}
+    if not text["id"] or text["status"] not in get_args(Status):
+        return claim
+    numbers = {name: columns.number(stated.row, name) for name in (*_NUMBERS, "primal", "dual")}
+    memory = numbers["memory_limit"]
+    return replace(
+        claim,
+        checked=True,
+        value_known=True,
+        error=0.0,
+        tolerance=0.0,
+        id=text["id"],
+        origin=text["origin"],
+        status=cast(Status, text["status"]),
+        message=text["message"],
+        integral=text["integral"].lower() == "true",
+        exact={"true": True, "false": False}.get(text["exact"].lower()),
+        primal=numbers["primal"],
+        dual=numbers["dual"],
+        reference=numbers["reference"],
+        reference_status=text["reference_status"] or None,
+        reference_error=numbers["reference_error"],
+        best_elsewhere=numbers["best_elsewhere"],
+        target=numbers["target"],
+        memory_limit=None if memory is None else int(memory),
+        unverified=numbers["unverified"],
+    )

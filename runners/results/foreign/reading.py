@@ -1,0 +1,257 @@
+"""From a table's rows to claims."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, cast, get_args
+
+from ....problems import InputError, Objective
+from ....problems.objective import Sense, relative_gap
+from ....problems.reading.paths import bare_name
+from ....problems.reading.table import Row
+from ...store.records import Ending, Result, Status
+from ..claims import Claim
+from ..named_columns import NamedColumns, squeezed
+from ..naming import AmbiguousNameError, InstanceNames
+from . import exports
+from .inference import settle_errors, settle_limits, settle_proofs
+from .layouts import read_runs
+from .options import ForeignOptions
+from .rows import Stated, read_row, read_values, seconds
+from .words import HEADINGS, MEANINGS, SETTINGS, TRUTHS
+
+_VALUES = ("primal", "dual", "upper", "lower")
+_NUMERIC = ("time", "cpu_time", "time_limit", "time_to_best", *_VALUES)
+_ENDINGS: dict[str | None, Ending] = {
+    "timeout": "time_limit",
+    "memout": "out_of_memory",
+    "error": "crashed",
+}
+_OF_THE_INSTANCE = (
+    "problem",
+    "instance",
+    "fingerprint",
+    "integral",
+    "reference",
+    "reference_status",
+)
+
+
+def read_foreign_results(
+    path: Path,
+    options: ForeignOptions,
+    own: Sequence[Result],
+    time_limit: float | None,
+    notes: list[str],
+) -> list[Claim]:
+    """An instance with the name of one in `own`, the studies' results, is taken to be that one."""
+    table = read_runs(path, options, notes)
+    is_export = exports.is_export(table)
+    headings = HEADINGS | (exports.HEADINGS if is_export else {})
+    required = ("algorithm", "instance", "time")
+    columns = NamedColumns(table, headings, required, _NUMERIC, options.decimal, options.columns)
+    assumed: list[str] = []
+    settings = {} if is_export else _settings(columns, options, assumed)
+    has_values = any(columns.text(row, name) for row in columns.rows for name in _VALUES)
+    rows = [read_row(columns, row, options) for row in columns.rows]
+    instances = _instances(columns, options, InstanceNames(own), assumed if has_values else [])
+    for row, instance in zip(rows, instances, strict=True):
+        read_values(columns, row, instance["sense"], options)
+        primal = (
+            "primal" if "primal" in columns else "upper" if instance["sense"] == "min" else "lower"
+        )
+        row.error = columns.rounding_error(row.row, primal)
+    settle_errors(rows)
+    settle_limits(rows, time_limit, not has_values and "status" not in columns, assumed)
+    settle_proofs(rows, [each["fingerprint"] for each in instances], options.tolerance, assumed)
+
+    claims = []
+    seeds = _seeds(columns, rows, instances, settings, assumed)
+    for row, instance, seed in zip(rows, instances, seeds, strict=True):
+        claim = replace(
+            _claim(columns, row, instance, seed),
+            params={name: row.row.cells[k] for k, name in settings.items() if row.row.cells[k]},
+            tolerance=options.tolerance,
+            value_known=has_values,
+            # A table that has no values is about proofs, even where it shows none.
+            exact=None if has_values else True,
+        )
+        claims.append(exports.restored(columns, row, claim) if is_export else claim)
+    if all(claim.checked for claim in claims):
+        notes.append(
+            f"{path.name} is an export: its values were checked then, and it has no traces."
+        )
+    else:
+        lead = f"{path.name} has other software's claims, with no solution checked and no trace."
+        notes += [lead, *(f"{path.name}: {text}" for text in assumed)]
+    return claims
+
+
+def _settings(columns: NamedColumns, options: ForeignOptions, assumed: list[str]) -> dict[int, str]:
+    """The unused columns that tell variants apart. The others are ignored, if that is safe."""
+    settings, ignored = {}, []
+    for place, heading in columns.unused.items():
+        words = {squeezed(row.cells[place]) for row in columns.rows} - {""}
+        if squeezed(heading) in SETTINGS or heading.startswith("param."):
+            settings[place] = heading.removeprefix("param.")
+        elif (
+            "status" not in columns
+            and "status" not in options.columns
+            and words - {"0", "1"}
+            and words <= MEANINGS.keys() | TRUTHS.keys()
+        ):
+            raise columns.table.error(
+                columns.table.rows[0],
+                f"'{heading}' may say which runs succeeded. If so, --set 'column.status={heading}'; "
+                "if not, --set column.status=none",
+            )
+        elif heading:
+            ignored.append(heading)
+    if ignored:
+        assumed.append(f"These columns are ignored: {', '.join(ignored)[:300]}.")
+    return settings
+
+
+def _instances(
+    columns: NamedColumns, options: ForeignOptions, names: InstanceNames, assumed: list[str]
+) -> list[dict[str, Any]]:
+    """For each row, the fields of a result that describe its instance."""
+    instances, guessed = [], False
+    for row in columns.rows:
+        name, problem = columns.required_text(row, "instance"), columns.text(row, "problem")
+        sense, twin = _stated_sense(columns, row) or options.sense, None
+        try:
+            twin = None if columns.text(row, "fingerprint") else names.find(name, problem, sense)
+        except AmbiguousNameError as error:
+            raise columns.table.error(row, str(error)) from None
+        if twin:
+            shared = (*_OF_THE_INSTANCE, "sense", "reference_source", "reference_error")
+            instances.append({key: getattr(twin, key) for key in shared})
+            continue
+        if sense is None:
+            _refuse_a_maximum(columns, row)
+            guessed = True
+        problem = problem or "results"
+        instances.append(
+            dict.fromkeys((*_OF_THE_INSTANCE, "reference_source"))
+            | {"problem": problem, "instance": name, "sense": sense or "min", "integral": False}
+            | {"fingerprint": columns.text(row, "fingerprint") or f"{problem}/{bare_name(name)}"}
+        )
+    senses = {
+        (each["fingerprint"], each["sense"]) for each in instances if "/" in each["fingerprint"]
+    }
+    if len(senses) > len(dict(senses)):
+        raise InputError(
+            f"{columns.table.path}: an instance is minimised in one row and maximised in another."
+        )
+    if guessed:
+        assumed.append(
+            "It does not say its sense: values are assumed to be minimised. If they are "
+            "maximised, add --set sense=max."
+        )
+    return instances
+
+
+def _stated_sense(columns: NamedColumns, row: Row) -> Sense | None:
+    text = columns.text(row, "sense")
+    if text.lower()[:3] not in ("min", "max", ""):
+        raise columns.table.error(row, f"the sense must be min or max, not '{text}'")
+    return cast(Sense, text.lower()[:3]) if text else None
+
+
+def _refuse_a_maximum(columns: NamedColumns, row: Row) -> None:
+    try:
+        primal, dual = columns.number(row, "primal"), columns.number(row, "dual")
+    except InputError:
+        # A word in place of a value is read later.
+        return
+    # A failed run's placeholder is 0.
+    if primal and dual and Objective("min", False).contradicts(dual, primal):
+        slack = sum(columns.rounding_error(row, name) for name in ("primal", "dual"))
+        if dual - primal > slack:
+            raise columns.table.error(
+                row, "the dual bound is above the primal. Set sense=max, or sense=min"
+            )
+
+
+def _seeds(
+    columns: NamedColumns,
+    rows: Sequence[Stated],
+    instances: Sequence[dict[str, Any]],
+    settings: dict[int, str],
+    assumed: list[str],
+) -> list[int]:
+    seen: Counter[object] = Counter()
+    seeds, repeated = [], False
+    for stated, instance in zip(rows, instances, strict=True):
+        row, seed = stated.row, columns.text(stated.row, "seed").removesuffix(".0")
+        cell: tuple[str, ...] = (
+            stated.algorithm,
+            instance["fingerprint"],
+            instance["sense"],
+            columns.text(row, "time_limit"),
+        )
+        cell += tuple(row.cells[place] for place in settings)
+        if seed and seen[cell, seed]:
+            raise columns.table.error(
+                row,
+                f"{stated.algorithm} on {instance['instance']} with seed {seed} is there twice. If a "
+                "column tells such rows apart, head it param.NAME",
+            )
+        repeated |= not seed and seen[cell] > 0
+        seeds.append(int(seed) if seed.isdecimal() else seen[cell])
+        seen.update([cell, (cell, seed)])
+    if repeated:
+        assumed.append(
+            "Rows of one algorithm and instance are averaged as seeds. If a column tells them "
+            "apart, head it param.NAME."
+        )
+    return seeds
+
+
+def _claim(columns: NamedColumns, stated: Stated, instance: dict[str, Any], seed: int) -> Claim:
+    row, primal, dual, meaning = stated.row, stated.primal, stated.dual, stated.meaning
+    settled = meaning in ("optimal", "infeasible", "unbounded")
+    if settled and math.isnan(stated.time) and any(columns.text(r, "time") for r in columns.rows):
+        raise columns.table.error(row, "a run that is solved needs its time")
+    if instance["integral"] and primal is not None and abs(primal - round(primal)) <= stated.error:
+        primal, dual = round(primal), round(primal) if dual == primal else dual
+    if meaning == "optimal" and dual is None:
+        # So that a better solution elsewhere refutes the claim.
+        dual = primal
+    ending = _ENDINGS.get(meaning, "finished")
+    if columns.text(row, "ending") in get_args(Ending):
+        ending = cast(Ending, columns.text(row, "ending"))
+    found, origin = seconds(columns, row, "time_to_best"), f"{columns.table.path}, line {row.line}"
+    identity = f"{columns.table.path.resolve()}:{row.line}:{stated.algorithm}"
+    return Claim(
+        **instance,
+        origin=origin,
+        algorithm=stated.algorithm,
+        params={},
+        seed=seed,
+        time_limit=stated.time_limit,
+        id=identity,
+        key=identity,
+        status=cast(Status, meaning) if settled else "unknown" if primal is None else "feasible",
+        ending=ending,
+        primal=primal,
+        dual=dual,
+        gap=None if primal is None or dual is None else relative_gap(primal, dual),
+        error=stated.error,
+        time=stated.time_limit if math.isnan(stated.time) else stated.time,
+        cpu_time=seconds(columns, row, "cpu_time"),
+        time_to_best=None if math.isnan(found) or primal is None else found,
+        peak_memory=0,
+        compile_time=0.0,
+        counters={},
+        solution=None,
+        primal_trace=[],
+        dual_trace=[],
+        message=stated.word if meaning in ("error", "memout") else stated.doubt,
+        log="",
+        started=0.0,
+        environment={},
+    )

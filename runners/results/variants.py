@@ -1,0 +1,161 @@
+"""What is one variant: two runs are averaged only if nothing but instance and seed tells them apart."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from ...algorithms import algorithm_names, get_algorithm
+from ..store.records import Result
+from .claims import Claim
+
+_LIMITS = ("time_limit", "memory_limit", "target")
+_ENCODER = json.JSONEncoder(sort_keys=True)
+_UNSET = "unset"
+
+
+class Versions(NamedTuple):
+    newest: list[Result]
+    older_algorithm: list[Result]
+    """Their solutions are as good as any."""
+    older_family: list[Result]
+    """Their solutions were checked by code that has changed since."""
+
+    def notes(self) -> list[str]:
+        counts = Counter(f"of {r.label or r.algorithm}" for r in self.older_algorithm)
+        counts.update(f"on the family {r.family or r.problem}" for r in self.older_family)
+        return [
+            f"{count} run(s) {what} were made with older code, and are left out. "
+            "'report --versions all' compares the versions."
+            for what, count in sorted(counts.items())
+        ]
+
+
+def by_version(results: Sequence[Result]) -> Versions:
+    """Set apart the runs of users' code that has changed since. `results` has the oldest first."""
+    newest: dict[Hashable, str | None] = {}
+    for result in results:
+        if result.code:
+            own, family = _codes(result)
+            newest[result.problem, _method(result)] = own
+            # The first format did not say which `Family` object it was.
+            newest[result.problem, result.family] = newest[result.problem, None] = family
+    versions = Versions([], [], [])
+    for result in results:
+        own, family = _codes(result)
+        if family and family != newest[result.problem, result.family]:
+            versions.older_family.append(result)
+        elif own and own != newest[result.problem, _method(result)]:
+            versions.older_algorithm.append(result)
+        else:
+            versions.newest.append(result)
+    return versions
+
+
+def variant_names(results: Sequence[Result]) -> list[str]:
+    """For each run, its label with the settings in which its namesakes differ: `gap/tabu tenure=3`."""
+    methods = [_method(result) for result in results]
+    defaults, splitting = _later_defaults(results), _splitting_limits(results, methods)
+    members: dict[tuple[str, str], list[int]] = defaultdict(list)
+    settings = {}
+    for place, (result, method) in enumerate(zip(results, methods, strict=True)):
+        params = defaults.get(result.algorithm, {}) | result.params
+        limits = {k: getattr(result, k) for k in splitting.get((result.problem, method), ())}
+        own = ({"algorithm": result.algorithm} | params, _circumstances(result) | limits)
+        variant = (result.problem, _ENCODER.encode([result.algorithm, own]))
+        members[variant].append(place)
+        settings[variant] = own
+
+    labels = {}
+    for variant, places in members.items():
+        last = max((results[place] for place in places), key=lambda r: (r.started, r.label or ""))
+        labels[variant] = last.label or last.algorithm
+    names = [""] * len(results)
+    for variant, name in _spelt_out(labels, settings).items():
+        for place in members[variant]:
+            names[place] = name
+    return names
+
+
+def _method(result: Result) -> tuple[str, str]:
+    return result.algorithm, str(result.params.get("function") or result.params.get("command"))
+
+
+def _codes(result: Result) -> tuple[str | None, str | None]:
+    """The fingerprints of the user's algorithm and of the user's family, from `Result.code`."""
+    if not result.code or result.algorithm in algorithm_names():
+        return None, result.code
+    own, _, family = result.code.partition(" ")
+    return own, family or None
+
+
+def _circumstances(result: Result) -> dict[str, Any]:
+    own, family = _codes(result)
+    return {
+        "family": result.family,
+        "code": own and own[:8],
+        "family_code": family and family[:8],
+        "source": "table" if isinstance(result, Claim) else "study",
+    }
+
+
+def _later_defaults(results: Sequence[Result]) -> dict[str, dict[str, Any]]:
+    """A built-in algorithm's run that predates a parameter ran with its default."""
+    spellings = Counter(name for name, _ in {(r.algorithm, frozenset(r.params)) for r in results})
+    return {
+        name: vars(get_algorithm(name).params())
+        for name, count in spellings.items()
+        if count > 1 and name in algorithm_names()
+    }
+
+
+def _splitting_limits(
+    results: Sequence[Result], methods: Sequence[Hashable]
+) -> dict[tuple[str, Hashable], list[str]]:
+    """For each problem and method, the limits that differ between its runs on one instance."""
+    splitting = defaultdict(list)
+    for limit in _LIMITS:
+        seen = {
+            ((r.problem, method), r.fingerprint, r.sense, isinstance(r, Claim), getattr(r, limit))
+            for r, method in zip(results, methods, strict=True)
+        }
+        counts = Counter(each[:-1] for each in seen)
+        for which in {cell[0] for cell, count in counts.items() if count > 1}:
+            splitting[which].append(limit)
+    return splitting
+
+
+def _spelt_out(
+    labels: dict[tuple[str, str], str],
+    settings: dict[tuple[str, str], tuple[dict[str, Any], dict[str, Any]]],
+) -> dict[tuple[str, str], str]:
+    """Parameters are told apart over all families, so that a name means the same in each."""
+    namesakes: dict[Hashable, list[dict[str, Any]]] = defaultdict(list)
+    for variant, label in labels.items():
+        namesakes[label].append(settings[variant][0])
+        namesakes[label, variant[0]].append(settings[variant][1])
+    differing = {which: _differing(own) for which, own in namesakes.items()}
+    names, taken = {}, Counter[tuple[str, str]]()
+    for variant, label in sorted(labels.items()):
+        words = [
+            f"{key}={_spell(own.get(key, _UNSET))}"
+            for own, which in zip(settings[variant], (label, (label, variant[0])), strict=True)
+            for key in differing[which]
+        ]
+        name = " ".join([label, *words])
+        # Such as 1 and "1", or a label that reads like another's settings.
+        taken[variant[0], name] += 1
+        names[variant] = name + f" #{taken[variant[0], name]}" * (taken[variant[0], name] > 1)
+    return names
+
+
+def _differing(settings: Sequence[dict[str, Any]]) -> list[str]:
+    longest_first: Iterable[list[str]] = sorted(map(list, settings), key=lambda s: (-len(s), s))
+    keys = dict.fromkeys(key for own in longest_first for key in own)
+    return [key for key in keys if len({repr(own.get(key, ...)) for own in settings}) > 1]
+
+
+def _spell(value: object) -> str:
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else str(value).lower()
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

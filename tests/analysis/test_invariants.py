@@ -1,0 +1,195 @@
+"""What must hold for the whole analysis, on seeded random studies."""
+
+import io
+import re
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from boundbench.runners import export, load_results
+from tests.support import THOROUGHNESS, compared, make_result, stored
+
+every_study = pytest.mark.parametrize("seed", range(8 * THOROUGHNESS))
+_FINAL = ["instances", "solved", "time", "feasible", "gap", "wins", "rank"]
+
+
+def _random_study(seed):
+    """With ties, failures, missing runs, optima of any sign, and algorithms of unequal skill."""
+    rng, results = np.random.default_rng(seed), []
+    skills = {
+        f"A{k}_": (rng.uniform(0, 8), rng.uniform(-2.5, 0), k % 2 == 0)
+        for k in range(rng.integers(2, 5))
+    }
+    for instance in range(rng.choice([3, 9, 16, 25])):
+        optimum = int(rng.choice([0, -3, 40, 900, 900, 5000]))
+        for name, (spread, speed, exact) in skills.items():
+            for run in range(rng.integers(1, 3) * (rng.random() > 0.03)):
+                value = optimum + int(rng.poisson(spread) * (rng.random() < 0.7))
+                times = np.sort(10 ** rng.uniform(speed - 0.4, speed + 0.9, 3)).round(6).tolist()
+                values = {
+                    "primal": value,
+                    "primal_trace": [(times[0], value + 9), (times[1], value)],
+                }
+                if exact and value == optimum:
+                    values |= {"status": "optimal", "ending": "finished", "time": times[2]}
+                    values |= {"dual": value, "dual_trace": [(times[2], value)]}
+                if rng.random() < 0.08:
+                    values = {
+                        "status": "unknown",
+                        "ending": str(rng.choice(["crashed", "time_limit"])),
+                    }
+                results.append(
+                    make_result(
+                        algorithm=name, instance=f"i{instance}", seed=run, exact=exact, **values
+                    )
+                )
+    return results
+
+
+def _mapped(results, change, **more):
+    def moved(result):
+        ends = {
+            k: None if (v := getattr(result, k)) is None else change(v) for k in ("primal", "dual")
+        }
+        traces = {
+            k: [(t, change(v)) for t, v in getattr(result, k)]
+            for k in ("primal_trace", "dual_trace")
+        }
+        return replace(result, **ends, **traces, **more)
+
+    return list(map(moved, results))
+
+
+def _figures(comparison, names=None):
+    """The summary and the tests, under the algorithms' first names and in no particular order."""
+    tables = {
+        k: v.replace(names or {}) for k, v in comparison.tables.items() if k in ("summary", "tests")
+    }
+    summary = tables["summary"].set_index("variant").sort_index().select_dtypes("number")
+    tests = {
+        (row.measure, *sorted([row.first, row.second])): (row.better - row.worse)
+        * (row.first < row.second)
+        * 2
+        - (row.better - row.worse)
+        + np.nan_to_num(row.p_holm) / 10
+        for row in tables.get("tests", pd.DataFrame()).itertuples()
+    }
+    return summary, tests
+
+
+def _assert_same(first, second):
+    pd.testing.assert_frame_equal(first[0], second[0])
+    assert first[1] == pytest.approx(second[1])
+
+
+@every_study
+def test_the_order_of_runs_sources_and_names_changes_nothing(seed, tmp_path):
+    results, rng = _random_study(seed), np.random.default_rng(seed)
+    plain, shuffled = compared(results), list(rng.permutation(results))
+    halves = [stored(tmp_path / str(k), *shuffled[k::2]) for k in range(2)]
+    for sources in (halves, halves[::-1]):
+        assert compared(load_results(*sources)).verdicts == plain.verdicts
+    names = {f"A{k}_": f"B{9 - k}_" for k in range(5)}
+    renamed = [
+        replace(r, algorithm=names[r.algorithm], instance=r.instance[::-1]) for r in shuffled
+    ]
+    _assert_same(
+        _figures(compared(renamed), {new: old for old, new in names.items()}), _figures(plain)
+    )
+
+
+@every_study
+def test_negating_objective_and_sense_changes_nothing(seed):
+    results = _random_study(seed)
+    plain, negated = (
+        compared(results),
+        compared(_mapped(results, lambda value: -value, sense="max")),
+    )
+    assert negated.verdicts == plain.verdicts
+    _assert_same(_figures(negated), _figures(plain))
+
+
+@every_study
+def test_adding_a_constant_changes_no_rank(seed):
+    def ranks(comparison):
+        summary, tests = _figures(comparison)
+        leaders = [line for line in comparison.verdicts if line.startswith("In final value")]
+        return (
+            summary[["wins", "rank"]].to_dict(),
+            leaders,
+            {k: v for k, v in tests.items() if "integral" not in k[0]},
+        )
+
+    results = _random_study(seed)
+    for constant in (-900, 10**6):
+        assert ranks(compared(_mapped(results, constant.__add__))) == ranks(compared(results))
+
+
+@every_study
+def test_one_that_is_at_least_as_good_everywhere_is_never_behind(seed):
+    results, rng = _random_study(seed), np.random.default_rng(seed)
+    for result in [r for r in results if r.algorithm == "A0_"]:
+        if result.status == "optimal":
+            result = replace(result, time=min(10.0, result.time * rng.choice([1, 1.5])))
+        else:
+            (result,) = _mapped([result], int(rng.integers(2)).__add__)
+        results.append(replace(result, algorithm="worse", id=result.id + "w", key=result.key + "w"))
+    comparison = compared(results)
+    ranks = comparison.tables["ranks"].set_index("variant")
+    assert (ranks.loc["A0_"] <= ranks.loc["worse"]).all()
+    summary = comparison.tables["summary"].set_index("variant")
+    assert not (
+        summary.loc["A0_", ["time", "gap", "rank"]] > summary.loc["worse", ["time", "gap", "rank"]]
+    ).any()
+    assert summary.loc["A0_", "wins"] >= summary.loc["worse", "wins"]
+    assert comparison.tables["tests"].query("first == 'worse' and second == 'A0_'").empty
+    for line in comparison.verdicts:
+        winners = re.split(
+            r" finds? the best| (?:is|are) significantly better| proves the most", line
+        )
+        assert len(winners) == 1 or "worse" not in winners[0] or "A0_" in winners[0], line
+
+
+def test_no_sentence_names_a_winner_that_its_own_test_calls_worse():
+    claims = 0
+    for seed in range(25 * THOROUGHNESS):
+        comparison = compared(_random_study(seed))
+        tests = comparison.tables["tests"]
+        shown = {(r.compared, r.first, r.second) for r in tests.itertuples() if r.p_holm < 0.05}
+        for line in comparison.verdicts:
+            if found := re.match(r"(.*) finds? the best solutions", line):
+                assert not [t for t in shown if t[0] == "final value" and t[2] in found[1]]
+            elif found := re.match(r"In (.*?), (.*) significantly better than (.*) \(p", line):
+                winners, losers = (re.findall(r"A\d_", found[k]) for k in (2, 3))
+                assert {(found[1], w, other) for w in winners for other in losers} <= shown
+                claims += 1
+            elif found := re.match(r"In (.*?), no difference from (.*) is", line):
+                assert not [
+                    t for t in shown if t[0] == found[1] and (t[1] in found[2] or t[2] in found[2])
+                ]
+    assert claims > 10
+
+
+@every_study
+def test_who_is_ahead_at_the_limit_is_who_the_final_values_favour(seed):
+    results = [r for r in _random_study(seed) if r.algorithm in ("A0_", "A1_")]
+    comparison = compared(results)
+    test = comparison.tables["tests"].query("measure == 'final gap'").iloc[0]
+    behind = test["first"] == "A1_" and test["better"] > test["worse"]
+    assert any("does not overtake" in line for line in comparison.verdicts) == behind
+
+
+@every_study
+def test_a_study_and_its_export_give_the_same_final_measures(seed, tmp_path):
+    study = stored(tmp_path / "study", *_random_study(seed))
+    export(study, out := io.StringIO())
+    (table := tmp_path / "export.csv").write_text(out.getvalue())
+    summaries = [
+        compared(load_results(*sources)).tables["summary"][["variant", "runs", "failed", *_FINAL]]
+        for sources in ([study], [table], [table, study])
+    ]
+    for first, second in permutations(summaries, 2):
+        pd.testing.assert_frame_equal(first, second)

@@ -1,0 +1,106 @@
+"""Other software's tables, as people keep them: what counts as a proof, and what is assumed."""
+
+import pytest
+
+from boundbench.problems import InputError
+from boundbench.runners import load_results, write_report
+from tests.support import compared, summary_of
+
+TIMES, VALUES = "solver,instance,time|", "solver,instance,status,time,objective|"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, **options):
+        (tmp_path / "r.csv").write_text(text.replace("|", "\n"))
+        return load_results(tmp_path / "r.csv", **options)
+
+    return load
+
+
+@pytest.mark.parametrize(
+    ("text", "proved"),
+    [
+        (TIMES + "x,p,2|y,p,4|x,q,1800|y,q,9|x,r,1800.4|y,r,1801", (1, 2)),
+        (TIMES + "x,p,2|y,p,4|x,q,600|y,q,9", (1, 2)),
+        (TIMES + "x,p,2|y,p,4|x,q,617|y,q,9", (2, 2)),
+        (TIMES + "x,p,2|y,p,4|x,q,TIMEOUT|y,q,60", (1, 2)),
+        (TIMES + "x,p,2|y,p,4|x,q,>900|y,q,9", (1, 2)),
+        ("name,n,x (s),y (s)|p,10,2,4|q,20,t.l.,9", (1, 2)),
+        ("name,x time,x status,y time,y status|p,2,opt,4,opt|q,3,error,9,opt", (1, 2)),
+        ("problem,solver,runtime,found|p,x,0.1,False|p,y,3,True|q,x,7,True|q,y,5,True", (1, 2)),
+        ("problem,solver,runtime,solved|p,x,0.1,0|p,y,3,1|q,x,7,1|q,y,5,1", (1, 2)),
+        ("problem,solver,runtime,timed out|p,x,9,yes|p,y,3,no|q,x,7,no|q,y,5,no", (1, 2)),
+        (VALUES + "x,p,success,5,80|y,p,success,5,80", (0, 0)),
+        (VALUES + "x,p,solved,5,80|y,p,solved,5,83|x,q,solved,5,7|y,q,solved,5,7", (0, 0)),
+        (VALUES + "x,p,solved,5,80|y,p,solved,5,80", (1, 1)),
+        (VALUES + "x,p,optimal,1,300020|y,p,optimal,9,300000", (1, 1)),
+        (VALUES + "x,p,optimal,1,300040|y,p,optimal,9,300000", (0, 1)),
+        (VALUES + "x,p,optimal,8,55|y,p,error,1,0|x,q,infeasible,2,0|y,q,infeasible,3,0", (2, 1)),
+        (VALUES + "x,p,optimal,8,55|y,p,timeout,60,0", (1, 0)),
+        (VALUES + "x,p,unbounded,1,|y,p,unbounded,1,", (1, 1)),
+        (
+            "solver,instance,time,status,primal,dual|x,p,1,optimal,210,200|y,p,9,optimal,200,200",
+            (0, 1),
+        ),
+        (
+            "solver,instance,time,status,primal,gap|x,p,1,optimal,200,5%|y,p,9,optimal,200,0.00%",
+            (0, 1),
+        ),
+    ],
+)
+def test_what_is_a_proof(load, text, proved):
+    assert summary_of(compared(load(text)), "solved") == dict(zip("xy", proved, strict=True))
+
+
+def test_a_loose_proof_is_listed_and_the_tolerance_can_be_set(load):
+    text = "solver,instance,time,status,primal,dual|x,p,1,optimal,210,200"
+    assert "4.762% apart" in compared(load(text)).tables["doubtful_runs"]["message"][0]
+    assert load(text, tolerance=0.05).results[0].status == "optimal"
+
+
+def test_an_inferred_limit_is_stated_and_can_be_raised(load):
+    text = TIMES + "x,p,40|x,q,70|y,p,4|y,q,"
+    assert any("70 s is inferred" in note for note in load(text).notes)
+    times = summary_of(compared(load(text, time_limit=3600), shift=0), "time")
+    assert times == pytest.approx({"x": 2800**0.5, "y": 120})
+
+
+def test_a_run_that_overshoots_the_limit_keeps_its_value_and_a_longer_one_is_not_judged(load):
+    close = load(VALUES + "good,p,timeout,30.04,70|poor,p,timeout,29.9,90", time_limit=30)
+    assert summary_of(compared(close), "wins") == {"good": 1, "poor": 0}
+    longer = compared(load(VALUES + "good,p,timeout,900,70|poor,p,timeout,29.9,90", time_limit=30))
+    assert summary_of(longer, "rank") == {"poor": 1}
+    assert "The final values of good are not all known" in " ".join(longer.verdicts)
+
+
+def test_what_was_assumed_stands_at_the_top(load, tmp_path):
+    text = "solver,instance,time,objective,host|rich,p,5,90,a|poor,p,5,70,b"
+    load(text)
+    page = write_report(tmp_path / "r.csv", out=tmp_path / "out", figures="none").read_text()
+    top, rest = page.split("<section")
+    assert "assumed to be minimised" in top
+    assert "These columns are ignored: host" in top
+    assert "cannot be checked for: infeasible solutions" in rest
+    assert summary_of(compared(load(text, sense="max")), "wins") == {"poor": 0, "rich": 1}
+
+
+def test_a_column_of_settings_makes_variants(load):
+    gathered = load("solver,instance,time,threads|x,p,8,1|x,p,3,4")
+    assert gathered.runs()["variant"].tolist() == ["x threads=1", "x threads=4"]
+
+
+def test_the_user_says_which_column_is_which_and_what_a_word_means(load):
+    text = "code,instance,took,fine|x,p,2,True|y,p,3,hung"
+    with pytest.raises(InputError, match=r"column\.algorithm=HEADING"):
+        load(text)
+    options = {"column.algorithm": "code", "column.time": "took"}
+    with pytest.raises(InputError, match=r"column\.status=fine"):
+        load(text.replace("hung", "False"), **options)
+    options["column.status"] = "fine"
+    with pytest.raises(InputError, match=r"--set word\.hung=timeout"):
+        load(text, **options)
+    assert [r.ending for r in load(text, **options, **{"word.hung": "error"}).results] == [
+        "finished",
+        "crashed",
+    ]

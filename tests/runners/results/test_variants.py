@@ -1,0 +1,78 @@
+"""Which runs are averaged, and under which name."""
+
+import pytest
+
+from boundbench.runners import load_results, load_study
+from boundbench.runners.results.variants import variant_names
+from tests.support import compared, make_result, stored, summary_of
+
+
+def _mine(code, seed, primal, started):
+    function = {"algorithm": "python", "label": "mine", "params": {"function": "mine.py:solve"}}
+    return make_result(
+        **function, code=code, seed=seed, primal=primal, started=started, reference=50
+    )
+
+
+OLD = [_mine("aaaa", seed, 100, 1.0) for seed in range(3)]
+NEW = _mine("bbbb", 0, 80, 2.0)
+
+
+def test_old_code_is_left_out_unless_the_versions_are_to_be_compared(tmp_path):
+    study = load_study(stored(tmp_path, *OLD, NEW))
+    assert study.results == [NEW]
+    assert "3 run(s) of mine were made with older code" in study.notes[0]
+    both = compared(load_results(tmp_path, versions="all"))
+    assert summary_of(both, "gap") == {"mine code=aaaa": 0.5, "mine code=bbbb": 0.375}
+
+
+def test_a_colleagues_code_of_the_same_name_is_not_dropped_silently(tmp_path):
+    sources = [stored(tmp_path / "ours", NEW), stored(tmp_path / "theirs", *OLD)]
+    for order in (sources, sources[::-1]):
+        gathered = load_results(*order)
+        assert (gathered.results, "left out" in gathered.notes[0]) == ([NEW], True)
+        assert len(load_results(*order, versions="all").results) == 4
+
+
+def test_an_older_algorithms_solution_is_evidence_but_an_older_familys_is_not(tmp_path):
+    def proof(code):
+        return make_result(algorithm="highs", code=code, status="optimal", primal=90, dual=90)
+
+    stored(tmp_path / "a", _mine("aaaa", 0, 60, 1.0), _mine("bbbb", 0, 99, 2.0), proof(None))
+    assert [r.ending for r in load_study(tmp_path / "a").results] == ["time_limit", "invalid"]
+    stored(tmp_path / "b", _mine("aaaa f1", 0, 60, 1.0), proof("f2"))
+    assert len(load_study(tmp_path / "b").results) == 1
+    assert not load_study(tmp_path / "b").others
+
+
+@pytest.mark.parametrize(
+    ("runs", "names"),
+    [
+        ([{"params": {}}, {"params": {"open": 12}}], ["a open=unset", "a open=12"]),
+        ([{"params": {"x": 1}}, {"params": {"x": "1"}}], ["a x=1 #2", "a x=1"]),
+        ([{"time_limit": 1.0}, {"instance": "big", "time_limit": 9.0}], ["a", "a"]),
+        ([{"time_limit": 1.0}, {"time_limit": 9.0}], ["a time_limit=1", "a time_limit=9"]),
+        (
+            [{"params": {"x": 1}, "time_limit": 1.0}, {"params": {"x": 2}}],
+            ["a x=1 time_limit=1", "a x=2 time_limit=10"],
+        ),
+        ([{"label": "x"}, {"label": "x", "algorithm": "b"}], ["x algorithm=a", "x algorithm=b"]),
+        ([{"label": "old", "started": 1.0}, {"label": "new", "seed": 1}], ["new", "new"]),
+        ([{"family": "f.py:A"}, {"family": "f.py:B"}], ["a family=f.py:A", "a family=f.py:B"]),
+        (
+            [{"algorithm": "highs", "params": own} for own in ({}, {"presolve": True})],
+            ["highs", "highs"],
+        ),
+    ],
+)
+def test_names(runs, names):
+    assert variant_names([make_result(**run) for run in runs]) == names
+
+
+def test_limits_that_differ_only_between_instances_are_no_problem():
+    results = [
+        make_result(algorithm=name, instance=str(limit), time_limit=limit, primal=1)
+        for name in "ab"
+        for limit in (1.0, 9.0)
+    ]
+    assert "unequal_conditions" not in compared(results).tables
