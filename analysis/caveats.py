@@ -17,6 +17,10 @@ def find_caveats(standings: Standings) -> Iterator[str]:
     yield from _on_left_out(standings)
     yield from _on_clocks(standings.runs)
     runs = standings.all_runs
+    if "code" in runs and "param.function" in runs:
+        for function, users in runs.groupby("param.function"):
+            if users["code"].str.split().str[0].nunique() > 1:
+                yield f"{_variants(users)} were made with different versions of {function}."
     unread = runs["unread"].fillna("").str.split()
     for variant, own in unread[~runs["ending"].isin(["crashed"])].groupby(runs["variant"]):
         if names := sorted(set.intersection(*map(set, own))):
@@ -42,7 +46,12 @@ def _on_missing(standings: Standings) -> Iterator[str]:
 
 def _on_left_out(standings: Standings) -> Iterator[str]:
     runs, judged = standings.runs, standings.judged
-    if stopped := _variants(runs[standings.stopped]):
+    if standings.stopped.all() and len(judged):
+        yield (
+            "The runs were to stop at a target, and so are not compared on proofs. Their final values "
+            "count only where some fall short of it, and all that reach it are tied."
+        )
+    elif stopped := _variants(runs[standings.stopped]):
         yield (
             f"Runs of {stopped} were to stop at a target, and so are not compared on final value "
             "or on proofs."
@@ -51,7 +60,7 @@ def _on_left_out(standings: Standings) -> Iterator[str]:
         yield f"The final values of {unknown} are not all known, and so are not compared."
     if runs["traced"].any() and (untraced := _variants(runs[~runs["traced"]])):
         yield f"Runs of {untraced} have no trace, and are left out of integrals and of plots over time."
-    if blind := judged["instance"].nunique() - standings.gauged["instance"].nunique():
+    if blind := judged["instance"][standings.blind].nunique():
         yield (
             f"On {counted(blind, 'instance')} a gap cannot tell solutions apart, as the best known value is "
             "0 or has the other sign. They count in wins, ranks and tests of value, and not in "

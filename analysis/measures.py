@@ -15,6 +15,7 @@ _LARGEST_NOISE = 1e-4
 _USUAL = {
     "target": np.nan,
     "exact": None,
+    "reference_status": None,
     "checked": True,
     "traced": True,
     "value_known": True,
@@ -53,11 +54,14 @@ def with_measures(runs: pd.DataFrame) -> pd.DataFrame:
     # Other software's results may claim an optimum without giving its value.
     unstated = solved & (runs["status"] == "optimal") & cost.isna() & pd.notna(best)
     excess = excess.mask(unstated, 0.0)
+    stated = (solved & cost.notna()) | (runs["reference_status"] == "optimal")
+    value_known = runs["value_known"] & (~unstated | stated.groupby(instance).transform("any"))
     size = np.fmax(cost.abs(), np.abs(best))
     return runs.assign(
         solved=solved,
         best_known=sign * best + 0.0,
         excess=excess,
+        value_known=value_known,
         primal_gap=(excess / size).clip(upper=1.0).mask(excess == 0, 0.0),
         infeasible=(solved & (runs["status"] != "optimal")).groupby(instance).transform("any"),
         horizon=runs["time_limit"].groupby(instance).transform("max"),

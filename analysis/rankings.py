@@ -51,6 +51,11 @@ class Ranking:
         return [name for name in self._firsts if not self.rivals(name)["beaten"].any()]
 
     @property
+    def is_circular(self) -> bool:
+        """Whether even the first loses a direct comparison."""
+        return bool(self._pairs["second"][~self._pairs["level"]].isin(self._firsts).any())
+
+    @property
     def _firsts(self) -> list[str]:
         return [str(name) for name in self.places.index[self.places == 1]]
 

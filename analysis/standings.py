@@ -46,20 +46,38 @@ class Standings:
 
         A variant with a value that is not known is left out altogether: it is the hard instances
         on which values are missing, and leaving out just those would favour it.
+
+        If all runs have a target, they compare by how far they fall short of it. Where none does,
+        there is nothing to compare. The column `capped` marks the instances on which some run stopped.
         """
         runs = self.runs
         known = runs.groupby(["problem", "variant"])["value_known"].transform("all")
-        return common(runs[known & ~self.stopped & ~runs["infeasible"]])
+        all_aim = self.stopped.groupby(runs["problem"]).transform("all")
+        runs = common(runs[known & (all_aim | ~self.stopped) & ~runs["infeasible"]])
+        instance = [runs[key] for key in INSTANCE]
+        reached = (
+            runs["excess"].where(runs["ending"] == "target").groupby(instance).transform("max")
+        )
+        aim = (runs["target"] - runs["best_known"]).abs().where(runs["ending"] == "target")
+        cap = aim.groupby(instance).transform("max").clip(lower=reached)
+        runs = runs.assign(excess=runs["excess"].clip(lower=cap), capped=cap.notna())
+        return runs[~(runs["excess"] == cap).groupby(instance).transform("all")]
+
+    @cached_property
+    def blind(self) -> "pd.Series[bool]":
+        """Those of them on instances where every gap is 0 or 1, and so tells no solutions apart.
+
+        So it is if the best known value is 0, or if all worse values have the other sign.
+        """
+        runs = self.judged
+        instance, gap = [runs[key] for key in INSTANCE], runs["primal_gap"]
+        across = ((gap >= 1) & (runs["primal"] != 0)).groupby(instance).transform("any")
+        return across & ~((gap > 0) & (gap < 1)).groupby(instance).transform("any")
 
     @cached_property
     def gauged(self) -> pd.DataFrame:
-        """Those of them on the instances where a gap tells solutions apart.
-
-        It is 1 for every solution if the best known value is 0, or has the other sign.
-        """
-        runs = self.judged
-        blind = runs.groupby(INSTANCE)["primal_gap"].transform("max") >= 1
-        return runs[~blind]
+        """The judged runs whose gaps say something."""
+        return self.judged[~self.blind & ~self.judged["capped"]]
 
     @cached_property
     def traced(self) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from .measures import FAILED
 from .standings import Standings, by_instance
 from .statistics import LEAST_INSTANCES, bootstrap_means
 from .table import Table
+from .wording import counted
 
 _INTEGRALS = ("primal_integral", "primal_dual_integral")
 
@@ -111,8 +112,13 @@ def summary_table(standings: Standings) -> Table:
     note = (
         "On the instances that all ran, with seeds averaged first. Brackets: 95% bootstrap intervals "
         f"over instances, given {LEAST_INSTANCES} or more. To proof: the geometric mean shifted by "
-        f"{standings.shift:g} s, with unproved runs at the limit. Mean gap: to the best known value, on "
-        f"the {len(standings.gaps)} instance(s) where all that show one have a solution. Wins and ranks "
-        "are by final value, with no solution last; a tie is a win for each."
+        f"{standings.shift:g} s, with unproved runs at the limit."
     )
-    return Table("Summary", _shown(frame), columns | _RANKS, note)
+    if frame["rank"].notna().any():
+        columns |= _RANKS
+        note += (
+            f" Mean gap: to the best known value, on the {counted(len(standings.gaps), 'instance')} where "
+            "all that show one have a solution. Wins and ranks are by final value, with no solution "
+            "last; a tie is a win for each."
+        )
+    return Table("Summary", _shown(frame), columns, note)

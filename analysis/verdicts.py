@@ -46,8 +46,8 @@ def _on_quality(standings: Standings, ranking: Ranking) -> str:
         if name not in gaps:
             return f"Only the final values of {name} can be judged."
         return f"{name} has a mean gap of {percent(gaps[name])} to the best known values."
-    if not leaders:
-        return "No algorithm finds the best solutions: each is beaten by another."
+    if not leaders or ranking.is_circular:
+        return "No algorithm finds the best solutions: each is beaten by another, on more instances than not."
     rivals = ranking.rivals(leaders[0]).drop(leaders[1:])
     instances = counted(len(ranking.values), "instance")
     if rivals.empty:
@@ -141,6 +141,8 @@ def _on_targets(standings: Standings, ranking: Ranking) -> str:
 def rival_pair(standings: Standings, rankings: Mapping[str, Ranking]) -> tuple[str, str] | None:
     """The best exact method and the best heuristic that have traces: by final value, then by integral."""
     if "gap" not in rankings:
+        return None
+    if standings.stopped.all():
         return None
     traced = standings.judged.groupby("variant")["traced"].all()
     places = [rankings[name].places for name in ("gap", "primal_integral") if name in rankings]

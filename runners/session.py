@@ -25,7 +25,7 @@ class Session(ExitStack):
     def __init__(self, display: Display, arguments: Sequence[str]) -> None:
         super().__init__()
         self._display, self._arguments = display, arguments
-        self._keys: set[str] = set()
+        self._keys: set[tuple[str, str | None]] = set()
 
     def run(
         self, setup: Setup, jobs: Sequence[Job], configs: Sequence[Config], notices: list[str]
@@ -36,14 +36,15 @@ class Session(ExitStack):
             self._open(setup)
         stored = self.study()
         plan = make_plan(grid, stored.results, setup.redo_older, notices, stored.superseded)
-        self._keys.update(plan.keys.values())
+        stored_as = {key: (plan.keys[key], task.cell.template.code) for key, task in grid.items()}
+        self._keys.update(stored_as.values())
         self._display.plan(plan, notices)
         self._recorder.rename(plan.renamed)
         if plan.todo:
             self._recorder.begin(self._arguments, configs, len(plan.keys))
             self._execute(plan)
-        results = {result.key: result for result in self.study().results}
-        return [[results[plan.keys[key]] for key in keys] for keys in job_keys]
+        results = {(result.key, result.code): result for result in self.study().results}
+        return [[results[stored_as[key]] for key in keys] for keys in job_keys]
 
     def finish(self, tuned: str | None = None) -> Study:
         """Sum up and report. Returns the study with the results of this command's grid."""
@@ -51,8 +52,8 @@ class Session(ExitStack):
         from .results.report_folder import ensure_report
 
         whole = self.study()
-        others = whole.others + [r for r in whole.results if r.key not in self._keys]
-        own = [r for r in whole.results if r.key in self._keys]
+        others = whole.others + [r for r in whole.results if (r.key, r.code) not in self._keys]
+        own = [r for r in whole.results if (r.key, r.code) in self._keys]
         study = replace(whole, results=own, others=others)
         self._display.summary(whole, own)
         if tuned:

@@ -84,7 +84,7 @@ def parse_table(path: Path, text: str) -> Table:
         for raw in reader:
             cells = [cell.strip() for cell in raw]
             filled = len(cells) - cells.count("")
-            is_comment = filled == 1 and cells[0].startswith("#")
+            is_comment = filled == 1 and cells[0].startswith(("#", "```"))
             if filled > 1 or (rows and filled and not is_comment):
                 rows.append(Row(reader.line_num, cells))
     except csv.Error as error:

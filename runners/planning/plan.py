@@ -111,6 +111,9 @@ def make_plan(
     # After an edit is undone, the older code's runs are done again, and so become the newest.
     earlier = {as_today(result).key: replace(result, code="superseded") for result in superseded}
     earlier |= {today.key: result for result, today in current}
+    earlier |= {
+        t.key: r for r, t in current if t.key in grid and grid[t.key].cell.template.code == r.code
+    }
     version = metadata.version("boundbench")
     todo, keys = {}, {}
     reasons: Counter[str] = Counter()
@@ -161,7 +164,9 @@ def _renamed(
 
     def way(spec: RunSpec) -> str:
         params = json.dumps(spec.params, sort_keys=True)
-        return f"{spec.problem} {spec.family} {spec.algorithm} {params} {spec.time_limit}"
+        return (
+            f"{spec.problem} {spec.family} {spec.algorithm} {params} {spec.code} {spec.time_limit}"
+        )
 
     labels = {way(cell.template): cell.template.label for cell in reversed(cells)}
     wanted = {(cell.template.algorithm, cell.template.label) for cell in cells}

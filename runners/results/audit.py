@@ -13,10 +13,8 @@ from typing import NamedTuple
 from ...problems import Objective
 from ...problems.reading.digits import rounding_error
 from ..store.records import Result
-from .claims import Claim, is_checked
+from .claims import FAR, PLACEHOLDERS, Claim, is_checked
 
-_PLACEHOLDERS = (0, -1)
-"""What tables hold in place of a value that there is not."""
 _COARSEST_TIE = 1e-5
 """Of two claims, 0.5 and 0.54 differ, though one has fewer digits. Solvers print at least six."""
 
@@ -157,15 +155,7 @@ def _judge_value(claim: Result, limit: _Evidence | None, results: list[Result]) 
         return claim
     elif limit and _crosses(objective, limit.value, value, limit.error + _error(claim)):
         cause = f"is better than {limit.source}"
-    elif (
-        value in _PLACEHOLDERS
-        and claim.status != "optimal"
-        and any(
-            r.status == "infeasible"
-            or (r.dual is not None and objective.contradicts(r.dual, value))
-            for r in results
-        )
-    ):
+    elif value in PLACEHOLDERS and any(_exposes(other, claim, value) for other in results):
         cause = "contradicts another's bound, and is taken for a placeholder"
     else:
         return claim
@@ -179,3 +169,11 @@ def _judge_value(claim: Result, limit: _Evidence | None, results: list[Result]) 
         unverified=value,
         message=f"The claimed {'optimum' if value is None else f'value {value:.12g}'} {cause}.",
     )
+
+
+def _exposes(other: Result, claim: Result, placeholder: float) -> bool:
+    """Against a row that claims a proof, it takes a bound that is far off."""
+    if other.dual is None:
+        return other.status == "infeasible" and claim.status != "optimal"
+    is_far = claim.status != "optimal" or abs(other.dual) >= FAR
+    return is_far and claim.objective.contradicts(other.dual, placeholder)

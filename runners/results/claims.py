@@ -4,6 +4,10 @@ from dataclasses import dataclass
 
 from ..store.records import Result
 
+PLACEHOLDERS = (0, -1)
+"""What tables hold in place of a value that there is not."""
+FAR = 10
+"""A value this large is no neighbour of a placeholder."""
 OVERRUN = 1.05
 """A run that ends within this multiple of a time limit was stopped by it."""
 
@@ -16,6 +20,8 @@ class Claim(Result):
     """Whether a referee saw its solution: so for the rows of boundbench's own export."""
     value_known: bool = True
     """If not, a missing value does not mean that the run had no solution."""
+    limit_is_guessed: bool = False
+    """Whether its limit is merely the longest time in its table."""
     error: float = 0.0
     """By how much its printed values may be off."""
     tolerance: float = 0.0

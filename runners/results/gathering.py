@@ -7,6 +7,7 @@ from pathlib import Path
 from ...problems import InputError
 from ..store.limits import Limits
 from ..store.records import Result
+from .foreign.joining import join_tables
 from .foreign.options import ForeignOptions
 from .foreign.reading import read_foreign_results
 from .hindsight import cut_at
@@ -37,10 +38,11 @@ def gather(
     count = len(ours)
     if len(own) > 1:
         ours = last_attempts(sorted(ours, key=lambda r: (r.started, r.code or "", r.id)))
-    claims: list[Result] = []
-    for path in tables:
-        claims += read_foreign_results(path, reading, ours, limit, notes)
+    read = {path: read_foreign_results(path, reading, ours, limit, notes) for path in tables}
+    claims = join_tables(read, ours, notes)
     results = _without_copies(ours, claims)
+    if any(claim.code for claim in claims):
+        results.sort(key=lambda result: result.started)
     if shared := count + len(claims) - len(results):
         notes.append(f"{shared} run(s) are in more than one source, and count once.")
     if not results:
@@ -63,7 +65,7 @@ def from_study(study: Study) -> Gathered:
     return Gathered(study.results, study.launches, title, study.notes, others=study.others)
 
 
-def _without_copies(ours: list[Result], claims: list[Result]) -> list[Result]:
+def _without_copies(ours: list[Result], claims: Sequence[Result]) -> list[Result]:
     """An export keeps its runs' ids."""
     known = {result.id for result in ours}
     return ours + list({claim.id: claim for claim in claims if claim.id not in known}.values())

@@ -3,6 +3,7 @@
 import json
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...algorithms import algorithm_names, get_algorithm
@@ -32,12 +33,16 @@ class Versions(NamedTuple):
 
 
 def by_version(results: Sequence[Result]) -> Versions:
-    """Set apart the runs of users' code that has changed since. `results` has the oldest first."""
+    """Set apart the runs of users' code that has changed since. `results` has the oldest first.
+
+    A version that the user has given a label of its own stays, until that label gets newer code.
+    """
     newest: dict[Hashable, str | None] = {}
     for result in results:
         if result.code:
             own, family = _codes(result)
-            newest[result.problem, _method(result)] = own
+            newest[result.problem, _method(result), None] = own
+            newest[result.problem, _method(result), _own_label(result)] = own
             # The first format did not say which `Family` object it was.
             newest[result.problem, result.family] = newest[result.problem, None] = family
     versions = Versions([], [], [])
@@ -45,7 +50,7 @@ def by_version(results: Sequence[Result]) -> Versions:
         own, family = _codes(result)
         if family and family != newest[result.problem, result.family]:
             versions.older_family.append(result)
-        elif own and own != newest[result.problem, _method(result)]:
+        elif own and own != newest[result.problem, _method(result), _own_label(result)]:
             versions.older_algorithm.append(result)
         else:
             versions.newest.append(result)
@@ -79,6 +84,12 @@ def variant_names(results: Sequence[Result]) -> list[str]:
 
 def _method(result: Result) -> tuple[str, str]:
     return result.algorithm, str(result.params.get("function") or result.params.get("command"))
+
+
+def _own_label(result: Result) -> str | None:
+    """Unless it is the one that a function or a program has by default."""
+    named = result.params.get("command") or [result.params.get("function")]
+    return None if result.label in [Path(str(word)).name for word in named] else result.label
 
 
 def _codes(result: Result) -> tuple[str | None, str | None]:

@@ -158,3 +158,31 @@ def test_programs_and_unread_parameters_are_pointed_out():
     assert "never read" not in _text(
         [*results, make_result(algorithm="python", instance="i0", seed=1)]
     )
+
+
+def test_a_circle_of_slight_defeats_has_no_winner_either():
+    orders = [(1, 2, 3)] * 4 + [(3, 1, 2)] * 3 + [(2, 3, 1)] * 2
+    assert "No algorithm finds" in _text(
+        _values(dict(zip("abc", zip(*orders, strict=True), strict=True)))
+    )
+
+
+def test_a_trivial_baseline_takes_no_instance_from_the_mean_gaps():
+    results = _values({"a": [100, 99], "b": [50, 100], "nothing": [0, 5]}, sense="max")
+    assert summary_of(compared(results), "gap") == pytest.approx(
+        {"a": 0.005, "b": 0.25, "nothing": 0.975}
+    )
+
+
+def test_a_proof_without_a_value_does_not_take_its_rivals():
+    results = [*_values({"a": [110]}), make_result(algorithm="b", instance="i0", status="optimal")]
+    assert "The final values of b are not all known" in _text(results)
+
+
+def test_runs_that_fall_short_of_their_target_are_still_compared():
+    results = _values({"a": [100] * 7, "b": [110] * 7}, target=50.0)
+    results += [
+        make_result(algorithm=a, primal=v, target=50.0, ending="target")
+        for a, v in (("a", 49), ("b", 40))
+    ]
+    assert summary_of(compared(results), "wins") == {"a": 7, "b": 0}

@@ -133,7 +133,8 @@ def test_a_week_of_edits_labels_and_new_rivals(tmp_path, capsys):
 
     undone = run([0], "seeds=[2]")
     assert len(undone.results) == 1
-    assert len(load_study(first.folder).results) == 4
+    counts = load_study(first.folder).runs()["variant"].value_counts().to_dict()
+    assert counts == {"mine.py:solve": 3, "better": 1, "highs": 1}
 
 
 @pytest.mark.usefixtures("_ray")

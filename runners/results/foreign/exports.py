@@ -1,5 +1,7 @@
 """Reading boundbench's own export back. A referee has judged its rows, so nothing is inferred."""
 
+import ast
+import re
 from dataclasses import replace
 from typing import cast, get_args
 
@@ -16,6 +18,7 @@ _NUMBERS = (
     "target",
     "memory_limit",
     "unverified",
+    "started",
 )
 _TEXTS = ("id", "fingerprint", "integral", "exact", "reference_status", "message", "origin")
 HEADINGS: dict[str, tuple[str, ...]] = {name: (squeezed(name),) for name in (*_NUMBERS, *_TEXTS)}
@@ -32,8 +35,22 @@ def restored(columns: NamedColumns, stated: Stated, claim: Claim) -> Claim:
         return claim
     numbers = {name: columns.number(stated.row, name) for name in (*_NUMBERS, "primal", "dual")}
     memory = numbers["memory_limit"]
+    cells = {heading: stated.row.cells[place] for place, heading in columns.unused.items()}
+    params = {
+        heading.removeprefix("param."): _typed(cell)
+        for heading, cell in cells.items()
+        if heading.startswith("param.") and cell
+    }
     return replace(
         claim,
+        algorithm=cells.get("algorithm", "").lstrip("'") or claim.algorithm,
+        # The variant's name is the label and then some settings.
+        label=cells.get("label", "").lstrip("'") or re.split(r" \w+=", claim.algorithm)[0],
+        params=params,
+        code=cells.get("code") or None,
+        family=cells.get("family") or None,
+        unread=cells.get("unread", "").split(),
+        started=numbers["started"] or 0.0,
         checked=True,
         value_known=True,
         error=0.0,
@@ -53,4 +70,17 @@ def restored(columns: NamedColumns, stated: Stated, claim: Claim) -> Claim:
         target=numbers["target"],
         memory_limit=None if memory is None else int(memory),
         unverified=numbers["unverified"],
+    )
+
+
+def _typed(cell: str) -> object:
+    try:
+        value = ast.literal_eval(cell)
+    except (ValueError, SyntaxError, TypeError, RecursionError):
+        return cell
+    return (
+        value
+        if isinstance(value, int | float)
+        or (isinstance(value, list) and all(isinstance(v, str) for v in value))
+        else cell
     )

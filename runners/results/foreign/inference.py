@@ -4,11 +4,11 @@ Each function adds what it assumes to `assumed`.
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 
 from ....problems.objective import CONTRADICTION_TOLERANCE, relative_gap
-from ..claims import OVERRUN
+from ..claims import FAR, OVERRUN, PLACEHOLDERS
 from .rows import Stated
 
 _SHORTEST_USUAL_LIMIT = 10
@@ -22,7 +22,8 @@ def settle_limits(
     open_rows = [row for row in rows if math.isnan(row.time_limit)]
     times = [row.time for row in open_rows if not math.isnan(row.time)]
     marked = any(row.meaning or math.isnan(row.time) for row in rows)
-    reached = given or _usual_limit(times, marked and times_only)
+    stopped = [row.time for row in open_rows if row.meaning not in ("optimal", "solved")]
+    reached = given or _usual_limit(max(times, default=0.0), stopped, marked and times_only)
     limit = reached or max(times, default=0.0) or 1.0
     if open_rows and not given:
         basis = "times that stop there" if reached else "the longest time"
@@ -31,7 +32,7 @@ def settle_limits(
         )
     for row in rows:
         stopping = reached if math.isnan(row.time_limit) else row.time_limit
-        row.time_limit = stopping or limit
+        row.time_limit, row.limit_is_guessed = stopping or limit, not stopping
         if times_only and row.meaning is None:
             failed = math.isnan(row.time) or (stopping and row.time >= stopping)
             row.meaning = "timeout" if failed else "optimal"
@@ -48,9 +49,8 @@ def settle_limits(
                 row.time_limit = max(given, row.time)
 
 
-def _usual_limit(times: Sequence[float], failures_are_marked: bool) -> float | None:
+def _usual_limit(longest: float, times: Sequence[float], failures_are_marked: bool) -> float | None:
     """A round number, such as 3600 or 500, at which the longest times stop."""
-    longest = max(times, default=0.0)
     if longest < _SHORTEST_USUAL_LIMIT:
         return None
     unit = 10 ** math.floor(math.log10(longest))
@@ -58,7 +58,7 @@ def _usual_limit(times: Sequence[float], failures_are_marked: bool) -> float | N
     for limit in (longest // step * step for step in steps):
         count = sum(time >= limit for time in times)
         alone_will_do = not failures_are_marked and limit % 60 == 0
-        if longest <= 1.02 * limit and (count > 1 or alone_will_do):
+        if longest <= 1.02 * limit and count > (0 if alone_will_do else 1):
             return float(limit)
     return None
 
@@ -103,8 +103,9 @@ def settle_proofs(
             row.meaning = "feasible"
             row.doubt = f"Called optimal, but its own bounds are {gap:.3%} apart."
         elif row.meaning in (None, "solved", "success") and gap is not None:
-            # Without a word, bounds that are merely close may be those of a run at its limit.
-            timed_out = row.meaning is None and gap > 0 and row.time >= row.time_limit
+            # Without a word, what a run has at its limit is no proof, and may be placeholders.
+            at_the_limit = row.time >= row.time_limit and not row.limit_is_guessed
+            timed_out = row.meaning is None and at_the_limit
             row.meaning = "optimal" if gap <= tolerance and not timed_out else "feasible"
         elif row.meaning in ("solved", "success"):
             believed = not contradictory if row.meaning == "solved" else not has_values
@@ -129,3 +130,25 @@ def _own_gap(row: Stated) -> float | None:
     if abs(row.primal - row.dual) <= max(2 * row.error, 1e-9):
         return 0.0
     return relative_gap(row.primal, row.dual)
+
+
+def suspect_placeholders(
+    rows: Sequence[Stated], instances: Sequence[Hashable], assumed: list[str]
+) -> None:
+    """A 0 or -1 in a row without a proof, where all other values are far from it."""
+    sizes: dict[Hashable, float] = defaultdict(lambda: math.inf)
+    for row, instance in zip(rows, instances, strict=True):
+        if row.primal is not None and row.primal not in PLACEHOLDERS:
+            sizes[instance] = min(sizes[instance], abs(row.primal))
+    suspects = Counter(
+        row.primal
+        for row, instance in zip(rows, instances, strict=True)
+        if row.primal in PLACEHOLDERS
+        and row.meaning != "optimal"
+        and FAR <= sizes[instance] < math.inf
+    )
+    assumed += [
+        f"{count} row(s) have the value {value:g}, far from all others on their instances. If that "
+        f"stands for no solution, add --set missing={value:g}."
+        for value, count in suspects.items()
+    ]

@@ -18,6 +18,7 @@ class _Plain(Parameters):
     decimal: Decimal | None = None
     tolerance: float = parameter(1e-4, "the gap that still counts as a proof", minimum=0, maximum=1)
     cells: Literal["time", "primal"] | None = None
+    missing: float | None = None
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class ForeignOptions:
     tolerance: float = _Plain.tolerance
     cells: str | None = None
     """What a table with a column for each algorithm holds."""
+    missing: float | None = None
+    """The value that stands for no solution."""
     columns: dict[str, str] = field(default_factory=dict)
     """From `column.time=HEADING`."""
     words: dict[str, Meaning] = field(default_factory=dict)

@@ -10,13 +10,13 @@ from typing import Any, cast, get_args
 from ....problems import InputError, Objective
 from ....problems.objective import Sense, relative_gap
 from ....problems.reading.paths import bare_name
-from ....problems.reading.table import Row
+from ....problems.reading.table import Row, looks_like_number
 from ...store.records import Ending, Result, Status
 from ..claims import Claim
-from ..named_columns import NamedColumns, squeezed
+from ..named_columns import NamedColumns, find_columns, squeezed
 from ..naming import AmbiguousNameError, InstanceNames
 from . import exports
-from .inference import settle_errors, settle_limits, settle_proofs
+from .inference import settle_errors, settle_limits, settle_proofs, suspect_placeholders
 from .layouts import read_runs
 from .options import ForeignOptions
 from .rows import Stated, read_row, read_values, seconds
@@ -50,6 +50,12 @@ def read_foreign_results(
     table = read_runs(path, options, notes)
     is_export = exports.is_export(table)
     headings = HEADINGS | (exports.HEADINGS if is_export else {})
+    timeout = find_columns(table, HEADINGS, options.columns).get("timed_out")
+    if timeout is not None and any(
+        looks_like_number(cell := row.cells[timeout]) and cell not in TRUTHS for row in table.rows
+    ):
+        # Under this heading some tables have the limit, and others whether it was reached.
+        headings |= {"time_limit": HEADINGS["time_limit"] + HEADINGS["timed_out"], "timed_out": ()}
     required = ("algorithm", "instance", "time")
     columns = NamedColumns(table, headings, required, _NUMERIC, options.decimal, options.columns)
     assumed: list[str] = []
@@ -65,7 +71,9 @@ def read_foreign_results(
         row.error = columns.rounding_error(row.row, primal)
     settle_errors(rows)
     settle_limits(rows, time_limit, not has_values and "status" not in columns, assumed)
-    settle_proofs(rows, [each["fingerprint"] for each in instances], options.tolerance, assumed)
+    contents = [each["fingerprint"] for each in instances]
+    settle_proofs(rows, contents, options.tolerance, assumed)
+    suspect_placeholders(rows, contents, assumed)
 
     claims = []
     seeds = _seeds(columns, rows, instances, settings, assumed)
@@ -233,6 +241,7 @@ def _claim(columns: NamedColumns, stated: Stated, instance: dict[str, Any], seed
         params={},
         seed=seed,
         time_limit=stated.time_limit,
+        limit_is_guessed=stated.limit_is_guessed,
         id=identity,
         key=identity,
         status=cast(Status, meaning) if settled else "unknown" if primal is None else "feasible",

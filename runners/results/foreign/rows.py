@@ -24,6 +24,7 @@ class Stated:
     dual: float | None = None
     gap: float | None = None
     error: float = 0.0
+    limit_is_guessed: bool = False
     doubt: str = ""
     """Why what it says is not believed."""
 
@@ -32,7 +33,7 @@ def read_row(columns: NamedColumns, row: Row, options: ForeignOptions) -> Stated
     word, meaning = columns.text(row, "status"), None
     if word.lower() not in NOTHING or squeezed(word) in options.words:
         meaning = meaning_of(columns, row, word, options)
-    elif TRUTHS.get(columns.text(row, "timed_out").lower()):
+    if TRUTHS.get(columns.text(row, "timed_out").lower()):
         meaning = "timeout"
 
     # In place of a time may stand `timeout`, or `>3600`.
@@ -62,6 +63,8 @@ def read_values(columns: NamedColumns, stated: Stated, sense: str, options: Fore
             stated.meaning = stated.meaning or meaning
         elif name == "dual" or stated.meaning != "nosolution":
             setattr(stated, name, columns.number(row, source))
+    if stated.primal == options.missing and stated.meaning != "optimal":
+        stated.primal, stated.dual = None, None if stated.dual == options.missing else stated.dual
     gap = columns.text(stated.row, "gap")
     if looks_like_number(bare := gap.rstrip("% ")):
         cells = [bare if text == gap else text for text in stated.row.cells]

@@ -31,6 +31,9 @@ def load(tmp_path):
         ("problem,solver,runtime,found|p,x,0.1,False|p,y,3,True|q,x,7,True|q,y,5,True", (1, 2)),
         ("problem,solver,runtime,solved|p,x,0.1,0|p,y,3,1|q,x,7,1|q,y,5,1", (1, 2)),
         ("problem,solver,runtime,timed out|p,x,9,yes|p,y,3,no|q,x,7,no|q,y,5,no", (1, 2)),
+        ("solver,instance,time,status,timed_out|x,p,9,ok,true|y,p,3,ok,false", (0, 1)),
+        ("solver,instance,time,timeout|x,p,5.03,5|y,p,3,5", (0, 1)),
+        ("solver,instance,time,objective,bound|x,p,1,100,100|y,p,57,0,0", (1, 0)),
         (VALUES + "x,p,success,5,80|y,p,success,5,80", (0, 0)),
         (VALUES + "x,p,solved,5,80|y,p,solved,5,83|x,q,solved,5,7|y,q,solved,5,7", (0, 0)),
         (VALUES + "x,p,solved,5,80|y,p,solved,5,80", (1, 1)),
@@ -104,3 +107,22 @@ def test_the_user_says_which_column_is_which_and_what_a_word_means(load):
         "finished",
         "crashed",
     ]
+
+
+def test_a_suspected_placeholder_is_pointed_out_and_can_be_declared(load):
+    text = VALUES + "x,p,timeout,60,95|y,p,timeout,60,-1"
+    assert any("--set missing=-1" in note for note in load(text).notes)
+    assert summary_of(compared(load(text, missing=-1)), "wins") == {"x": 1, "y": 0}
+
+
+@pytest.mark.parametrize(("seeds", "variants"), [((1, 2), 1), ((1, 1), 2)])
+def test_tables_that_share_out_the_seeds_join_and_those_that_repeat_them_do_not(
+    tmp_path, seeds, variants
+):
+    for k, seed in enumerate(seeds):
+        (tmp_path / f"{k}.csv").write_text(
+            f"solver,instance,seed,time,status\nx,p,{seed},{7.3 + k},optimal"
+        )
+    comparison = compared(load_results(*tmp_path.iterdir()))
+    assert comparison.runs["variant"].nunique() == variants
+    assert "unequal_conditions" not in comparison.tables

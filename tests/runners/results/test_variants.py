@@ -1,8 +1,10 @@
 """Which runs are averaged, and under which name."""
 
+from dataclasses import replace
+
 import pytest
 
-from boundbench.runners import load_results, load_study
+from boundbench.runners import export, load_results, load_study
 from boundbench.runners.results.variants import variant_names
 from tests.support import compared, make_result, stored, summary_of
 
@@ -76,3 +78,28 @@ def test_limits_that_differ_only_between_instances_are_no_problem():
         for limit in (1.0, 9.0)
     ]
     assert "unequal_conditions" not in compared(results).tables
+
+
+def test_versions_with_labels_of_their_own_are_both_kept(tmp_path):
+    labelled = [replace(OLD[0], label="ours"), replace(NEW, label="theirs")]
+    comparison = compared(load_study(stored(tmp_path, *labelled)))
+    assert summary_of(comparison, "gap") == {"ours": 0.5, "theirs": 0.375}
+    assert "different versions of mine.py:solve" in comparison.verdicts[-1]
+
+
+@pytest.mark.parametrize("versions", ["newest", "all"])
+def test_exports_are_told_apart_as_their_studies_are(tmp_path, versions):
+    runs = [
+        OLD[0],
+        NEW,
+        *(make_result(params={"k": k}, primal=50 + k, reference=50) for k in (1, 4)),
+    ]
+    studies = [stored(tmp_path / str(k), run) for k, run in enumerate(runs)]
+    for study in studies:
+        with study.with_suffix(".csv").open("w") as out:
+            export(study, out)
+    tables = [study.with_suffix(".csv") for study in reversed(studies)]
+    ours, exported = (
+        compared(load_results(*each, versions=versions)) for each in (studies, tables)
+    )
+    assert summary_of(exported, "gap") == summary_of(ours, "gap")
