@@ -1,5 +1,6 @@
 """A solver-neutral mixed-integer program."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -30,3 +31,13 @@ class MipModel:
     offset: float = 0.0
     whole_optimum: bool = False
     """Whether some optimal solution is whole in the continuous columns too."""
+    column_names: Sequence[str] | None = None
+    row_names: Sequence[str] | None = None
+    """Names are no part of a model's content."""
+
+    def column_name(self, index: int) -> str:
+        """As in the files that boundbench writes: `c0`, `c1`, ... unless the columns have names."""
+        return f"c{index}" if self.column_names is None else self.column_names[index]
+
+    def row_name(self, index: int) -> str:
+        return f"r{index}" if self.row_names is None else self.row_names[index]
