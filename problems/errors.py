@@ -1,4 +1,4 @@
-"""The two ways in which something a user hands over can be wrong."""
+"""The ways in which something a user hands over can be wrong."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -10,6 +10,10 @@ class InputError(ValueError):
 
 class InvalidSolutionError(ValueError):
     """A solution is malformed, or breaks a constraint of its instance."""
+
+
+class MalformedSolutionError(InvalidSolutionError, InputError):
+    """It does not have the shape of a solution, so nothing is known about its feasibility."""
 
 
 def near_matches(name: str, known: Iterable[str]) -> list[str]:

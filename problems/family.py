@@ -34,6 +34,8 @@ class Family:
     """The ending of a file that `to_text` fills."""
     companion_suffixes: tuple[str, ...] = ()
     """Endings of files that lie beside instances without being instances."""
+    from_listing: Callable[[Any, list[float]], list[float]] | None = None
+    """From an instance and a file's numbers to the solution, if the field lists one in other ways."""
     recipe: type[Parameters] = Parameters
     """The generator's parameters. With their defaults it makes a small, feasible instance."""
     rehearsal: Mapping[str, object] = field(default_factory=dict)

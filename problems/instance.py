@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import InputError, InvalidSolutionError
+from .errors import InputError, MalformedSolutionError
 from .mip_model import MipModel
 from .objective import Objective
 
@@ -119,9 +119,9 @@ def as_numbers(solution: ArrayLike) -> NDArray[Any]:
     try:
         array = np.asarray(solution)
     except ValueError:
-        raise InvalidSolutionError("the solution is not a flat list of numbers") from None
+        raise MalformedSolutionError("the solution is not a flat list of numbers") from None
     if array.ndim != 1 or array.dtype.kind not in "iuf":
-        raise InvalidSolutionError("the solution is not a flat list of numbers")
+        raise MalformedSolutionError("the solution is not a flat list of numbers")
     return array
 
 
@@ -130,7 +130,7 @@ def as_indices(solution: ArrayLike, count: int, what: str) -> NDArray[np.int64]:
     array = as_numbers(solution)
     wrong = np.flatnonzero(~((array >= 0) & (array < count) & (array == np.floor(array))))
     if wrong.size:
-        raise InvalidSolutionError(
+        raise MalformedSolutionError(
             f"entry {wrong[0]} is {array[wrong[0]]:g}, which is no {what} from 0 to {count - 1}"
         )
     return array.astype(np.int64)
@@ -140,5 +140,5 @@ def as_index_set(solution: ArrayLike, count: int, what: str) -> NDArray[np.int64
     """As `as_indices`, for a solution that lists what it chooses."""
     chosen = as_indices(solution, count, what)
     if np.unique(chosen).size < chosen.size:
-        raise InvalidSolutionError(f"a {what} is listed twice")
+        raise MalformedSolutionError(f"a {what} is listed twice")
     return chosen

@@ -7,11 +7,9 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ..problems import InputError, Instance, NamedInstance, Parameters, load_instance
-from ..problems.reading.number_stream import NumberStream
-from ..problems.reading.text import read_text
+from ..problems import InputError, Instance, NamedInstance, Parameters, get_family, load_instance
+from ..problems.errors import MalformedSolutionError
+from ..problems.solution_files import read_solution
 from .execution.methods import Method, find_method
 from .execution.shipment import pack
 from .execution.supervisor import Supervisor
@@ -85,22 +83,11 @@ def _typed(values: dict[str, object], method: Method) -> dict[str, object]:
 def check(file: str | Path, solution: str | Path, problem: str, **options: object) -> float:
     """The value of the solution in a file; raises `InvalidSolutionError` if it is not feasible.
 
-    The solution file holds numbers, a JSON list, or the output of `boundbench solve --json`.
+    The solution file holds numbers, JSON, or what a MIP or MaxSAT solver writes. One that is not
+    understood raises `InputError`.
     """
-    instance = load_instance(file, problem, **options).instance
-    return instance.evaluate(_read_solution(Path(solution).expanduser()))
-
-
-def _read_solution(path: Path) -> list[float]:
-    text = read_text(path)
-    if not text.lstrip().startswith(("{", "[")):
-        stream = NumberStream(path, text.replace(",", " ").replace(";", " "))
-        return list(np.asarray(stream.take(stream.values.size, "the solution")))
+    instance, path = load_instance(file, problem, **options).instance, Path(solution).expanduser()
     try:
-        content = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: not valid JSON ({error.msg}).") from None
-    solution = content.get("solution") if isinstance(content, dict) else content
-    if not isinstance(solution, list):
-        raise InputError(f"{path}: there is no list under 'solution'.")
-    return solution
+        return instance.evaluate(read_solution(path, instance, get_family(problem)))
+    except MalformedSolutionError as error:
+        raise MalformedSolutionError(f"{path}: not a solution of this instance: {error}.") from None

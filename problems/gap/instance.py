@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import InputError, InvalidSolutionError
+from ..errors import InputError, InvalidSolutionError, MalformedSolutionError
 from ..instance import LARGEST_EXACT, Instance, as_indices, fix_columns, frozen_array, is_whole
 from ..mip_model import MipModel
 from ..objective import Objective, Sense
@@ -47,7 +47,7 @@ class GapInstance(Instance):
     def evaluate(self, solution: ArrayLike) -> float:
         agents = as_indices(solution, self.num_agents, "agent")
         if agents.size != self.num_jobs:
-            raise InvalidSolutionError(f"it has {agents.size} entries for {self.num_jobs} jobs")
+            raise MalformedSolutionError(f"it has {agents.size} entries for {self.num_jobs} jobs")
         jobs = np.arange(self.num_jobs)
         loads = np.zeros(self.num_agents, dtype=np.int64)
         np.add.at(loads, agents, self.uses[agents, jobs])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import InputError, InvalidSolutionError
+from ..errors import InputError, InvalidSolutionError, MalformedSolutionError
 from ..instance import LARGEST_EXACT, Instance, as_indices, fix_columns
 from ..mip_model import MipModel
 
@@ -64,7 +64,7 @@ class Formula(Instance):
             solution = solution.astype(np.int8)
         values = as_indices(solution, 2, "truth value")
         if values.size != self.num_variables:
-            raise InvalidSolutionError(
+            raise MalformedSolutionError(
                 f"it has {values.size} entries for {self.num_variables} variables"
             )
         satisfied = np.zeros(self.starts.size - 1, dtype=np.bool_)

@@ -1,6 +1,7 @@
 """A mixed-integer linear program, with a check that owes nothing to any solver."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import InputError, InvalidSolutionError
+from ..errors import InputError, InvalidSolutionError, MalformedSolutionError
 from ..instance import LARGEST_EXACT, Instance, as_numbers, frozen_array, is_whole
 from ..mip_model import MipModel
 from ..objective import Objective
@@ -72,21 +73,23 @@ class MipInstance(Instance):
         """Whole columns are rounded first, or a tiny value could open a big-M row for free."""
         model, values = self._model, as_numbers(solution).astype(np.float64)
         if values.size != self.num_columns or not np.isfinite(values).all():
-            raise InvalidSolutionError(f"the solution must be {self.num_columns} finite numbers")
+            raise MalformedSolutionError(f"the solution must be {self.num_columns} finite numbers")
         rounded = np.where(model.integer, np.rint(values), values)
         for column in np.flatnonzero(np.abs(values - rounded) > FEASIBILITY_TOLERANCE):
             raise InvalidSolutionError(
-                f"column {column} is {values[column]:.9g}, which is not whole"
+                f"column {_name(model.column_names, column)} is {values[column]:.9g}, which is not whole"
             )
         for column in np.flatnonzero(
             _excess(values, model.lower, model.upper) > FEASIBILITY_TOLERANCE
         ):
             limits = f"{model.lower[column]:g} to {model.upper[column]:g}"
-            raise InvalidSolutionError(f"column {column} is {values[column]:.9g}, outside {limits}")
+            raise InvalidSolutionError(
+                f"column {_name(model.column_names, column)} is {values[column]:.9g}, outside {limits}"
+            )
         for row in self._broken_rows(rounded):
             limits = f"{model.row_lower[row]:.12g} to {model.row_upper[row]:.12g}"
             raise InvalidSolutionError(
-                f"row {row} is {(model.matrix @ rounded)[row]:.12g}, outside {limits}"
+                f"row {_name(model.row_names, row)} is {(model.matrix @ rounded)[row]:.12g}, outside {limits}"
             )
         value = math.fsum([*(model.costs * rounded), model.offset])
         return int(value) if self.objective.integral else value
@@ -123,6 +126,10 @@ class MipInstance(Instance):
         )
         sides = model.lower, model.upper, model.row_lower, model.row_upper
         return np.append(model.costs, model.offset), model.matrix.data, *pattern, *sides
+
+
+def _name(names: Sequence[str] | None, index: Any) -> str:
+    return str(index) if names is None else f"'{names[index]}'"
 
 
 def _excess(

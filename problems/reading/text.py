@@ -12,6 +12,7 @@ from io import BufferedIOBase, BufferedReader
 from pathlib import Path
 
 from ..errors import InputError
+from .workbook import is_workbook, workbook_text
 
 MAX_BYTES = 2**30
 """The most that a file may hold after decompression."""
@@ -45,7 +46,8 @@ _REPLACEMENTS = {
 def read_text(path: Path) -> str:
     """The text of a file with `\\n` line ends. Compression and encoding are told from content."""
     try:
-        text = _decode(_read_bytes(path))
+        data = _read_bytes(path)
+        text = workbook_text(path, data, MAX_BYTES) if is_workbook(data) else _decode(data)
     except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile) as error:
         raise InputError(f"{path}: the compressed file is damaged ({error}).") from None
     except UnicodeError as error:
@@ -53,7 +55,9 @@ def read_text(path: Path) -> str:
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror or error}).") from None
     if "\x00" in text:
-        raise InputError(f"{path}: not a text file. Unpack archives, and save workbooks as text.")
+        raise InputError(
+            f"{path}: not a text file. Unpack archives, and save workbooks as .xlsx or as text."
+        )
     for old, new in _REPLACEMENTS.items():
         text = text.replace(old, new)
     return text if text.isascii() else unicodedata.normalize("NFC", text)

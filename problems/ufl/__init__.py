@@ -1,7 +1,7 @@
 """The uncapacitated facility location problem."""
 
 from ..family import Family
-from . import brute_force, formats, generators
+from . import brute_force, formats, generators, solutions
 from .instance import UflInstance
 
 __all__ = ["FAMILY", "UflInstance"]
@@ -13,6 +13,7 @@ FAMILY = Family(
     read_options=formats.ReadOptions,
     read=formats.read,
     to_text=formats.to_text,
+    from_listing=solutions.from_listing,
     recipe=generators.Recipe,
     generate=generators.generate,
     solved_case=brute_force.solved_case,

@@ -84,6 +84,8 @@ def _check(args: Namespace) -> int:
     try:
         value = runners.check(args.file, args.solution, args.problem, **_settings(args))
     except InvalidSolutionError as error:
+        if isinstance(error, InputError):
+            raise
         print(f"infeasible: {error}")
         return 1
     print(f"feasible, value {value}")

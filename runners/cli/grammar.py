@@ -76,7 +76,7 @@ def _parser() -> argparse.ArgumentParser:
 
     check = command("check", "say whether a solution is feasible, and its value")
     _add_instance(check, "a reading option, such as sense=max")
-    check.add_argument("solution", metavar="SOLUTION", help="numbers, or the JSON of 'solve'")
+    check.add_argument("solution", metavar="SOLUTION", help="numbers, JSON, or a solver's own file")
 
     mps = command("mps", "write an instance's MIP model as an MPS file")
     _add_instance(mps, "a reading option, such as sense=max")

@@ -146,6 +146,9 @@ def _snap(results: list[Result], firm: list[_Evidence]) -> list[Result]:
 
 def _judge_value(claim: Result, limit: _Evidence | None, results: list[Result]) -> Result:
     value, objective = claim.primal, claim.objective
+    if claim.status == "unbounded" and any(r.status == "optimal" for r in results):
+        message = "The claim that there is no optimum contradicts another's optimum."
+        return replace(claim, status="unknown", ending="invalid", message=message)
     if value is None and claim.status != "optimal":
         return claim
     proofs = [r.title for r in results if is_checked(r) and r.status == "infeasible"]

@@ -12,6 +12,8 @@ from ..claims import FAR, OVERRUN, PLACEHOLDERS
 from .rows import Stated
 
 _SHORTEST_USUAL_LIMIT = 10
+_STOPPING = 1.02
+"""Times within this factor of a limit stop there."""
 _LARGEST_NOISE = 0.1
 
 
@@ -23,6 +25,10 @@ def settle_limits(
     times = [row.time for row in open_rows if not math.isnan(row.time)]
     marked = any(row.meaning or math.isnan(row.time) for row in rows)
     stopped = [row.time for row in open_rows if row.meaning not in ("optimal", "solved")]
+    # PuLP calls a solution optimal that CBC had at its limit.
+    bare = [row.time for row in open_rows if row.meaning == "optimal" and row.dual is None]
+    at_the_top = [time for time in bare if time >= max(times) / _STOPPING and round(time) % 60 < 2]
+    stopped += at_the_top if len(at_the_top) > 1 else []
     reached = given or _usual_limit(max(times, default=0.0), stopped, marked and times_only)
     limit = reached or max(times, default=0.0) or 1.0
     if open_rows and not given:
@@ -58,7 +64,7 @@ def _usual_limit(longest: float, times: Sequence[float], failures_are_marked: bo
     for limit in (longest // step * step for step in steps):
         count = sum(time >= limit for time in times)
         alone_will_do = not failures_are_marked and limit % 60 == 0
-        if longest <= 1.02 * limit and count > (0 if alone_will_do else 1):
+        if longest <= _STOPPING * limit and count > (0 if alone_will_do else 1):
             return float(limit)
     return None
 
@@ -111,8 +117,12 @@ def settle_proofs(
             believed = not contradictory if row.meaning == "solved" else not has_values
             unproved |= set() if believed else {row.word}
             row.meaning = "optimal" if believed else "feasible"
-        if row.meaning == "optimal" and row.time > OVERRUN * row.time_limit:
-            row.meaning, row.doubt = "timeout", "Called optimal, but only after its time limit."
+        latest = row.time_limit * (OVERRUN if gap is not None or row.primal is None else 1 - 1e-3)
+        if row.meaning == "optimal" and row.time > latest and not row.limit_is_guessed:
+            row.meaning, row.doubt = (
+                "timeout",
+                "Called optimal, but only at or after its time limit.",
+            )
     for word in sorted(unproved):
         assumed.append(
             f"'{word}' with a value and no bound is no proof; --set word.{word}=optimal makes it one."

@@ -8,7 +8,8 @@ from ....problems.reading.table import Row, Table, is_total, looks_like_number, 
 from ....problems.reading.text import read_text
 from ..named_columns import find_columns, plain_heading, squeezed
 from .options import ForeignOptions
-from .words import HEADINGS, MEANINGS
+from .tools import from_a_tool
+from .words import HEADINGS, meaning_of_word
 
 _OF_THE_INSTANCE = ("instance", "problem", "seed", "sense", "time_limit")
 _MEASURES = {
@@ -25,7 +26,10 @@ _NO_ALGORITHMS = re.compile(
 
 
 def read_runs(path: Path, options: ForeignOptions, notes: list[str]) -> Table:
-    table = parse_table(path, read_text(path))
+    text = read_text(path)
+    if table := from_a_tool(path, text, notes):
+        return table
+    table = parse_table(path, text)
     found = find_columns(table, HEADINGS, options.columns)
     if "algorithm" in found:
         return table
@@ -110,4 +114,4 @@ def _split(heading: str) -> tuple[str, str] | None:
 
 
 def _is_result(cell: str) -> bool:
-    return looks_like_number(cell.lstrip(">")) or squeezed(cell) in MEANINGS or cell in ("", "-")
+    return looks_like_number(cell.lstrip(">")) or bool(meaning_of_word(cell)) or cell in ("", "-")

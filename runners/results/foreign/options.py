@@ -1,5 +1,6 @@
 """What the user says about a table, with `--set`."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, Self, cast, get_args
@@ -9,7 +10,7 @@ from ....problems.objective import Sense
 from ....problems.parameters import Parameters, parameter
 from ....problems.reading.table import Decimal
 from ..named_columns import squeezed
-from .words import HEADINGS, Meaning
+from .words import CODES, HEADINGS, Meaning
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class _Plain(Parameters):
     tolerance: float = parameter(1e-4, "the gap that still counts as a proof", minimum=0, maximum=1)
     cells: Literal["time", "primal"] | None = None
     missing: float | None = None
+    codes: Literal["gurobi", "cplex", "pulp"] | None = None
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,15 @@ class ForeignOptions:
             elif kind == "word":
                 if value not in get_args(Meaning):
                     raise unknown_name("meaning", value, get_args(Meaning))
-                words[squeezed(name)] = cast(Meaning, value)
+                words[word_key(name)] = cast(Meaning, value)
             else:
                 plain[key] = value
-        return cls(**vars(_Plain.from_mapping(plain, "CSV file")), columns=columns, words=words)
+        values = vars(_Plain.from_mapping(plain, "CSV file")).copy()
+        codes = CODES.get(values.pop("codes"), {})
+        words = {code: meaning for meaning, own in codes.items() for code in own.split()} | words
+        return cls(**values, columns=columns, words=words)
+
+
+def word_key(text: str) -> str:
+    """A number keeps its sign."""
+    return text.removesuffix(".0") if re.fullmatch(r"-?\d+(\.0)?", text) else squeezed(text)

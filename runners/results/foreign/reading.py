@@ -20,7 +20,7 @@ from .inference import settle_errors, settle_limits, settle_proofs, suspect_plac
 from .layouts import read_runs
 from .options import ForeignOptions
 from .rows import Stated, read_row, read_values, seconds
-from .words import HEADINGS, MEANINGS, SETTINGS, TRUTHS
+from .words import HEADINGS, SETTINGS, TRUTHS, meaning_of_word
 
 _VALUES = ("primal", "dual", "upper", "lower")
 _NUMERIC = ("time", "cpu_time", "time_limit", "time_to_best", *_VALUES)
@@ -101,14 +101,14 @@ def _settings(columns: NamedColumns, options: ForeignOptions, assumed: list[str]
     """The unused columns that tell variants apart. The others are ignored, if that is safe."""
     settings, ignored = {}, []
     for place, heading in columns.unused.items():
-        words = {squeezed(row.cells[place]) for row in columns.rows} - {""}
+        words = {row.cells[place].lower() for row in columns.rows} - {""}
         if squeezed(heading) in SETTINGS or heading.startswith("param."):
             settings[place] = heading.removeprefix("param.")
         elif (
             "status" not in columns
             and "status" not in options.columns
             and words - {"0", "1"}
-            and words <= MEANINGS.keys() | TRUTHS.keys()
+            and all(word in TRUTHS or meaning_of_word(word) for word in words)
         ):
             raise columns.table.error(
                 columns.table.rows[0],

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from ....problems.reading.table import Row, looks_like_number
 from ..named_columns import NOTHING, NamedColumns, squeezed
-from .options import ForeignOptions
-from .words import MEANINGS, SECONDS, TRUTHS, Meaning
+from .options import ForeignOptions, word_key
+from .words import MEANINGS, SECONDS, TRUTHS, Meaning, meaning_of_word
 
 
 @dataclass
@@ -31,7 +31,7 @@ class Stated:
 
 def read_row(columns: NamedColumns, row: Row, options: ForeignOptions) -> Stated:
     word, meaning = columns.text(row, "status"), None
-    if word.lower() not in NOTHING or squeezed(word) in options.words:
+    if word.lower() not in NOTHING or word_key(word) in options.words:
         meaning = meaning_of(columns, row, word, options)
     if TRUTHS.get(columns.text(row, "timed_out").lower()):
         meaning = "timeout"
@@ -41,7 +41,9 @@ def read_row(columns: NamedColumns, row: Row, options: ForeignOptions) -> Stated
     if cell.startswith(">"):
         cells = [text.lstrip(">= ") if text == cell else text for text in row.cells]
         word, meaning, time = cell, "timeout", seconds(columns, Row(row.line, cells), "time")
-    elif _is_word(cell) or squeezed(cell) in options.words:
+    elif _is_word(cell) or (
+        word_key(cell) in options.words and (cell.startswith("-") or not looks_like_number(cell))
+    ):
         word, meaning = cell, meaning_of(columns, row, cell, options, "time")
     else:
         time = seconds(columns, row, "time")
@@ -61,8 +63,9 @@ def read_values(columns: NamedColumns, stated: Stated, sense: str, options: Fore
         if _is_word(cell := columns.text(row, source)):
             meaning = meaning_of(columns, row, cell, options, source)
             stated.meaning = stated.meaning or meaning
-        elif name == "dual" or stated.meaning != "nosolution":
+        elif name == "dual" or stated.meaning not in ("nosolution", "emptyhanded"):
             setattr(stated, name, columns.number(row, source))
+    stated.meaning = "timeout" if stated.meaning == "emptyhanded" else stated.meaning
     if stated.primal == options.missing and stated.meaning != "optimal":
         stated.primal, stated.dual = None, None if stated.dual == options.missing else stated.dual
     gap = columns.text(stated.row, "gap")
@@ -75,15 +78,20 @@ def read_values(columns: NamedColumns, stated: Stated, sense: str, options: Fore
 def meaning_of(
     columns: NamedColumns, row: Row, text: str, options: ForeignOptions, name: str = "status"
 ) -> Meaning:
-    word = squeezed(text)
+    word = word_key(text)
     if word in options.words:
         return options.words[word]
-    if word in TRUTHS and squeezed(columns.headings[name]) not in ("status", "result"):
+    if (
+        word in TRUTHS
+        and squeezed(columns.headings[name]) not in ("result", "termination")
+        and "status" not in squeezed(columns.headings[name])
+    ):
         # The heading says what is true or false.
         truth = MEANINGS.get(squeezed(columns.headings[name]), "success")
         return truth if TRUTHS[word] else "timeout"
-    if word in MEANINGS:
-        return MEANINGS[word]
+    if meaning := meaning_of_word(text):
+        return meaning
+    codes = ". For a solver's numbers, --set codes=gurobi, cplex or pulp" * looks_like_number(text)
     what = (
         f"the status '{text[:40]}' is unknown"
         if name == "status"
@@ -92,7 +100,7 @@ def meaning_of(
     raise columns.table.error(
         row,
         f"{what}. Say what it means: --set word.{word[:40]}=timeout, or optimal, feasible, "
-        "infeasible, unbounded, nosolution, memout or error",
+        f"infeasible, unbounded, nosolution, memout or error{codes}",
     )
 
 

@@ -36,6 +36,7 @@ def test_solve_then_check(folder):
         (solved.stdout, 0, "feasible, value 12"),
         ("0, 1, 0", 0, "feasible, value 9"),
         ("[0, 0, 0]", 1, "infeasible: agent 0 uses 6 of a capacity of 4"),
+        ("1 2 2", 2, "no agent from 0 to 1"),
         ("0 one 0", 2, "line 1: 'one'"),
     ):
         (folder / "solution").write_text(content)

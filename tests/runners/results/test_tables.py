@@ -1,9 +1,13 @@
 """Other software's tables, as people keep them: what counts as a proof, and what is assumed."""
 
+from contextlib import suppress
+
+import numpy as np
 import pytest
 
 from boundbench.problems import InputError
 from boundbench.runners import load_results, write_report
+from boundbench.runners.results.foreign.words import meaning_of_word
 from tests.support import compared, summary_of
 
 TIMES, VALUES = "solver,instance,time|", "solver,instance,status,time,objective|"
@@ -126,3 +130,118 @@ def test_tables_that_share_out_the_seeds_join_and_those_that_repeat_them_do_not(
     comparison = compared(load_results(*tmp_path.iterdir()))
     assert comparison.runs["variant"].nunique() == variants
     assert "unequal_conditions" not in comparison.tables
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        (
+            "HighsModelStatus.kOptimal;problem is solved [optimal solution "
+            "found];GRB.OPTIMAL;CPXMIP_OPTIMAL_TOL;"
+            "integer optimal, tolerance;MIP_optimal;Result - Optimal solution "
+            "found;TerminationCondition.optimal",
+            ("optimal", "finished", 7),
+        ),
+        (
+            "Time limit reached;kTimeLimit;timelimit;TIME_LIMIT;time limit exceeded;MIP_time_limit_feasible;"
+            "Stopped on time;maxTimeLimit;totalnodelimit;WORK_LIMIT;solving was interrupted "
+            "[time limit reached];"
+            "TIMEOUT (true);CPXMIP_ABORT_FEAS",
+            ("feasible", "time_limit", 7),
+        ),
+        (
+            "MIP_time_limit_infeasible;CPXMIP_TIME_LIM_INFEAS;time limit exceeded, no integer "
+            "solution;Not Solved;"
+            "Stopped on time (no integer solution - continuous used)",
+            ("unknown", "time_limit", None),
+        ),
+        (
+            "integer infeasible;Problem proven infeasible;provenInfeasible",
+            ("infeasible", "finished", None),
+        ),
+        ("INF_OR_UNBD;Primal infeasible or unbounded;Unbounded", ("unbounded", "finished", None)),
+        ("MEM_LIMIT;memlimit;OUT OF MEMORY;Memory limit reached", ("feasible", "out_of_memory", 7)),
+        ("Solve error;NUMERIC;solverFailure;ERROR (139)", ("unknown", "crashed", None)),
+        ("gaplimit;SUBOPTIMAL;Solution Found;locallyOptimal", ("feasible", "finished", 7)),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_the_solvers_own_words(load, words, expected):
+    rows = "|".join(f'x,{k},"{word}",3,7' for k, word in enumerate(words.split(";")))
+    assert {(r.status, r.ending, r.primal) for r in load(VALUES + rows).results} == {expected}
+
+
+def test_every_status_of_highs_is_known():
+    import highspy
+
+    statuses = highspy.HighsModelStatus.__members__.values()
+    words = [
+        spell(status) for status in statuses for spell in (str, highspy.Highs().modelStatusToString)
+    ]
+    assert [word for word in words if not meaning_of_word(word)] == []
+
+
+def test_a_solvers_numbers_need_its_name(load):
+    text = VALUES + "x,p,2,3,7|x,q,9,61,7"
+    with pytest.raises(InputError, match="codes=gurobi"):
+        load(text)
+    assert [r.status for r in load(text, codes="gurobi").results] == ["optimal", "feasible"]
+
+
+def test_optimal_at_the_limit_without_a_bound_is_no_proof(load):
+    results = load(VALUES + "x,p,Optimal,3,7|x,q,Optimal,120.1,9|x,r,Optimal,120.3,9").results
+    assert [result.status for result in results] == ["optimal", "feasible", "feasible"]
+
+
+GAMS = (
+    "* Trace Record Definition|* GamsSolve|* InputFileName,ModelType,SolverName,Direction,ModelStatus|"
+    "* ,SolverStatus,ObjectiveValue,ObjectiveValueEstimate,SolverTime|*|"
+    "p,MIP,x,1,1,1,50,50,1.5|q,MIP,x,1,8,1,40,44,2|r,MIP,x,0,14,3,0,12,60|s,MIP,x,0,13,10,NA,NA,0.1"
+)
+BENCHEXEC = (
+    "tool\t\tx\tx\tx\ty\ty|run set\t\tone\tone\tone\ttwo\ttwo|"
+    "../set/\t\tstatus\tcputime (s)\twalltime (s)\tstatus\twalltime (s)|"
+    "p.cnf\t\tfalse(unsat)\t1\t1.5\tTIMEOUT\t60.2|q.cnf\t\tOUT OF MEMORY\t2\t2\t\t"
+)
+PERPROF = "---|algname: x|success: converged,fine|free_format: True|---|p converged 1.5|q stalled 2"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            GAMS,
+            "x p optimal finished 50 1.5|x q feasible finished 40 2|x r unknown time_limit - "
+            "60|x s unknown crashed - 0.1",
+        ),
+        (
+            BENCHEXEC,
+            "x p.cnf optimal finished - 1.5|y p.cnf unknown time_limit - 60.2|x q.cnf unknown "
+            "out_of_memory - 2",
+        ),
+        (PERPROF, "x p optimal finished - 1.5|x q unknown time_limit - 2"),
+        ("p c 1.5|q d 2", "r p optimal finished - 1.5|r q unknown time_limit - 2"),
+    ],
+    ids=["gams", "benchexec", "perprof", "bare"],
+)
+def test_other_tools_files(load, text, expected):
+    rows = [
+        f"{r.algorithm} {r.instance} {r.status} {r.ending} "
+        f"{'-' if r.primal is None else f'{r.primal:g}'} {r.time:g}"
+        for r in load(text).results
+    ]
+    assert "|".join(rows) == expected
+
+
+@pytest.mark.parametrize(
+    "text", [GAMS, BENCHEXEC, PERPROF, "name,x time,y time|p,1,TO|q,>9,2"], ids=lambda t: t[:4]
+)
+def test_a_garbled_table_loads_or_is_refused(load, text):
+    rng, loaded = np.random.default_rng(0), 0
+    for _ in range(200):
+        letters = list(text)
+        for place in rng.integers(len(letters), size=2):
+            letters[place] = rng.choice(["", *'|,\t-*9x" :'])
+        with suppress(InputError):
+            loaded += bool(load("".join(letters)).results)
+    assert 0 < loaded < 200
