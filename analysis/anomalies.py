@@ -25,6 +25,7 @@ def find_anomalies(runs: pd.DataFrame) -> dict[str, Table]:
     tables = {
         "failed_runs": _failed(runs),
         "better_than_published": _better_than_published(runs),
+        "unverified_references": _unverified_references(runs),
         "unverified_values": _unverified(runs),
         "doubtful_runs": _doubtful(runs),
         "overloaded_runs": _overloaded(runs),
@@ -70,6 +71,30 @@ def _better_than_published(runs: pd.DataFrame) -> Table:
     }
     note = "If the published value is called optimal, it or the instance file is wrong."
     return Table("Solutions better than a published value", better[list(columns)], columns, note)
+
+
+def _unverified_references(runs: pd.DataFrame) -> Table:
+    """Those that no run has reached, with the algorithms whose bounds say that none can."""
+    doubted = runs[
+        (runs["reference_status"] == "unverified") & (runs["best_known"] == runs["reference"])
+    ]
+    rows = []
+    for instance, own in doubted.groupby("instance"):
+        value, sign = own["reference"].iloc[0], 1.0 if own["sense"].iloc[0] == "min" else -1.0
+        if not (own["excess"] == 0).any():
+            against = own.loc[sign * (own["dual"] - value) > own["reference_error"], "variant"]
+            rows.append((instance, value, ", ".join(sorted(set(against))) or "none"))
+    columns = {
+        "instance": _RUN["instance"],
+        "reference": ("published", "{:.12g}"),
+        "against": ("bounds that exclude it", "{}"),
+    }
+    note = (
+        "Gaps are measured against them, but no solution is known to have these values, so they "
+        "refute no run. Where a bound excludes one, either may be wrong."
+    )
+    frame = pd.DataFrame(rows, columns=list(columns))
+    return Table("Unverified published values", frame, columns, note)
 
 
 def _unverified(runs: pd.DataFrame) -> Table:

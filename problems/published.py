@@ -16,7 +16,11 @@ from .reading.text import read_text
 
 @dataclass(frozen=True)
 class Reference:
-    """The value of a published solution; `status` is `optimal` or `best-known`, as claimed."""
+    """A published value.
+
+    `status` is `optimal` or `best-known`, as claimed, or `unverified` for a best-known value that has
+    no published solution behind it, or contradicts a published bound.
+    """
 
     name: str
     sense: Sense
@@ -46,6 +50,12 @@ def value_beside(file: Path, instance: Instance) -> Reference | None:
 def recognise(instance: Instance) -> Reference | None:
     """The public instance with these numbers, whatever its sense."""
     return _table(instance.problem).get(instance.fingerprint())
+
+
+def is_unverified(problem: str, fingerprint: str, value: float) -> bool:
+    """Whether the table has this value for the instance, and does not vouch for it."""
+    reference = _table(problem).get(fingerprint)
+    return reference is not None and (reference.status, reference.value) == ("unverified", value)
 
 
 @cache

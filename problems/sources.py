@@ -12,7 +12,10 @@ from .family import Family, FamilySource, family_names, family_source, get_famil
 from .instance import Instance
 from .parameters import Parameters, is_whole_number
 from .published import Reference, published_value, value_beside
+from .reading.kinds import kinds_of
 from .reading.paths import find_files, instance_name, split_selector
+from .reading.points import OnPoints
+from .reading.text import read_text
 
 MAX_SEED = 2**31 - 1
 
@@ -68,7 +71,10 @@ def load_instances(files: str | Path, problem: str, **options: object) -> list[N
         for index, instance in enumerate(instances, start=1):
             if number in (None, index):
                 selector = f"#{index}" if len(instances) > 1 else ""
-                name, file = stem + selector + variant, None if selector or variant else path
+                ending = variant + (
+                    instance.name_ending() if isinstance(instance, OnPoints) else ""
+                )
+                name, file = stem + selector + ending, None if selector or ending else path
                 loaded.append(NamedInstance(name, f"{path}{selector}", instance, file))
     return loaded
 
@@ -100,6 +106,8 @@ def _read(family: Family, path: Path, options: Parameters) -> list[Instance]:
     try:
         instances = list(family.read(path, options))
     except Exception as error:
+        if isinstance(error, InputError) and (cause := _other_kind(family, path)):
+            raise InputError(f"{path}: {cause}") from None
         # A fault in a built-in reader is ours, and keeps its traceback.
         if isinstance(error, InputError) or family.name in family_names():
             raise
@@ -109,6 +117,23 @@ def _read(family: Family, path: Path, options: Parameters) -> list[Instance]:
             f"The instances of the family {family.name} must have problem = '{family.name}'."
         )
     return instances
+
+
+def _other_kind(family: Family, path: Path) -> str | None:
+    """What the file is, if it is of a known kind that the family does not read."""
+    # A user's family may read any kind without saying so, and a pipe cannot be read twice.
+    if family.name not in family_names() or not path.is_file():
+        return None
+    try:
+        kinds = kinds_of(read_text(path))
+    except InputError:
+        return None
+    if not kinds or any(name in family.formats for kind in kinds for name in kind.formats):
+        return None
+    kind = kinds[0]
+    readers = [name for name in family_names() if get_family(name).formats.keys() & kind.formats]
+    advice = f"Read it as the problem {' or '.join(readers)}." if readers else kind.advice
+    return f"this is {kind.title}, not an instance of {family.name}. {advice}"
 
 
 def _generate(family: Family, params: Parameters, seed: int) -> NamedInstance:

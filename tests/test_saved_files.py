@@ -21,10 +21,15 @@ SAMPLES = {
     "ufl csv": "site,fixed cost,north,south\nTromsø,1500,12.5,20\nBergen,900,40,55\n",
     "scp": "4 5\n1 2.5 3000 1 1\n3 1 2 3\n3 1 4 5\n3 2 4 5\n3 5 4 3\n",
     "scp columns": "3 4\n9 2 2 1\n8 2 1 3\n7 1 2\n6 3 1 2 3\n",
+    "scp pace": "c né\np hs 4 3\n1 2\nc more\n2 3 4\n4\n",
     "maxsat": "c né\np wcnf 3 3 20\n20 1 2 0\n5 -1 0\n7 -2 3 0\n",
     "boop": "h -1 -2 0\n5 1 0\n7 2 0\n",
     "odmp csv": "k,2\nname,cost,demand,radio,roof\nbasé,1100.25,9000,0,0\nfull,1190,50,1,1\nmid,1150,0,1,0\n",
     "pmedian": "4 4 2\n1 2 3\n2 3 1500\n3 4 7.5\n2 1 9\n",
+    "pmedian tsplib": "NAME : né\nDIMENSION: 3\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n"
+    "1 0 0\n2 1.5e+03 4\n3 -7.25 9\nEOF\n",
+    "pmedian points csv": "name,latitude,longitude,weight\nTromsø,69.65,18.96,77\nBergen,60.39,5.32,290\n",
+    "ufl points csv": "name,x,y,fixed cost\nTromsø,1.5,20,1500\nBergen,-4,7.25,900\n",
     "mip knapsack": "1\n3 2 0\n7 8.5 9000\n4 5 6\n1 2 3\n10 4\n",
     "mip pisinger": "knapPI_1\nn 3\nc 10\nz 16\ntime 0.00\n1,7,4,1\n2,8,5,0\n3,9,6,1\n-----\n",
     "mip mps": MPS,
@@ -48,7 +53,8 @@ def _read(kind, content, folder):
             (r.instance, r.algorithm, r.status, r.primal, r.time)
             for r in load_results(path).results
         ]
-    return [named.fingerprint for named in load_instances(path, kind.split()[0])]
+    options = {"p": 1} if kind.startswith("pmedian ") else {}
+    return [named.fingerprint for named in load_instances(path, kind.split()[0], **options)]
 
 
 def _ways_of_saving(kind, text):

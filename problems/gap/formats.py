@@ -1,6 +1,5 @@
 """Yagiura's files (one problem) and OR-Library's (a count, then that many problems)."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -34,11 +33,10 @@ def read(path: Path, options: ReadOptions) -> list[Instance]:
     count = stream.take_count("the number of problems") if several else 1
     problems = [_read_problem(stream, f" of problem {k + 1}" * several) for k in range(count)]
     stream.finish()
-    fallback: Sense = "max" if _is_numbered_orlib_file(path, problems) else "min"
     instances: list[Instance] = []
     for problem in problems:
         public = recognise(problem)
-        sense = options.sense or (public.sense if public else fallback)
+        sense = options.sense or (public.sense if public else "min")
         instances.append(GapInstance(problem.costs, problem.uses, problem.capacities, sense))
     return instances
 
@@ -91,13 +89,3 @@ def _fits(stream: NumberStream, position: int, count: float) -> bool:
         position += 2 + _length(int(header[0]), int(header[1]))
         count -= 1
     return count == 0 and position == stream.values.size
-
-
-def _is_numbered_orlib_file(path: Path, problems: list[GapInstance]) -> bool:
-    """Whether name and shape are those of gap1 to gap12, not all of which the table knows."""
-    match = re.fullmatch(r"gap([1-9]|1[0-2])(\.\w+)*", path.name.lower())
-    if not match or len(problems) != 5:
-        return False
-    group, step = divmod(int(match[1]) - 1, 4)
-    agents = (5, 8, 10)[group]
-    return all(problem.costs.shape == (agents, agents * (3 + step)) for problem in problems)

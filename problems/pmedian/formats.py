@@ -1,4 +1,4 @@
-"""OR-Library's graphs."""
+"""OR-Library's graphs, and files of points."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,21 +10,33 @@ from ..errors import InputError
 from ..instance import Instance
 from ..parameters import Parameters, parameter
 from ..reading.number_stream import NumberStream
+from ..reading.point_files import POINT_FORMATS, ROUNDING_HELP, read_points, refuse_point_options
+from ..reading.points import Points, Rounding
+from ..reading.table import Decimal
 from ..reading.text import format_rows, read_text, without_title
 from .graph import MAX_VERTICES, shortest_paths
 from .instance import PmedianInstance
+from .on_points import PmedianOnPoints
 
-FORMATS = {"orlib": "vertices, edges, p; each edge's two vertices and cost"}
+FORMATS = {"orlib": "vertices, edges, p; each edge's two vertices and cost", **POINT_FORMATS}
 
 
 @dataclass(frozen=True)
 class ReadOptions(Parameters):
-    format: Literal["orlib"] | None = parameter(None, "there is only one")
-    p: int | None = parameter(None, "overrules the file's number of sites to open", minimum=1)
+    format: Literal["orlib", "tsplib", "points"] | None = parameter(
+        None, "overrules what the content shows"
+    )
+    p: int | None = parameter(None, "how many sites to open; overrules a graph's own", minimum=1)
+    rounding: Rounding | None = parameter(None, ROUNDING_HELP)
+    decimal: Decimal | None = parameter(None, "CSV: the decimal mark")
 
 
 def read(path: Path, options: ReadOptions) -> list[Instance]:
-    stream = NumberStream(path, without_title(read_text(path)))
+    text = read_text(path)
+    if found := read_points(path, text, options.format, options.rounding, options.decimal):
+        return [_on_points(path, found[0], options.p)]
+    refuse_point_options(path, rounding=options.rounding)
+    stream = NumberStream(path, without_title(text))
     vertices = int(
         stream.take(1, "the number of vertices", whole=True, minimum=1, maximum=MAX_VERTICES)[0]
     )
@@ -52,3 +64,12 @@ def to_text(instance: PmedianInstance) -> str:
     low, high = np.triu_indices(instance.num_sites, 1)
     edges = np.column_stack([low + 1, high + 1, distances[low, high]])
     return format_rows([(instance.num_sites, len(edges), instance.p), *edges])
+
+
+def _on_points(path: Path, points: Points, p: int | None) -> Instance:
+    if p is None:
+        raise InputError(f"{path}: a file of points does not say how many sites to open. Set p=.")
+    try:
+        return PmedianOnPoints(points, p)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

@@ -1,4 +1,4 @@
-"""OR-Library's row-wise files, the column-wise railway files, and Steiner triples."""
+"""OR-Library's row-wise files, the column-wise railway files, and Steiner triples. `pace` has one more."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,11 +12,13 @@ from ..parameters import Parameters, parameter
 from ..reading.number_stream import NumberStream, read_what_fits
 from ..reading.text import format_rows, read_text, without_title
 from .instance import ScpInstance
+from .pace import is_pace, read_pace
 
 FORMATS = {
     "rows": "rows, columns; the costs; for each row a count and its columns",
     "columns": "rows, columns; for each column its cost, a count and its rows",
     "steiner": "columns, rows; three columns for each row; all costs are 1",
+    "pace": "p hs vertices sets; a line of vertices for each set; all costs are 1",
 }
 
 _MOST_UNLISTED = 10**6
@@ -25,16 +27,17 @@ _MOST_UNLISTED = 10**6
 
 @dataclass(frozen=True)
 class ReadOptions(Parameters):
-    format: Literal["rows", "columns", "steiner"] | None = parameter(
+    format: Literal["rows", "columns", "steiner", "pace"] | None = parameter(
         None, "overrules what the content shows"
     )
 
 
 def read(path: Path, options: ReadOptions) -> list[Instance]:
+    text = read_text(path)
+    if options.format == "pace" or (options.format is None and is_pace(text)):
+        return [read_pace(path, text)]
     readers = {"rows": _read_rows, "columns": _read_columns, "steiner": _read_steiner}
-    return read_what_fits(
-        NumberStream(path, without_title(read_text(path))), readers, options.format
-    )
+    return read_what_fits(NumberStream(path, without_title(text)), readers, options.format)
 
 
 def to_text(instance: ScpInstance) -> str:

@@ -1,4 +1,4 @@
-"""OR-Library's files and UflLib's simple format. `matrix` has the CSV format."""
+"""OR-Library's files, UflLib's simple format and files of points. `matrix` has the CSV format."""
 
 import re
 from dataclasses import dataclass
@@ -6,20 +6,25 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..instance import Instance
 from ..parameters import Parameters, parameter
 from ..reading.number_stream import NumberStream
+from ..reading.point_files import POINT_FORMATS, ROUNDING_HELP, read_points, refuse_point_options
+from ..reading.points import Points, Rounding
 from ..reading.table import Decimal, parse_table, without_notes
 from ..reading.text import format_rows, read_text, without_title
 from .instance import UflInstance
 from .matrix import Matrix, read_matrix
+from .on_points import UflOnPoints
 
 FORMATS = {
     "orlib": "facilities, customers; capacity and fixed cost of each; each customer's demand and costs",
     "simple": "FILE: name; facilities, customers, 0; each facility's number, fixed cost and costs",
     "csv": "a row for each facility: its name (optional), fixed cost, and a cost for each customer",
+    **POINT_FORMATS,
 }
 
 # The name is the rest of its line, unless the file has been wrapped anew and numbers follow it.
@@ -29,16 +34,21 @@ _NAME_LINE = re.compile(r"^[ \t]*FILE:", re.IGNORECASE | re.MULTILINE)
 
 @dataclass(frozen=True)
 class ReadOptions(Parameters):
-    format: Literal["orlib", "simple", "csv"] | None = parameter(
+    format: Literal["orlib", "simple", "csv", "tsplib", "points"] | None = parameter(
         None, "overrules what the content shows"
     )
     header: bool | None = parameter(None, "CSV: whether the first row is a header")
     names: bool | None = parameter(None, "CSV: whether the first column holds names")
     decimal: Decimal | None = parameter(None, "CSV: the decimal mark")
+    fixed_cost: float | None = parameter(None, "points: of every facility; overrules the file's")
+    rounding: Rounding | None = parameter(None, ROUNDING_HELP)
 
 
 def read(path: Path, options: ReadOptions) -> list[Instance]:
     text = read_text(path)
+    if found := read_points(path, text, options.format, options.rounding, options.decimal):
+        return [_on_points(path, *found, options.fixed_cost)]
+    refuse_point_options(path, rounding=options.rounding, fixed_cost=options.fixed_cost)
     name = _NAME_LINE.search(text[:5000])
     numbers = (
         "\n" * text.count("\n", 0, name.start()) + text[name.start() :]
@@ -64,6 +74,21 @@ def to_text(instance: UflInstance) -> str:
     numbers = np.arange(1, instance.num_facilities + 1)
     rows = np.column_stack([numbers, instance.fixed_costs, instance.costs])
     return "FILE: generated\n" + format_rows([(*instance.costs.shape, 0), *rows])
+
+
+def _on_points(
+    path: Path, points: Points, own: NDArray[np.float64] | None, given: float | None
+) -> Instance:
+    fixed_costs = own if given is None else given
+    if fixed_costs is None:
+        raise InputError(
+            f"{path}: the points have no fixed costs. Set fixed_cost=, "
+            "or give a CSV file a column 'fixed cost'."
+        )
+    try:
+        return UflOnPoints(points, fixed_costs)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def _recognise_format(path: Path, text: str) -> str:

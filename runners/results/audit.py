@@ -2,7 +2,7 @@
 
 A lower rank never overrules a higher one: it is the one that is flagged. A printed number is as
 exact as its digits. This is applied on reading and never stored, since a later run can refute an
-earlier one.
+earlier one. A published value that is `unverified` is no evidence.
 """
 
 from collections import defaultdict
@@ -11,6 +11,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...problems import Objective
+from ...problems.published import is_unverified
 from ...problems.reading.digits import rounding_error
 from ..store.records import Result
 from .claims import FAR, PLACEHOLDERS, Claim, is_checked
@@ -39,11 +40,12 @@ def audit(results: Sequence[Result]) -> list[Result]:
 
 def _audit_instance(results: list[Result]) -> list[Result]:
     objective = results[0].objective
+    results = [_with_present_status(r) for r in results]
     checked = _solutions(r for r in results if is_checked(r))
     published = [
         _Evidence(r.reference, reference_error(r), "published")
         for r in results
-        if r.reference is not None
+        if r.reference is not None and r.reference_status != "unverified"
     ]
     firm = _best(objective, checked + published)
     results = [_judge_bound(r, firm) if is_checked(r) else r for r in results]
@@ -56,6 +58,17 @@ def _audit_instance(results: list[Result]) -> list[Result]:
     best = _best(objective, _solutions(results) + published)
     solvable = any(r.status == "optimal" for r in results)
     return [r if is_checked(r) else _judge_bound(r, best, solvable) for r in results]
+
+
+def _with_present_status(result: Result) -> Result:
+    """Older studies call every value that is not optimal best-known."""
+    if (
+        result.reference is not None
+        and result.reference_status == "best-known"
+        and is_unverified(result.problem, result.fingerprint, result.reference)
+    ):
+        return replace(result, reference_status="unverified")
+    return result
 
 
 def reference_error(result: Result) -> float:

@@ -3,6 +3,7 @@
 import csv
 from functools import cache
 
+import numpy as np
 import pytest
 
 from boundbench.problems import (
@@ -12,6 +13,7 @@ from boundbench.problems import (
     load_instance,
     load_instances,
 )
+from boundbench.problems.reading.points import Points
 from boundbench.runners import generate_files, write_mps
 from tests.support import DATA, Inline, needs_data
 
@@ -48,14 +50,19 @@ def test_an_instance_written_as_mps_keeps_its_optimum(problem, tmp_path):
 
 @needs_data
 @pytest.mark.parametrize("problem", sorted(set(family_names()) - {"odmp"}))
-def test_public_instances_are_recognised_with_their_values(problem):
+def test_public_instances_are_recognised_with_their_values(problem, monkeypatch):
+    # The fingerprint of points must not need their matrix, which can take gigabytes.
+    monkeypatch.setattr(Points, "costs", lambda points: np.zeros((len(points), 1)))
     with (DATA / "reference.csv").open() as file:
         families = (problem, "knapsack") if problem == "mip" else (problem,)
         rows = [row for row in csv.DictReader(file) if row["family"] in families and row["value"]]
-    load = cache(lambda name: load_instances(DATA / name, problem))
+    load = cache(lambda name, **options: load_instances(DATA / name, problem, **options))
     for row in rows:
         name, _, number = row["file"].partition("#")
-        named = load(name)[int(number or 1) - 1]
+        options = {"p": row["instance"].rpartition("-p")[2]} if row["set"] == "tsplib" else {}
+        named = load(name, **options)[int(number or 1) - 1]
         assert named.instance.objective.sense == row["sense"], row
         assert named.reference.value == pytest.approx(float(row["value"]), rel=3e-6), row
         assert named.reference.source
+        assert (named.reference.status == "optimal") == (row["status"] == "optimal"), row
+        assert not named.instance.objective.integral or named.reference.value % 1 == 0, row

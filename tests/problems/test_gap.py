@@ -55,11 +55,11 @@ def test_a_public_instance_is_known_under_any_name_but_only_in_its_own_sense(tmp
     assert load_instance(f"{tmp_path}/mine#1", "gap", sense="min").reference is None
 
 
-def test_numbered_orlib_files_outside_the_table_are_maximised(tmp_path):
+def test_the_name_of_a_public_file_does_not_decide_the_sense(tmp_path):
     problems = generate_instances("gap", {"agents": 5, "jobs": 30}, count=5)
-    for name, sense in (("gap4.txt", "max"), ("gap8.txt", "min"), ("other.txt", "min")):
-        (tmp_path / name).write_text("5\n" + "".join(FAMILY.to_text(p.instance) for p in problems))
-        assert load_instance(f"{tmp_path}/{name}#2", "gap").instance.sense == sense
+    path = tmp_path / "gap4.txt"
+    path.write_text("5\n" + "".join(FAMILY.to_text(p.instance) for p in problems))
+    assert load_instance(f"{path}#2", "gap").instance.sense == "min"
 
 
 def test_the_span_of_the_costs_must_be_exact_too():

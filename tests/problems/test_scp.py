@@ -74,3 +74,10 @@ def test_the_generators_classes():
     banded = generate_instances("scp", recipe | {"type": "banded"})[0].instance
     rows = banded.mip_model().matrix[:, [7]].nonzero()[0]
     assert np.ptp(rows) == rows.size - 1
+
+
+def test_a_hitting_set_is_a_cover_of_the_sets_by_the_vertices(tmp_path):
+    (tmp_path / "small.hgr").write_text("c three sets\np hs 5 3\n2 1\nc between\n2 3 4\n4\n")
+    named = load_instance(tmp_path / "small.hgr", "scp")
+    assert named.name == "small"
+    assert named.fingerprint == ScpInstance([1] * 5, [[0, 1], [1, 2, 3], [3]]).fingerprint()

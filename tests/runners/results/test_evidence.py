@@ -3,6 +3,7 @@
 import pytest
 
 from boundbench.problems import InputError, load_instance
+from boundbench.problems.published import _table
 from boundbench.problems.reading.digits import rounding_error
 from boundbench.runners import load_results, solve
 from tests.support import compared, make_result, stored, summary_of
@@ -101,3 +102,30 @@ def test_a_solu_value_is_as_exact_as_its_digits(tmp_path, printed, status):
     result = solve(load_instance(tmp_path / "m.lp", "mip"), "highs")
     assert result.status == status
     assert (summary_of(compared([result]), "gap")["highs"] == 0) == (status == "optimal")
+
+
+_D401600 = {"fingerprint": "2d192f46f9a075c3ccf5534c", "reference": 97105}
+
+
+@pytest.mark.parametrize("stored_as", ["best-known", "unverified"])
+def test_an_unverified_published_value_refutes_no_run_and_is_listed(tmp_path, stored_as):
+    proof = _proof(97106, **_D401600, reference_status=stored_as)
+    gathered = load_results(stored(tmp_path / "s", proof))
+    (result,) = gathered.results
+    assert (result.status, result.reference_status) == ("optimal", "unverified")
+    listed = compared(gathered).tables["unverified_references"]
+    assert listed[["reference", "against"]].to_numpy().tolist() == [[97105, "a"]]
+
+
+def test_an_unverified_value_that_a_run_reaches_refutes_through_that_run(tmp_path):
+    known = _D401600 | {"reference_status": "unverified"}
+    runs = _proof(97106, **known), make_result(primal=97105, algorithm="b", **known)
+    gathered = load_results(stored(tmp_path / "s", *runs))
+    assert {r.algorithm: r.ending for r in gathered.results} == {"a": "invalid", "b": "time_limit"}
+    assert "unverified_references" not in compared(gathered).tables
+
+
+def test_a_best_known_value_with_a_solution_behind_it_refutes_a_proof(tmp_path):
+    d20200 = next(k for k, known in _table("gap").items() if known.value == 12238)
+    proof = _proof(12239, fingerprint=d20200, reference=12238, reference_status="best-known")
+    assert load_results(stored(tmp_path / "s", proof)).results[0].ending == "invalid"
