@@ -1,7 +1,8 @@
 """Published values of public instances, found by an instance's content."""
 
 import csv
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import cast
@@ -34,7 +35,12 @@ class Reference:
 def published_value(instance: Instance) -> Reference | None:
     """The published value of an instance with these numbers and this sense, if there is one."""
     reference = recognise(instance)
-    return reference if reference and reference.sense == instance.objective.sense else None
+    if reference is None or reference.sense != instance.objective.sense:
+        return None
+    if instance.objective.integral:
+        # MIPLIB prints 3200.999999999998 for 3201, which as it stands would refute a right proof.
+        return replace(reference, value=round(reference.value), error=math.floor(reference.error))
+    return reference
 
 
 def value_beside(file: Path, instance: Instance) -> Reference | None:

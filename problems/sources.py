@@ -12,12 +12,14 @@ from .family import Family, FamilySource, family_names, family_source, get_famil
 from .instance import Instance
 from .parameters import Parameters, is_whole_number
 from .published import Reference, published_value, value_beside
-from .reading.kinds import kinds_of
+from .reading.kinds import declares_its_kind, kinds_of
 from .reading.paths import find_files, instance_name, split_selector
 from .reading.points import OnPoints
 from .reading.text import read_text
 
 MAX_SEED = 2**31 - 1
+
+_SMALL_FILE = 10_000
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,10 @@ def _read(family: Family, path: Path, options: Parameters) -> list[Instance]:
         if isinstance(error, InputError) or family.name in family_names():
             raise
         raise InputError(f"{path}: the reader fails with {type(error).__name__}: {error}") from None
+    # The few numbers of a small file can fit another format by chance, with its header as a title.
+    is_small = path.is_file() and path.stat().st_size < _SMALL_FILE
+    if is_small and (cause := _other_kind(family, path, only_declared=True)):
+        raise InputError(f"{path}: {cause}")
     if not all(getattr(instance, "problem", None) == family.name for instance in instances):
         raise InputError(
             f"The instances of the family {family.name} must have problem = '{family.name}'."
@@ -119,15 +125,16 @@ def _read(family: Family, path: Path, options: Parameters) -> list[Instance]:
     return instances
 
 
-def _other_kind(family: Family, path: Path) -> str | None:
+def _other_kind(family: Family, path: Path, only_declared: bool = False) -> str | None:
     """What the file is, if it is of a known kind that the family does not read."""
     # A user's family may read any kind without saying so, and a pipe cannot be read twice.
     if family.name not in family_names() or not path.is_file():
         return None
     try:
-        kinds = kinds_of(read_text(path))
+        text = read_text(path)
     except InputError:
         return None
+    kinds = kinds_of(text) if not only_declared or declares_its_kind(text) else []
     if not kinds or any(name in family.formats for kind in kinds for name in kind.formats):
         return None
     kind = kinds[0]

@@ -1,4 +1,4 @@
-"""What kind of file a text is, for a better message after a reader has refused it."""
+"""What kind of file a text is, for the message that refuses it."""
 
 import re
 from collections.abc import Callable
@@ -71,6 +71,11 @@ _KINDS = (
     Kind("a table of results", _is_result_table, advice="'boundbench report' reads it."),
     Kind("a table of points", is_point_table, ("points",)),
 )
+
+
+def declares_its_kind(text: str) -> bool:
+    """Whether it has a problem line as in DIMACS and PACE, which no title would be."""
+    return _lines(r"p +[a-z]+( +\d+){2,3} *$")(text)
 
 
 def kinds_of(text: str) -> list[Kind]:

@@ -70,7 +70,6 @@ class Points:
 
     def _distances(self, sites: NDArray[np.float64]) -> NDArray[np.float64]:
         apart = np.abs(sites.T[:, :, None] - self.coordinates.T[:, None, :])
-        distances: NDArray[np.float64]
         if self.metric == "euclidean":
             distances = np.sqrt((apart * apart).sum(axis=0))
         elif self.metric == "manhattan":
@@ -82,7 +81,7 @@ class Points:
             cosines = (np.cos(np.radians(each[:, 0])) for each in (sites, self.coordinates))
             haversine = north + np.outer(*cosines) * east
             distances = 2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
-        return distances
+        return np.asarray(distances)
 
 
 class OnPoints:

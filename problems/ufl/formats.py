@@ -16,6 +16,7 @@ from ..reading.point_files import POINT_FORMATS, ROUNDING_HELP, read_points, ref
 from ..reading.points import Points, Rounding
 from ..reading.table import Decimal, parse_table, without_notes
 from ..reading.text import format_rows, read_text, without_title
+from ..reading.tsplib import is_tsplib
 from .instance import UflInstance
 from .matrix import Matrix, read_matrix
 from .on_points import UflOnPoints
@@ -30,6 +31,7 @@ FORMATS = {
 # The name is the rest of its line, unless the file has been wrapped anew and numbers follow it.
 _NAME = re.compile(r"\s*FILE:\s*(\S+(?=\s+\d+\s+\d+\s+0\s)|[^\n]*)", re.IGNORECASE)
 _NAME_LINE = re.compile(r"^[ \t]*FILE:", re.IGNORECASE | re.MULTILINE)
+_CUSTOMERS_XYZ = re.compile(r"\bx[\s\"]*[,;|\t][\s\"]*y[\s\"]*[,;|\t][\s\"]*z\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class ReadOptions(Parameters):
 
 def read(path: Path, options: ReadOptions) -> list[Instance]:
     text = read_text(path)
-    if found := read_points(path, text, options.format, options.rounding, options.decimal):
+    if found := _read_points(path, text, options):
         return [_on_points(path, *found, options.fixed_cost)]
     refuse_point_options(path, rounding=options.rounding, fixed_cost=options.fixed_cost)
     name = _NAME_LINE.search(text[:5000])
@@ -76,6 +78,15 @@ def to_text(instance: UflInstance) -> str:
     return "FILE: generated\n" + format_rows([(*instance.costs.shape, 0), *rows])
 
 
+def _read_points(
+    path: Path, text: str, options: ReadOptions
+) -> tuple[Points, NDArray[np.float64] | None] | None:
+    """A matrix's customers may be called x and y too, and are taken to be if z follows."""
+    if options.format is None and not is_tsplib(text) and _CUSTOMERS_XYZ.search(text[:5000]):
+        return None
+    return read_points(path, text, options.format, options.rounding, options.decimal)
+
+
 def _on_points(
     path: Path, points: Points, own: NDArray[np.float64] | None, given: float | None
 ) -> Instance:
@@ -83,7 +94,7 @@ def _on_points(
     if fixed_costs is None:
         raise InputError(
             f"{path}: the points have no fixed costs. Set fixed_cost=, "
-            "or give a CSV file a column 'fixed cost'."
+            "or give a CSV file a column 'fixed cost'. For a matrix of costs, set format=csv."
         )
     try:
         return UflOnPoints(points, fixed_costs)

@@ -12,6 +12,7 @@ from boundbench.problems import (
     generate_instances,
     load_instance,
     load_instances,
+    published,
 )
 from boundbench.problems.reading.points import Points
 from boundbench.runners import generate_files, write_mps
@@ -66,3 +67,10 @@ def test_public_instances_are_recognised_with_their_values(problem, monkeypatch)
         assert named.reference.source
         assert (named.reference.status == "optimal") == (row["status"] == "optimal"), row
         assert not named.instance.objective.integral or named.reference.value % 1 == 0, row
+
+
+def test_a_published_value_printed_with_noise_is_whole_for_a_whole_objective(monkeypatch):
+    instance = generate_instances("gap")[0].instance
+    noisy = published.Reference("n", "min", 3200.999999999998, "optimal", "a table", 1e-12)
+    monkeypatch.setattr(published, "recognise", lambda _: noisy)
+    assert published.published_value(instance).value == 3201

@@ -16,7 +16,7 @@ KINDS = [
     ("p edge 2 1\ne 1 2\n", "graph.*No family", set()),
     (TSP, "TSPLIB.*pmedian or ufl", {"pmedian", "ufl"}),
     (TOWNS, "table of points", {"pmedian", "ufl"}),
-    ("FILE: small\n2 2 0\n1 7500 3 5\n2 20 4 6\n", "UflLib.*problem ufl", {"ufl"}),
+    ("FILE: small\n2 3 0\n1 7500 3 5 8\n2 20 4 6 9\n", "UflLib.*problem ufl", {"ufl"}),
     ("=opt= a 12\n=best= b 7\n", ".solu file", set()),
     ("=obj= 12\nx1 1\nx2 0\n", "a solution.*check", set()),
     ("o 5\ns OPTIMUM FOUND\nv 1 -2 3\n", "a solution", set()),

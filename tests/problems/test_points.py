@@ -73,13 +73,13 @@ def test_each_option_makes_an_instance_with_a_name_of_its_own(load):
 
 def test_the_fingerprint_is_that_of_the_points_in_either_format_for_ever(load):
     table = load("y,x\n0,0\n2,1.5\n0,10\n", p=1, rounding="floor")
-    assert table.fingerprint == load(TSP, p=1).fingerprint == "FP1"
-    assert load(TOWNS, "ufl").fingerprint == "FP2"
+    assert table.fingerprint == load(TSP, p=1).fingerprint == "a9effdebf3599db53ee6b1a4"
+    assert load(TOWNS, "ufl").fingerprint == "b2690b6c8ad6e085953d1725"
 
 
 def test_a_format_says_what_doubtful_columns_are(load):
     assert (
-        load("site,fixed cost,x,y,z\na,5,1,2,3\n", "ufl", format="csv").instance.num_customers == 3
+        load("site,fixed cost,w,x,y\na,5,1,2,3\n", "ufl", format="csv").instance.num_customers == 3
     )
     assert load("x,y,height\n0,0,5\n3,4,9\n", p=1, format="points").instance.evaluate([0]) == 5
 
@@ -117,6 +117,6 @@ def test_refusals_name_their_cause(load, text, options, cause):
 def test_a_solution_of_fl1400_has_the_published_optimum_when_rounded_down():
     path = DATA / "pmedian" / "tsplib" / "fl1400.tsp"
     named = load_instance(path, "pmedian", p=10)
-    sites = SITES
+    sites = [180, 225, 251, 314, 532, 756, 977, 1225, 1358, 1361]
     assert named.instance.evaluate(sites) == named.reference.value == 100601
     assert load_instance(path, "pmedian", p=10, rounding="nearest").reference is None
