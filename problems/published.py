@@ -1,7 +1,8 @@
 """Published values of public instances, found by an instance's content."""
 
 import csv
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import cast
@@ -16,7 +17,11 @@ from .reading.text import read_text
 
 @dataclass(frozen=True)
 class Reference:
-    """The value of a published solution; `status` is `optimal` or `best-known`, as claimed."""
+    """A published value.
+
+    `status` is `optimal` or `best-known`, as claimed, or `unverified` for a best-known value that has
+    no published solution behind it, or contradicts a published bound.
+    """
 
     name: str
     sense: Sense
@@ -30,7 +35,12 @@ class Reference:
 def published_value(instance: Instance) -> Reference | None:
     """The published value of an instance with these numbers and this sense, if there is one."""
     reference = recognise(instance)
-    return reference if reference and reference.sense == instance.objective.sense else None
+    if reference is None or reference.sense != instance.objective.sense:
+        return None
+    if instance.objective.integral:
+        # MIPLIB prints 3200.999999999998 for 3201, which as it stands would refute a right proof.
+        return replace(reference, value=round(reference.value), error=math.floor(reference.error))
+    return reference
 
 
 def value_beside(file: Path, instance: Instance) -> Reference | None:
@@ -46,6 +56,12 @@ def value_beside(file: Path, instance: Instance) -> Reference | None:
 def recognise(instance: Instance) -> Reference | None:
     """The public instance with these numbers, whatever its sense."""
     return _table(instance.problem).get(instance.fingerprint())
+
+
+def is_unverified(problem: str, fingerprint: str, value: float) -> bool:
+    """Whether the table has this value for the instance, and does not vouch for it."""
+    reference = _table(problem).get(fingerprint)
+    return reference is not None and (reference.status, reference.value) == ("unverified", value)
 
 
 @cache

@@ -3,6 +3,7 @@
 import csv
 from functools import cache
 
+import numpy as np
 import pytest
 
 from boundbench.problems import (
@@ -11,7 +12,9 @@ from boundbench.problems import (
     generate_instances,
     load_instance,
     load_instances,
+    published,
 )
+from boundbench.problems.reading.points import Points
 from boundbench.runners import generate_files, write_mps
 from tests.support import DATA, Inline, needs_data
 
@@ -48,14 +51,26 @@ def test_an_instance_written_as_mps_keeps_its_optimum(problem, tmp_path):
 
 @needs_data
 @pytest.mark.parametrize("problem", sorted(set(family_names()) - {"odmp"}))
-def test_public_instances_are_recognised_with_their_values(problem):
+def test_public_instances_are_recognised_with_their_values(problem, monkeypatch):
+    # The fingerprint of points must not need their matrix, which can take gigabytes.
+    monkeypatch.setattr(Points, "costs", lambda points: np.zeros((len(points), 1)))
     with (DATA / "reference.csv").open() as file:
         families = (problem, "knapsack") if problem == "mip" else (problem,)
         rows = [row for row in csv.DictReader(file) if row["family"] in families and row["value"]]
-    load = cache(lambda name: load_instances(DATA / name, problem))
+    load = cache(lambda name, **options: load_instances(DATA / name, problem, **options))
     for row in rows:
         name, _, number = row["file"].partition("#")
-        named = load(name)[int(number or 1) - 1]
+        options = {"p": row["instance"].rpartition("-p")[2]} if row["set"] == "tsplib" else {}
+        named = load(name, **options)[int(number or 1) - 1]
         assert named.instance.objective.sense == row["sense"], row
         assert named.reference.value == pytest.approx(float(row["value"]), rel=3e-6), row
         assert named.reference.source
+        assert (named.reference.status == "optimal") == (row["status"] == "optimal"), row
+        assert not named.instance.objective.integral or named.reference.value % 1 == 0, row
+
+
+def test_a_published_value_printed_with_noise_is_whole_for_a_whole_objective(monkeypatch):
+    instance = generate_instances("gap")[0].instance
+    noisy = published.Reference("n", "min", 3200.999999999998, "optimal", "a table", 1e-12)
+    monkeypatch.setattr(published, "recognise", lambda _: noisy)
+    assert published.published_value(instance).value == 3201
