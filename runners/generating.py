@@ -33,7 +33,7 @@ def write_mps(file: str | Path, problem: str, out: str | Path, **options: object
     instance, path = load_instance(file, problem, **options).instance, Path(out).expanduser()
     if not instance.has_mip_model:
         raise InputError(f"{instance.problem} problems have no MIP model.")
-    _write({path: mps_text(instance.mip_model())})
+    _write({path: mps_text(instance.mip_model(), names=True)})
     return path
 
 

@@ -3,9 +3,10 @@
 from typing import Any
 
 import highspy
+import numpy as np
 
 from ...problems import MipModel
-from ...problems.reading.model_files import pass_model
+from ...problems.errors import InputError
 from ..interface import Run
 
 
@@ -35,3 +36,26 @@ def solve_lp(highs: Any, run: Run) -> bool:
     set_options(highs, time_limit=highs.getRunTime() + max(0.0, run.time_limit - run.elapsed))
     highs.run()
     return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+
+
+def pass_model(highs: Any, model: MipModel, relaxed: bool = False) -> None:
+    rows, columns = model.matrix.shape
+    status = highs.passModel(
+        columns,
+        rows,
+        model.matrix.nnz,
+        int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMinimize if model.sense == "min" else highspy.ObjSense.kMaximize),
+        model.offset,
+        model.costs,
+        model.lower,
+        model.upper,
+        model.row_lower,
+        model.row_upper,
+        model.matrix.indptr.astype(np.int32),
+        model.matrix.indices.astype(np.int32),
+        model.matrix.data,
+        (model.integer & (not relaxed)).astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise InputError("HiGHS refuses the model: its coefficients may be too large.")

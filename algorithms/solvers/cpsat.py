@@ -3,7 +3,7 @@
 OR-Tools carries a HiGHS of its own, which clashes with highspy: nothing here may import that.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,9 @@ from ..interface import Algorithm, Run, without_a_model
 
 _LARGEST_TOTAL = 2.0**52
 _UNBOUNDED = 2**62
+_LARGEST_SUM = 2.0**60
+"""CP-SAT rejects a model in which a sum could overflow its 64-bit integers."""
+_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,11 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
     from ortools.sat.python import cp_model
 
     reduced = Reduced(instance)
-    model, sign = reduced.model, instance.objective.sign
+    model, sign = _with_whole_sides(reduced.model), instance.objective.sign
+    if (model.lower > model.upper).any() or (model.row_lower > model.row_upper).any():
+        # CP-SAT takes an empty range for a malformed model.
+        run.report_infeasible()
+        return
     costs, unit, error = _whole_costs(model, sign)
     doubt = rounding_doubt(instance, model) + sign * error
 
@@ -69,9 +76,22 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
         wait_for_the_clock(run)
 
 
+def _with_whole_sides(model: MipModel) -> MipModel:
+    """Rounded inwards, with the tolerance of other solvers: 2.9999999999999996 stands for 3."""
+    return replace(
+        model,
+        lower=np.ceil(model.lower - _TOLERANCE),
+        upper=np.floor(model.upper + _TOLERANCE),
+        row_lower=np.ceil(model.row_lower - _TOLERANCE),
+        row_upper=np.floor(model.row_upper + _TOLERANCE),
+    )
+
+
 def _whole_costs(model: MipModel, sign: int) -> tuple[NDArray[np.int64], float, float]:
     """Costs to minimise in whole units, the unit, and the most by which rounding changes a value."""
     reach = np.maximum(np.abs(model.lower), np.abs(model.upper))
+    # The cost of a column that is fixed at 0 has no part in the total, and could overflow.
+    model = replace(model, costs=np.where(reach > 0, model.costs, 0.0))
     total, unit = float(np.abs(model.costs) @ reach), common_unit(model.costs)
     exact = unit is not None and total / unit < _LARGEST_TOTAL
     unit = unit if unit is not None and exact else total / _LARGEST_TOTAL
@@ -87,15 +107,13 @@ def _build(model: MipModel, costs: NDArray[np.int64]) -> Any:
     from ortools.sat.python import cp_model
 
     built = cp_model.CpModel()
-    for low, high in zip(
-        np.ceil(model.lower).tolist(), np.floor(model.upper).tolist(), strict=True
-    ):
+    for low, high in zip(model.lower.tolist(), model.upper.tolist(), strict=True):
         built.proto.variables.add().domain.extend([int(low), int(high)])
     rows = model.matrix.tocsr()
     indices = rows.indices.tolist()
     entries = rows.data.astype(np.int64).tolist()
     starts = rows.indptr.tolist()
-    sides = np.clip([np.ceil(model.row_lower), np.floor(model.row_upper)], -_UNBOUNDED, _UNBOUNDED)
+    sides = np.clip([model.row_lower, model.row_upper], -_UNBOUNDED, _UNBOUNDED)
     for row, domain in enumerate(sides.astype(np.int64).T.tolist()):
         linear = built.proto.constraints.add().linear
         linear.vars.extend(indices[starts[row] : starts[row + 1]])
@@ -112,7 +130,15 @@ def _objection(instance: Instance) -> str | None:
     model = instance.mip_model()
     if not (model.integer.all() or model.whole_optimum) or not is_whole(model.matrix.data):
         return "CP-SAT needs whole columns and whole coefficients"
-    return None if np.isfinite([model.lower, model.upper]).all() else "CP-SAT needs bounded columns"
+    reach = np.maximum(np.abs(model.lower), np.abs(model.upper))
+    if not np.isfinite(reach).all():
+        return "CP-SAT needs bounded columns"
+    if reach.max(initial=0) > 2.0**53 or reach.sum() > _LARGEST_SUM:
+        name = model.column_name(int(reach.argmax()))
+        return f"CP-SAT needs smaller bounds: column {name} reaches {reach.max():g}"
+    for row in np.flatnonzero(abs(model.matrix) @ np.maximum(reach, 1) > _LARGEST_SUM):
+        return f"CP-SAT needs smaller numbers: row {model.row_name(row)} could overflow 64 bits"
+    return None
 
 
 ALGORITHM = Algorithm(

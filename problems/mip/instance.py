@@ -104,6 +104,19 @@ class MipInstance(Instance):
             excess -= _ROUNDING_SHARE * (abs(model.matrix) @ np.abs(values))
         return np.flatnonzero(excess > 0)
 
+    def why_infeasible(self) -> str | None:
+        model = self._model
+        for column in np.flatnonzero(model.lower - model.upper > 2 * FEASIBILITY_TOLERANCE):
+            name, lower, upper = model.column_name(column), model.lower[column], model.upper[column]
+            reason = f"column {name} has the lower bound {lower:g} and the upper bound {upper:g}"
+            if lower != 0:
+                return reason
+            return (
+                f"{reason}. A negative upper bound leaves the default lower bound at 0 here, while "
+                "some solvers then drop it. To drop it, add an MI bound (MPS) or -inf (LP)"
+            )
+        return None
+
     def mip_model(self) -> MipModel:
         return self._model
 

@@ -183,3 +183,25 @@ def test_models_at_the_edge_of_the_tolerances(text, optimum):
         if not get_algorithm(name).refusal(instance):
             run = Inline(name, instance)
             assert (run.status, run.primal) == ("optimal", pytest.approx(optimum)), name
+
+
+@pytest.mark.parametrize(
+    ("goal", "row", "bound", "outcome"),
+    [
+        ("x + y", "x + y = 1.5", "x <= 4", ("infeasible", None)),
+        ("x + y", "x + y <= 3", "0.2 <= x <= 0.8", ("infeasible", None)),
+        ("x + y", "x + y >= 1e19", "x <= 4", ("infeasible", None)),
+        ("x + y", "x + y <= 2.9999999999999996", "x <= 4", ("optimal", 3)),
+        ("0.123456789 x", "x + y <= 3", "x <= 0.5", ("optimal", 0)),
+        ("x + y", "x + y <= 3", "x <= 1e19", "column x reaches 1e+19"),
+        ("x + y", "1e9 x + y <= 3", "x <= 1e12", "row c could overflow"),
+    ],
+)
+def test_cpsat_solves_an_awkward_model_or_says_why_not(goal, row, bound, outcome):
+    text = f"max\n {goal}\nst\n c: {row}\nbounds\n {bound}\n y <= 4\ngeneral\n x y\nend\n"
+    instance = MipInstance(parse_model(text, "lp"))
+    if isinstance(outcome, str):
+        assert outcome in get_algorithm("cpsat").refusal(instance)
+    else:
+        run = Inline("cpsat", instance)
+        assert (run.status, run.primal) == outcome
