@@ -137,7 +137,9 @@ def _objection(instance: Instance) -> str | None:
         name = model.column_name(int(reach.argmax()))
         return f"CP-SAT needs smaller bounds: column {name} reaches {reach.max():g}"
     for row in np.flatnonzero(abs(model.matrix) @ np.maximum(reach, 1) > _LARGEST_SUM):
-        return f"CP-SAT needs smaller numbers: row {model.row_name(row)} could overflow 64 bits"
+        return (
+            f"CP-SAT needs smaller numbers: row {model.row_name(int(row))} could overflow 64 bits"
+        )
     return None
 
 

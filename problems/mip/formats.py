@@ -33,7 +33,7 @@ def read(path: Path, options: ReadOptions) -> list[Instance]:
     from ..reading.model_files import model_format, parse_model
 
     text = read_text(path)
-    form = options.format or model_format(text)
+    form = options.format or model_format(text, path)
     if form not in ("mps", "lp", "opb"):
         return list(read_knapsacks(path, text, form))
     model = parse_model(text, form, path)

@@ -106,7 +106,9 @@ class MipInstance(Instance):
 
     def why_infeasible(self) -> str | None:
         model = self._model
-        for column in np.flatnonzero(model.lower - model.upper > 2 * FEASIBILITY_TOLERANCE):
+        for column in np.flatnonzero(
+            model.lower - model.upper > 2 * FEASIBILITY_TOLERANCE
+        ).tolist():
             name, lower, upper = model.column_name(column), model.lower[column], model.upper[column]
             reason = f"column {name} has the lower bound {lower:g} and the upper bound {upper:g}"
             if lower != 0:

@@ -3,6 +3,7 @@
 import itertools
 import random
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from boundbench.problems.mip import MipInstance
 from boundbench.problems.reading.model_files import cards, model_format, parse_model
 from tests.support import THOROUGHNESS, Inline
 
+FILE = Path("model.opb")
 MPS = """NAME mill
 OBJSENSE
 * what we earn
@@ -73,7 +75,7 @@ min: +2 x3 -3*x1 +4 ~x2 ;
 
 
 def _instance(text):
-    return MipInstance(parse_model(text, model_format(text)))
+    return MipInstance(parse_model(text, model_format(text, FILE)))
 
 
 @pytest.mark.parametrize(
@@ -110,6 +112,11 @@ def test_a_negative_upper_bound_is_explained():
     reason = _instance(MPS.replace("x 2", "name -2")).why_infeasible()
     assert "column name" in reason
     assert "leaves the default lower bound at 0" in reason
+
+
+def test_a_model_for_lp_solve_is_not_taken_for_opb():
+    with pytest.raises(InputError, match="lp_solve's format"):
+        model_format("max: 3 x1 + 2 x2;\nx1 + x2 <= 4;\n", Path("model.lp"))
 
 
 def test_opb_files_mean_what_their_literals_say():
@@ -183,7 +190,7 @@ def test_refusals_say_what_and_where(text, old, new, message):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("text", [MPS, FIXED, LP, OPB], ids=["mps", "fixed", "lp", "opb"])
 def test_a_garbled_file_is_refused_or_gives_a_sound_model(text):
-    rng, form, refused = random.Random(0), model_format(text), 0
+    rng, form, refused = random.Random(0), model_format(text, FILE), 0
     odd = [
         "",
         "\n",
@@ -221,6 +228,6 @@ def test_a_garbled_file_is_refused_or_gives_a_sound_model(text):
 )
 def test_long_runs_of_one_thing_are_refused_without_backtracking(form, filler):
     text = filler * 30_000 + "\n? ;\nend\nENDATA x y"
-    assert model_format(text) is None
+    assert model_format(text, FILE) is None
     with pytest.raises(InputError):
         parse_model(text, form)

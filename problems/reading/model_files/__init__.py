@@ -21,7 +21,7 @@ _SIGNS = (
     ("lp", rf"\A(\s*+\\.*+)*+\s*+{_SENSE}(?!\s*:)"),
     ("opb", r"\A\s*+\*\s*+#variable="),
     (
-        "opb",
+        "opb?",
         r"\A(\s*+\*.*+)*+\s*+((min|max|soft)\s*:|[-+]?\s*+\d++[\s*]*+~?[a-z])[-+*~<>=.\w\s]*+;",
     ),
     ("mps", r"^[ \t]*+ROWS[ \t]*+$|^[ \t]*+ROWS\s+[NLGE][ \t]"),
@@ -29,9 +29,16 @@ _SIGNS = (
 )
 
 
-def model_format(text: str) -> str | None:
-    """`mps`, `lp` or `opb`, if the text looks like one of them."""
-    return next((form for form, sign in _SIGNS if re.search(sign, text, re.I | re.M)), None)
+def model_format(text: str, path: Path) -> str | None:
+    """`mps`, `lp` or `opb`, if this text of the file looks like one of them."""
+    form = next((form for form, sign in _SIGNS if re.search(sign, text, re.I | re.M)), None)
+    # The same lines are a model in lp_solve's format, but with continuous columns.
+    if form == "opb?" and ".opb" not in path.name.lower():
+        raise InputError(
+            f"{path}: this is OPB without its header, or lp_solve's format, which is not supported. "
+            "If all its variables are 0-1, name it *.opb or set format=opb."
+        )
+    return form and form.removesuffix("?")
 
 
 def parse_model(text: str, form: str, origin: str | Path = "the model") -> MipModel:
@@ -47,6 +54,6 @@ def parse_model(text: str, form: str, origin: str | Path = "the model") -> MipMo
 def read_model(path: Path) -> MipModel:
     """The model of an MPS, LP or OPB file, which may be compressed."""
     text = read_text(path)
-    if (form := model_format(text)) is None:
+    if (form := model_format(text, path)) is None:
         raise InputError(f"{path}: not an MPS, LP or OPB file.")
     return parse_model(text, form, path)

@@ -53,7 +53,7 @@ def conventional(model: MipModel) -> MipModel:
             f"is {matrix.data[entry]:g}; its size must be below {_EXCESSIVE:g}"
         )
     for index in np.flatnonzero(~(np.abs(model.costs) < INFINITE)):
-        raise InputError(f"the cost of {quoted(model.column_name(index))} is infinite")
+        raise InputError(f"the cost of {quoted(model.column_name(int(index)))} is infinite")
     matrix.data[sizes <= _NEGLIGIBLE] = 0
     matrix.eliminate_zeros()
     for lower, upper, name in (
@@ -61,7 +61,7 @@ def conventional(model: MipModel) -> MipModel:
         (model.row_lower, model.row_upper, model.row_name),
     ):
         for index in np.flatnonzero(~((lower < INFINITE) & (upper > -INFINITE))):
-            raise InputError(f"{quoted(name(index))} is required to be infinite")
+            raise InputError(f"{quoted(name(int(index)))} is required to be infinite")
         lower[lower <= -INFINITE], upper[upper >= INFINITE] = -np.inf, np.inf
     return replace(model, offset=float(model.offset))
 

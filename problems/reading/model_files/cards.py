@@ -50,7 +50,7 @@ class Cards:
 
     def require(self, sound: NDArray[np.bool_], expected: str) -> None:
         for index in np.flatnonzero(~sound):
-            found = quoted(decoded(b" ".join(self.card(index))))
+            found = quoted(decoded(b" ".join(self.card(int(index)))))
             raise LineError(self.lines[index], f"expected {expected}, not {found}")
 
     def without_remarks(self, is_name: Callable[[bytes], bool]) -> "Cards":

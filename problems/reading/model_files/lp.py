@@ -127,7 +127,7 @@ class _Reader:
         neighbours = (self._objective_start, at - 1, at + 1)
         if any(self._indents.get(each, 0) > self._margin for each in neighbours):
             return False
-        if word.islower() == title.islower():
+        if (word.islower(), word.isupper()) == (title.islower(), title.isupper()):
             message = f"{quoted(word)} may be a column or a section. Indent the columns' names"
             raise LineError(self._lines[at], message)
         return True

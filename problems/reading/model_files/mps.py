@@ -175,7 +175,7 @@ class _Reader:
         marker[marker] = cards.words[cards.first[marker] + 1] == b"'MARKER'"
         states = [self._in_markers]
         for index in np.flatnonzero(marker):
-            if (word := cards.card(index)[2]) not in (b"'INTORG'", b"'INTEND'"):
+            if (word := cards.card(int(index))[2]) not in (b"'INTORG'", b"'INTEND'"):
                 raise unsupported(cards.lines[index], f"markers of the kind {decoded(word[:40])}")
             states.append(word == b"'INTORG'")
         self._in_markers = states[-1]
