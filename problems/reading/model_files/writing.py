@@ -157,4 +157,4 @@ def _card(kind: str, first: str, second: str, value: float | None) -> str:
 
 
 def _marker(kind: str) -> str:
-    return f"    MARKER    'MARKER'                 '{kind}'"
+    return f"    MARK      'MARKER'                 '{kind}'"
