@@ -55,8 +55,9 @@ def test_public_instances_are_recognised_with_their_values(problem, monkeypatch)
     # The fingerprint of points must not need their matrix, which can take gigabytes.
     monkeypatch.setattr(Points, "costs", lambda points: np.zeros((len(points), 1)))
     with (DATA / "reference.csv").open() as file:
-        families = (problem, "knapsack") if problem == "mip" else (problem,)
+        families = (problem, "knapsack", "opb") if problem == "mip" else (problem,)
         rows = [row for row in csv.DictReader(file) if row["family"] in families and row["value"]]
+    rows = [row for row in rows if "not published" not in row["source"]]
     load = cache(lambda name, **options: load_instances(DATA / name, problem, **options))
     for row in rows:
         name, _, number = row["file"].partition("#")

@@ -70,7 +70,7 @@ def test_comments_and_repeated_terms_of_an_lp_file(tmp_path):
 
 def test_a_tiny_value_does_not_open_a_big_m_row(tmp_path):
     instance = _load(tmp_path, "min\n 100 y + x\nst\n x - 1e7 y <= 0\nbinary\n y\nend").instance
-    with pytest.raises(InvalidSolutionError, match="row 0"):
+    with pytest.raises(InvalidSolutionError, match="row 'r0'"):
         instance.evaluate([1e-7, 1])
     assert instance.solution_from_columns(np.array([1e-7, 1])).tolist() == [0, 0]
 
@@ -85,9 +85,9 @@ def test_the_check_and_its_tolerances(tmp_path):
     assert instance.evaluate([3 + 1e-6, 3]) == 17.5
     assert instance.evaluate([3, 3 + 1e-6]) == pytest.approx(17.5)
     for solution, cause in (
-        ([3, 3.00001], "row 1"),
+        ([3, 3.00001], "row 'link'"),
         ([2.99999, 2.5], "not whole"),
-        ([0, -1e-5], "column 1"),
+        ([0, -1e-5], "column 'y'"),
     ):
         with pytest.raises(InvalidSolutionError, match=cause):
             instance.evaluate(solution)

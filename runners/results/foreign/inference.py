@@ -23,14 +23,15 @@ def settle_limits(
     """Give every row a limit. In a table of `times_only`, a time below the limit is a proof."""
     open_rows = [row for row in rows if math.isnan(row.time_limit)]
     times = [row.time for row in open_rows if not math.isnan(row.time)]
+    longest = max(times, default=0.0)
     marked = any(row.meaning or math.isnan(row.time) for row in rows)
     stopped = [row.time for row in open_rows if row.meaning not in ("optimal", "solved")]
     # PuLP calls a solution optimal that CBC had at its limit.
     bare = [row.time for row in open_rows if row.meaning == "optimal" and row.dual is None]
-    at_the_top = [time for time in bare if time >= max(times) / _STOPPING and round(time) % 60 < 2]
+    at_the_top = [time for time in bare if time >= longest / _STOPPING and round(time) % 60 < 2]
     stopped += at_the_top if len(at_the_top) > 1 else []
-    reached = given or _usual_limit(max(times, default=0.0), stopped, marked and times_only)
-    limit = reached or max(times, default=0.0) or 1.0
+    reached = given or _usual_limit(longest, stopped, marked and times_only)
+    limit = reached or longest or 1.0
     if open_rows and not given:
         basis = "times that stop there" if reached else "the longest time"
         assumed.append(
