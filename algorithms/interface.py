@@ -19,6 +19,10 @@ class Run(ABC):
     """Seconds."""
     memory_limit: int | None
     """Resident bytes of the whole process, the interpreter included."""
+    threads: int = 1
+    """The cores that the run has."""
+    initial_solution: ArrayLike | None = None
+    """For an algorithm that `takes_a_start`, the best that `algorithm.start` has found and reported."""
 
     @property
     @abstractmethod
@@ -61,6 +65,14 @@ class Algorithm:
     """Why it cannot take an instance of one of its families, if it cannot."""
     extra: tuple[str, str] | None = None
     """The optional extra that it needs, and the module which that provides. It gets its own process."""
+    uses_a_model: bool = False
+    """Whether it works on the family's MIP model, and so takes `algorithm.formulation`."""
+    takes_a_start: bool = False
+    """Whether it uses `run.initial_solution`, and so takes `algorithm.start`."""
+    check_params: Callable[[Any], None] = lambda _: None
+    """Called before anything runs. It raises `InputError` for what the parameters' types cannot show."""
+    versions: Callable[[], dict[str, str]] = dict
+    """Of the outside software that it runs, by name. Called in its worker, off the clock."""
 
     def refusal(self, instance: Instance) -> str | None:
         """Why it is not run on this instance, if it is not."""

@@ -66,6 +66,10 @@ class Instance(ABC):
         """Translate values of the MIP model's columns into the family's own solution."""
         return np.rint(columns)
 
+    def columns_from_solution(self, solution: ArrayLike) -> NDArray[np.float64] | None:
+        """The other way, for warm starts; `None` if the family cannot say. NaN leaves a column open."""
+        return None
+
     @abstractmethod
     def content(self) -> tuple[NDArray[Any], ...]:
         """The arrays that define the instance, apart from its sense."""

@@ -43,6 +43,10 @@ class Parameters:
                 raise InputError(f"{spec.name} must be at most {high}, not {value}.")
             object.__setattr__(self, spec.name, value)
 
+    def as_mapping(self) -> dict[str, Any]:
+        """The values as they are stored, and as `from_mapping` takes them."""
+        return {spec.name: getattr(self, spec.name) for spec in fields(self)}
+
     @classmethod
     def parameter_names(cls) -> list[str]:
         """The names of the parameters, in the order of their declaration."""
