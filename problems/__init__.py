@@ -2,7 +2,7 @@
 
 from .errors import InputError, InvalidSolutionError
 from .family import Family, family_names, get_family
-from .instance import Instance
+from .instance import Instance, as_permutation
 from .mip_model import MipModel
 from .objective import Objective
 from .parameters import Parameters, parameter
@@ -19,6 +19,7 @@ __all__ = [
     "Objective",
     "Parameters",
     "Reference",
+    "as_permutation",
     "family_names",
     "generate_instances",
     "get_family",

@@ -1,26 +1,55 @@
 """What the platform needs from an instance of any family."""
 
 import hashlib
+import weakref
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import wraps
 from importlib import import_module
-from typing import Any, ClassVar
+from inspect import getattr_static, isfunction, unwrap
+from typing import Any, ClassVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import InputError, MalformedSolutionError
+from .attributes import digest_of_attributes
+from .errors import InputError, InvalidSolutionError, MalformedSolutionError
 from .mip_model import MipModel
 from .objective import Objective
+from .reading.modelling import as_mip_model, import_libraries
+from .variables import Columns, DecodingError, Values
 
 LARGEST_EXACT = 2**53
 """Whole numbers below this are exact in float64, and so are their sums while they stay below it."""
+
+_columns: dict[int, Columns] = {}
+"""For decoding, the last model of each living instance, by its `id`. No copy or pickle takes it along."""
+
+
+class _Default:
+    """A computed attribute that, unlike a property, a class or an instance may simply assign."""
+
+    def __init__(self, compute: Callable[[Any, type], Any]) -> None:
+        self._compute = compute
+
+    def __get__(self, instance: Any, owner: type) -> Any:
+        return self._compute(instance, owner)
+
+
+def _first_formulation(instance: Any, owner: type) -> str | None:
+    return None if instance is None else next(iter(instance.formulations), None)
 
 
 class Instance(ABC):
     """The data of one problem. It has no name and no reference value: algorithms see all of it."""
 
-    problem: ClassVar[str]
+    problem: ClassVar[str] = cast(str, _Default(lambda _, owner: owner.__name__.lower()))
+    """The family's name: unless given, that of the class in lower case."""
+    formulations: Sequence[str] = ()
+    """The names of its models, if it has several. The first is the default."""
+    formulation: str | None = cast(str, _Default(_first_formulation))
+    """Which of them `mip_model` is to build, and the columns belong to."""
     has_improving_ray = False
     """Whether, from any solution, the objective can be improved without end."""
     _late_imports: ClassVar[tuple[str, ...]] = ()
@@ -33,6 +62,11 @@ class Instance(ABC):
         nearest = next(vars(base) for base in cls.__mro__ if names & vars(base).keys())
         if "reduced_mip_model" not in nearest:
             cls.reduced_mip_model = Instance.reduced_mip_model  # type: ignore[method-assign]
+        # A class that cloudpickle rebuilds is empty here, and gets its methods as they were wrapped.
+        for name in ("mip_model", "reduced_mip_model"):
+            method = getattr_static(cls, name)
+            if method is not vars(Instance)[name] and not hasattr(method, "gives_mip_model"):
+                setattr(cls, name, _converting(method, name))
 
     @property
     @abstractmethod
@@ -48,7 +82,11 @@ class Instance(ABC):
         return None
 
     def mip_model(self) -> MipModel:
-        """The textbook integer program, whose objective equals `evaluate`. A family may have none."""
+        """The textbook integer program, whose objective equals `evaluate`. A family may have none.
+
+        A subclass may return a PuLP, Pyomo or highspy model, or the path of an LP or MPS file. Its
+        callers get a `MipModel` all the same.
+        """
         raise NotImplementedError
 
     def reduced_mip_model(self) -> MipModel:
@@ -64,15 +102,41 @@ class Instance(ABC):
 
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
         """Translate values of the MIP model's columns into the family's own solution."""
-        return np.rint(columns)
+        if not self.has_mip_model:
+            return np.rint(columns)
+        known, columns = _columns_of(self), np.asarray(columns, dtype=np.float64)
+        if columns.shape != known.model.costs.shape or not np.isfinite(columns).all():
+            raise MalformedSolutionError(f"the columns must be {known.model.costs.size} numbers")
+        if type(self).solution_from_variables is Instance.solution_from_variables:
+            return _as_they_stand(self, known, known.rounded(columns))
+        solution = self.solution_from_variables(Values(known, columns))
+        if solution is None:
+            raise DecodingError(f"{type(self).__name__}.solution_from_variables returns nothing")
+        return np.asarray(solution)
+
+    def solution_from_variables(self, values: Mapping[Any, float]) -> ArrayLike | None:
+        """The same by name: `values["x", 0, 1]` or `values["x[0,1]"]`. Override either of the two."""
+        return None
 
     def columns_from_solution(self, solution: ArrayLike) -> NDArray[np.float64] | None:
         """The other way, for warm starts; `None` if the family cannot say. NaN leaves a column open."""
+        values = self.variables_from_solution(solution)
+        if values is None:
+            return None
+        known = _columns_of(self)
+        columns = np.full(known.model.costs.size, np.nan)
+        columns[[known.place(name) for name in values]] = list(values.values())
+        return columns
+
+    def variables_from_solution(self, solution: ArrayLike) -> Mapping[Any, float] | None:
+        """The same by name. A variable that is left out stays open."""
         return None
 
-    @abstractmethod
     def content(self) -> tuple[NDArray[Any], ...]:
-        """The arrays that define the instance, apart from its sense."""
+        """The arrays that define the instance, apart from its sense. Unless given, a hash of its data."""
+        ignored = {"problem", "objective", "formulations", "has_improving_ray", "_late_imports"}
+        ignored |= {"formulation"} if self.formulations else set()
+        return (np.frombuffer(digest_of_attributes(self, ignored), dtype=np.uint8),)
 
     def fingerprint(self) -> str:
         """A hash of `content`, the same for every file name, layout and spelling of the numbers.
@@ -87,10 +151,79 @@ class Instance(ABC):
         return digest.hexdigest()[:24]
 
 
+def _converting(method: Any, name: str) -> Any:
+    @wraps(method)
+    def converting(self: Instance, *arguments: Any, **keywords: Any) -> MipModel:
+        return _converted(self, name, method.__get__(self, type(self))(*arguments, **keywords))
+
+    vars(converting)["gives_mip_model"] = True
+    return converting
+
+
+def _converted(instance: Instance, name: str, given: Any) -> MipModel:
+    model = as_mip_model(given)
+    # Families that decode by position have no use for it, and their models can be large.
+    is_needed = type(instance).solution_from_columns is Instance.solution_from_columns
+    if name == "mip_model" and is_needed:
+        _remember(instance, model)
+    return model
+
+
+def _remember(instance: Instance, model: MipModel) -> None:
+    if id(instance) not in _columns:
+        weakref.finalize(instance, _columns.pop, id(instance), None)
+    _columns[id(instance)] = Columns(model)
+
+
+def _columns_of(instance: Instance) -> Columns:
+    if id(instance) not in _columns:
+        _remember(instance, instance.mip_model())
+    return _columns[id(instance)]
+
+
+def _as_they_stand(
+    instance: Instance, known: Columns, columns: NDArray[np.float64]
+) -> NDArray[Any]:
+    """The columns as the solution, unless they satisfy the model and `evaluate` disagrees with it."""
+    fault = _disagreement(instance, known.model, columns)
+    if fault is None:
+        return columns
+    # A solver's noise in a continuous column must not fail an `evaluate` that wants whole numbers.
+    whole = np.rint(columns) + 0.0
+    is_noise = 0 < np.abs(whole - columns).max() <= 1e-6
+    if is_noise and _disagreement(instance, known.model, whole) is None:
+        return whole
+    if not known.are_feasible(columns):
+        return columns
+    raise DecodingError(
+        f"{type(instance).__name__} has no decoding step, and the columns of its model are not a "
+        f"solution as they stand ({fault}). Add a method solution_from_variables(self, values) that "
+        "returns the solution. If the columns are meant to be one, the model and evaluate disagree"
+    )
+
+
+def _disagreement(instance: Instance, model: MipModel, columns: NDArray[np.float64]) -> str | None:
+    try:
+        value = instance.evaluate(columns.copy())
+    except InvalidSolutionError as error:
+        return str(error)
+    except (ValueError, LookupError, TypeError, AssertionError) as error:
+        return f"evaluate fails with {type(error).__name__}: {error}"
+    # A better value is in order: a model's auxiliary columns need not be tight.
+    claimed = float(model.costs @ columns) + model.offset
+    if instance.objective.sign * (value - claimed) > 1e-4 * max(1.0, abs(claimed)):
+        return f"evaluate gives {value:.9g}, and the model {claimed:.9g}"
+    return None
+
+
 def import_ahead(instance: Instance) -> None:
     """Import what the instance's methods would, and what NumPy imports on first use."""
     for name in ("numpy.ma", "numpy.random", "scipy.sparse", *instance._late_imports):
         import_module(name)
+    if instance.has_mip_model:
+        members = (member for base in type(instance).__mro__ for member in vars(base).values())
+        methods = (unwrap(member) for member in members if isfunction(member))
+        import_libraries(name for m in methods if isfunction(m) for name in m.__code__.co_names)
 
 
 def fix_columns(model: MipModel, *, zero: ArrayLike = (), one: ArrayLike = ()) -> MipModel:
@@ -138,6 +271,15 @@ def as_indices(solution: ArrayLike, count: int, what: str) -> NDArray[np.int64]:
             f"entry {wrong[0]} is {array[wrong[0]]:g}, which is no {what} from 0 to {count - 1}"
         )
     return array.astype(np.int64)
+
+
+def as_permutation(solution: ArrayLike, count: int, what: str = "number") -> NDArray[np.int64]:
+    """A solution that has each of 0 to `count` - 1 once. Raises `InvalidSolutionError` otherwise."""
+    order = as_index_set(solution, count, what)
+    if order.size < count:
+        missing = np.setdiff1d(np.arange(count), order)[0]
+        raise MalformedSolutionError(f"{what} {missing} is missing")
+    return order
 
 
 def as_index_set(solution: ArrayLike, count: int, what: str) -> NDArray[np.int64]:

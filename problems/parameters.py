@@ -12,6 +12,10 @@ from .errors import InputError, unknown_name
 
 T = TypeVar("T")
 
+NativeOptions = dict[str, Any]
+"""The type of a field `options`, which users set and studies store as keys `options.NAME`."""
+
+_OPTIONS = "options"
 _KINDS = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
 _type_hints: Callable[[type], dict[str, Any]] = cache(get_type_hints)
 
@@ -45,7 +49,15 @@ class Parameters:
 
     def as_mapping(self) -> dict[str, Any]:
         """The values as they are stored, and as `from_mapping` takes them."""
-        return {spec.name: getattr(self, spec.name) for spec in fields(self)}
+        values = {spec.name: getattr(self, spec.name) for spec in fields(self)}
+        if self._has_options():
+            options = values.pop(_OPTIONS)
+            values |= {f"{_OPTIONS}.{name}": value for name, value in options.items()}
+        return values
+
+    @classmethod
+    def _has_options(cls) -> bool:
+        return bool(_type_hints(cls).get(_OPTIONS) == NativeOptions)
 
     @classmethod
     def parameter_names(cls) -> list[str]:
@@ -55,6 +67,13 @@ class Parameters:
     @classmethod
     def from_mapping(cls, values: Mapping[str, object], owner: str) -> Self:
         """Build from a user's values; `owner` says in messages whose parameters they are."""
+        if cls._has_options():
+            native = {name: values[name] for name in values if name.startswith(f"{_OPTIONS}.")}
+            values = {name: values[name] for name in values if name not in native}
+            given = values.get(_OPTIONS) or {}
+            if isinstance(given, Mapping):
+                flat = {name.partition(".")[2]: value for name, value in native.items()}
+                values = {**values, _OPTIONS: {**given, **flat}}
         for name in values:
             if name not in cls.parameter_names():
                 raise unknown_name(f"{owner} parameter", name, cls.parameter_names())
@@ -70,7 +89,8 @@ class Parameters:
         for spec in fields(cls):
             choices = _choices(_without_none(_type_hints(cls)[spec.name]))
             text = spec.metadata.get("description", "")
-            rows.append((spec.name, spec.default, f"{text} ({choices})" if choices else text))
+            default = None if spec.name == _OPTIONS and cls._has_options() else spec.default
+            rows.append((spec.name, default, f"{text} ({choices})" if choices else text))
         return rows
 
 
@@ -89,6 +109,10 @@ def _choices(hint: Any) -> str:
 
 
 def _convert(name: str, value: Any, hint: Any) -> Any:
+    if hint == NativeOptions:
+        if not isinstance(value, Mapping):
+            raise InputError(f"Set each of the {name} as {name}.NAME=VALUE, not as '{value}'.")
+        return dict(sorted(_flat_options(value).items()))
     kind = _without_none(hint)
     if kind is not hint and (value is None or value == "null"):
         return None
@@ -106,6 +130,24 @@ def _convert(name: str, value: Any, hint: Any) -> Any:
         if number == int(number):
             return int(number)
     raise InputError(f"{name} must be {_KINDS[kind]}, not '{value}'.")
+
+
+def _flat_options(options: Mapping[Any, Any], prefix: str = "") -> NativeOptions:
+    """Their types are the solver's to know, so each value takes the plainest that it can."""
+    flat: NativeOptions = {}
+    for key, value in options.items():
+        name = f"{prefix}{key}"
+        if isinstance(value, Mapping):
+            flat |= _flat_options(value, f"{name}.")
+        elif str(value).lower() in ("true", "false"):
+            flat[name] = str(value).lower() == "true"
+        elif (number := _as_number(value)) is not None:
+            flat[name] = int(number) if number == int(number) and abs(number) < 2**63 else number
+        elif isinstance(value, str | float):
+            flat[name] = str(value)
+        else:
+            raise InputError(f"{_OPTIONS}.{name} must be a number, text, true or false.")
+    return flat
 
 
 def _as_number(value: object) -> float | None:

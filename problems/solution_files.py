@@ -14,6 +14,7 @@ from .instance import Instance
 from .reading.column_values import ColumnValue, parse_column_values
 from .reading.number_stream import NumberStream
 from .reading.text import read_text
+from .variables import DecodingError
 
 
 def read_solution(path: Path, instance: Instance, family: Family) -> Any:
@@ -85,7 +86,10 @@ def _from_columns(path: Path, values: Iterable[ColumnValue], instance: Instance)
         raise InvalidSolutionError(
             f"column '{model.column_name(index)}' is {columns[index]:.9g}, which is not whole"
         )
-    return instance.solution_from_columns(columns)
+    try:
+        return instance.solution_from_columns(columns)
+    except DecodingError as error:
+        raise InputError(f"{path}: {error}.") from None
 
 
 def _is_an_answer(lines: list[str], instance: Instance) -> bool:

@@ -86,6 +86,10 @@ class GapInstance(Instance):
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
         return np.asarray(columns.reshape(self.costs.shape).argmax(axis=0))
 
+    def columns_from_solution(self, solution: ArrayLike) -> NDArray[np.float64] | None:
+        agents = as_indices(solution, self.num_agents, "agent")
+        return np.equal.outer(np.arange(self.num_agents), agents).ravel().astype(np.float64)
+
     def content(self) -> tuple[NDArray[Any], ...]:
         return self.costs, self.uses, self.capacities
 

@@ -122,6 +122,11 @@ class Formula(Instance):
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
         return (columns[: self.num_variables] > 0.5).astype(np.int8)
 
+    def columns_from_solution(self, solution: ArrayLike) -> NDArray[np.float64] | None:
+        falsified = ~self.soft_clauses_satisfied(solution)
+        has_column = np.diff(self.starts[self.num_hard :]) != 1
+        return np.append(np.asarray(solution, dtype=np.float64), falsified[has_column])
+
     def content(self) -> tuple[NDArray[Any], ...]:
         sizes = np.array([self.num_variables, self.num_hard], dtype=np.int64)
         return sizes, self.starts, self.literals, self.weights

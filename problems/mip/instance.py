@@ -133,6 +133,10 @@ class MipInstance(Instance):
         completed = best_completion(self._model, rounded)
         return rounded if completed is None else completed
 
+    def columns_from_solution(self, solution: ArrayLike) -> NDArray[np.float64] | None:
+        values = as_numbers(solution).astype(np.float64)
+        return np.where(self._model.integer, np.rint(values), values)
+
     def content(self) -> tuple[NDArray[Any], ...]:
         model = self._model
         pattern = (

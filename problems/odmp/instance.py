@@ -125,6 +125,18 @@ class OdmpInstance(Instance):
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
         return np.flatnonzero(columns[: self.num_models] > 0.5)
 
+    def columns_from_solution(self, solution: ArrayLike) -> NDArray[np.float64] | None:
+        is_chosen = np.zeros(self.num_models, dtype=np.bool_)
+        is_chosen[as_index_set(solution, self.num_models, "configuration")] = True
+        demanded = np.flatnonzero(self.demands > 0)
+        customers, models = replacements(self.masks[demanded], self.masks)
+        is_self = models == demanded[customers]
+        # Each customer's first arc in this order is the one to use.
+        order = np.lexsort((self.costs[models], ~is_self, ~is_chosen[models], customers))
+        is_used = np.zeros(models.size)
+        is_used[order[np.diff(customers[order], prepend=-1) > 0]] = 1
+        return np.append(is_chosen, is_used[~is_self])
+
     def content(self) -> tuple[NDArray[Any], ...]:
         return (
             self.costs,

@@ -64,5 +64,8 @@ class PmedianInstance(Instance):
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
         return self._location.solution_from_columns(columns)
 
+    def columns_from_solution(self, solution: ArrayLike) -> NDArray[np.float64] | None:
+        return self._location.columns_from_solution(solution)
+
     def content(self) -> tuple[NDArray[Any], ...]:
         return self.distances, np.array([self.p], dtype=np.int64)

@@ -109,5 +109,10 @@ class ScpInstance(Instance):
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
         return np.flatnonzero(columns > 0.5)
 
+    def columns_from_solution(self, solution: ArrayLike) -> NDArray[np.float64] | None:
+        columns = np.zeros(self.num_columns)
+        columns[as_index_set(solution, self.num_columns, "column")] = 1
+        return columns
+
     def content(self) -> tuple[NDArray[Any], ...]:
         return self.costs, self.row_starts, self.row_columns

@@ -86,5 +86,13 @@ class UflInstance(Instance):
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
         return np.flatnonzero(columns[: self.num_facilities] > 0.5)
 
+    def columns_from_solution(self, solution: ArrayLike) -> NDArray[np.float64] | None:
+        chosen = np.sort(as_index_set(solution, self.num_facilities, "facility"))
+        servers = chosen[self.costs[chosen].argmin(axis=0)]
+        columns = np.zeros(self.num_facilities + self.costs.size)
+        columns[chosen] = 1
+        columns[self.num_facilities + servers * self.num_customers + np.arange(servers.size)] = 1
+        return columns
+
     def content(self) -> tuple[NDArray[Any], ...]:
         return self.fixed_costs, self.costs
