@@ -49,6 +49,9 @@ class Run(ABC):
     def report_counters(self, **counters: float) -> None:
         """Set counters, such as `nodes=120`. The last value of each is recorded."""
 
+    def _announce(self, value: float, doubt: float) -> None:  # noqa: B027
+        """For a solver that hands over its solution only at the end: it has one of this value."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Algorithm:

@@ -1,7 +1,7 @@
 """Following HiGHS's branch and cut, with its solutions and bounds as they come."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import highspy
@@ -13,7 +13,14 @@ from .highs_model import set_options
 from .mip_solvers import wait_for_the_clock
 
 Status = highspy.HighsModelStatus
-_STOPS = (Status.kOptimal, Status.kInterrupt, Status.kTimeLimit, Status.kSolutionLimit)
+_STOPS = (
+    Status.kOptimal,
+    Status.kInterrupt,
+    Status.kTimeLimit,
+    Status.kSolutionLimit,
+    Status.kIterationLimit,
+    Status.kObjectiveTarget,
+)
 _VERDICTS = (Status.kInfeasible, Status.kUnbounded, Status.kUnboundedOrInfeasible)
 
 
@@ -23,6 +30,7 @@ def solve_mip(
     node_limit: int | None,
     on_solution: Callable[[Floats], None],
     on_bound: Callable[[float], None],
+    options: Mapping[str, object] | None = None,
 ) -> Any:
     """Returns HiGHS's status: a stop, or that the model is infeasible, unbounded, or one of the two."""
     # The callback stops the search. This limit is for the phases in which HiGHS makes no call.
@@ -31,6 +39,7 @@ def solve_mip(
     )
     if node_limit is not None:
         set_options(highs, mip_max_nodes=min(node_limit, 2**31 - 1))
+    set_options(highs, **(options or {}))
 
     def report_progress(progress: Any) -> None:
         run.report_counters(nodes=max(0, progress.mip_node_count))
@@ -39,14 +48,23 @@ def solve_mip(
 
     def on_progress(event: Any) -> None:
         report_progress(event.data_out)
-        if run.should_stop():
+        if failures or run.should_stop():
             event.interrupt()
 
-    highs.cbMipImprovingSolution.subscribe(
-        lambda event: on_solution(np.array(event.data_out.mip_solution))
-    )
+    # HiGHS would turn an exception, such as one in a user's decoding, into its own "Solve error".
+    failures: list[Exception] = []
+
+    def on_improvement(event: Any) -> None:
+        try:
+            on_solution(np.array(event.data_out.mip_solution))
+        except Exception as error:
+            failures.append(error)
+
+    highs.cbMipImprovingSolution.subscribe(on_improvement)
     highs.cbMipInterrupt.subscribe(on_progress)
     highs.run()
+    if failures:
+        raise failures[0]
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in _VERDICTS:
         return status
@@ -58,6 +76,6 @@ def solve_mip(
     # A model without whole columns is solved as an LP, which has no bound of its own.
     if status == Status.kOptimal and info.mip_node_count < 0:
         on_bound(info.objective_function_value)
-    if status == Status.kTimeLimit:
+    if status == Status.kTimeLimit and "time_limit" not in (options or {}):
         wait_for_the_clock(run)
     return status

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from ...problems import Instance, MipModel
+from ...problems import Instance, InvalidSolutionError, MipModel
 from ..interface import Run
 
 
@@ -24,21 +24,65 @@ class Reduced:
     """The family's reduced model, without the columns that are 0 and the rows that this leaves idle.
 
     A solver's presolve would remove these too, but only after they have been built and handed over.
+    With a `seed`, its rows and columns are permuted.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, seed: int | None = None) -> None:
         self._instance = instance
-        self.model = model = _bounded(instance, instance.reduced_mip_model())
-        self._kept = (model.lower != 0) | (model.upper != 0)
+        self.model = self._whole = model = _bounded(instance, instance.reduced_mip_model())
+        is_kept = (model.lower != 0) | (model.upper != 0)
         # Solvers take a model without columns for a special case.
-        self._kept[:1] = True
-        if not self._kept.all():
-            self.model = _restricted(model, np.flatnonzero(self._kept))
+        is_kept[:1] = True
+        self._kept = np.flatnonzero(is_kept)
+        if not is_kept.all():
+            self.model = _restricted(model, self._kept)
+        if seed is not None:
+            rows, columns = map(np.random.default_rng(seed).permutation, self.model.matrix.shape)
+            self.model, self._kept = _part(self.model, rows, columns), self._kept[columns]
 
     def solution(self, values: NDArray[np.float64]) -> NDArray[Any]:
-        columns = np.zeros(self._kept.size)
+        columns = np.zeros(self._whole.costs.size)
         columns[self._kept] = values
         return self._instance.solution_from_columns(columns)
+
+    def columns(self, solution: ArrayLike) -> NDArray[np.float64] | None:
+        """A point of this model that is as good as the solution, if one is at hand. NaN is open."""
+        instance, model = self._instance, self._whole
+        columns = instance.columns_from_solution(solution)
+        if columns is None:
+            return None
+        columns = np.asarray(columns, dtype=np.float64)
+        if columns.shape != model.costs.shape:
+            raise ValueError(
+                f"columns_from_solution gives {columns.size} values for {model.costs.size} columns."
+            )
+        # The reductions keep an optimal solution, but perhaps not this one.
+        clipped = np.clip(columns, model.lower, model.upper)
+        if np.isnan(columns).any():
+            return clipped[self._kept]
+        if not _is_feasible(model, columns):
+            try:
+                mended = instance.solution_from_columns(clipped)
+                values = instance.evaluate(solution), instance.evaluate(mended)
+            except InvalidSolutionError:
+                return None
+            columns = instance.columns_from_solution(mended)
+            is_worse = instance.objective.is_better(*values)
+            if is_worse or columns is None or not _is_feasible(model, columns):
+                return None
+        return columns[self._kept]
+
+
+def _is_feasible(model: MipModel, columns: NDArray[np.float64]) -> bool:
+    """Within the solvers' usual tolerance."""
+    rounded = np.where(model.integer, np.rint(columns), columns)
+    rows = model.matrix @ rounded
+    excesses = (
+        np.abs(columns - rounded),
+        np.maximum(model.lower - columns, columns - model.upper),
+        np.maximum(model.row_lower - rows, rows - model.row_upper),
+    )
+    return all((excess <= 1e-6).all() for excess in excesses)
 
 
 def _restricted(model: MipModel, columns: NDArray[np.int64]) -> MipModel:
@@ -55,15 +99,23 @@ def _restricted(model: MipModel, columns: NDArray[np.int64]) -> MipModel:
     # Sums of several terms may be rounded, so those rows stay.
     is_short = np.bincount(entries.row, minlength=count) <= 1
     rows = np.flatnonzero(~(is_short & (least >= model.row_lower) & (most <= model.row_upper)))
+    return _part(model, rows, columns)
+
+
+def _part(model: MipModel, rows: NDArray[np.int64], columns: NDArray[np.int64]) -> MipModel:
+    matrix = model.matrix.tocsc()[:, columns].tocsr()[rows].tocsc()
+    matrix.eliminate_zeros()
     return replace(
         model,
         costs=model.costs[columns],
-        matrix=matrix.tocsr()[rows].tocsc(),
+        matrix=matrix,
         row_lower=model.row_lower[rows],
         row_upper=model.row_upper[rows],
-        lower=lower,
-        upper=upper,
+        lower=model.lower[columns],
+        upper=model.upper[columns],
         integer=model.integer[columns],
+        column_names=None,
+        row_names=None,
     )
 
 

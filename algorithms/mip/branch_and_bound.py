@@ -133,6 +133,7 @@ ALGORITHM = Algorithm(
     solve=solve,
     params=Params,
     exact=True,
+    uses_a_model=True,
     objection=needs_a_model,
     summary="LP-based branch and bound on HiGHS's simplex, with a choice of branching rule and node order",
 )

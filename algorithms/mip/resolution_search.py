@@ -104,6 +104,7 @@ ALGORITHM = Algorithm(
     solve=solve,
     params=Params,
     exact=True,
+    uses_a_model=True,
     objection=needs_binary_integers,
     summary="Chvátal's Resolution Search, for programs whose integer variables are 0-1",
 )

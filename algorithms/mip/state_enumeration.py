@@ -229,6 +229,7 @@ ALGORITHM = Algorithm(
     solve=solve,
     params=Params,
     exact=True,
+    uses_a_model=True,
     objection=needs_pure_binary,
     summary="depth-first enumeration of 0-1 programs around a state, with logical inequalities and penalties",
 )

@@ -205,6 +205,7 @@ def _move(search: _Search) -> None:
 ALGORITHM = Algorithm(
     solve=solve,
     params=Params,
+    uses_a_model=True,
     objection=needs_pure_binary,
     summary="tabu search for 0-1 programs by flips and swaps, with adaptive row weights",
 )

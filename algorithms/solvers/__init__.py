@@ -1,5 +1,5 @@
-"""Adapters of outside solvers. They take every family, and so go by their bare names."""
+"""Adapters of outside solvers. They are no family's own, and so go by their bare names."""
 
-NAMES = ("highs", "scip", "cpsat")
-NEED_AN_EXTRA = ("scip", "cpsat")
+NEED_AN_EXTRA = ("scip", "cpsat", "cbc", "glpk", "gurobi", "cplex", "rc2")
 """Each of these has a worker process of its own."""
+NAMES = ("highs", *NEED_AN_EXTRA)

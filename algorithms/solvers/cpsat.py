@@ -1,20 +1,23 @@
-"""OR-Tools' CP-SAT, with one worker, on the family's textbook model, after its obvious reductions.
+"""OR-Tools' CP-SAT on the family's textbook model, after its obvious reductions.
 
 OR-Tools carries a HiGHS of its own, which clashes with highspy: nothing here may import that.
 """
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...problems import Instance, MipModel
+from ...problems import InputError, Instance, MipModel
 from ...problems.instance import is_whole
-from ...problems.parameters import Parameters, parameter
-from ..common.mip_solvers import Reduced, rounding_doubt, wait_for_the_clock
+from ...problems.parameters import parameter
 from ..common.units import common_unit
 from ..interface import Algorithm, Run, without_a_model
+from ._apart import checked_by
+from ._options import SolverParams, bad_value, spelled, typed
+from ._search import Search
 
 _LARGEST_TOTAL = 2.0**52
 _UNBOUNDED = 2**62
@@ -24,7 +27,7 @@ _TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
-class Params(Parameters):
+class Params(SolverParams):
     linearization_level: int = parameter(
         2, "how much of the model its LP holds", minimum=0, maximum=2
     )
@@ -33,21 +36,20 @@ class Params(Parameters):
 def solve(instance: Instance, params: Params, run: Run) -> None:
     from ortools.sat.python import cp_model
 
-    reduced = Reduced(instance)
-    model, sign = _with_whole_sides(reduced.model), instance.objective.sign
+    search = Search(instance, params, run)
+    model, sign = _with_whole_sides(search.model), instance.objective.sign
     if (model.lower > model.upper).any() or (model.row_lower > model.row_upper).any():
         # CP-SAT takes an empty range for a malformed model.
         run.report_infeasible()
         return
     costs, unit, error = _whole_costs(model, sign)
-    doubt = rounding_doubt(instance, model) + sign * error
 
     def report_solution(values: Any) -> None:
-        run.report_solution(reduced.solution(np.array(list(values), dtype=np.float64)))
+        search.report_solution(list(values))
 
     def report_bound(bound: float) -> None:
-        run.report_bound(model.offset + sign * unit * bound - doubt)
-        if run.should_stop():
+        search.report_bound(model.offset + sign * (unit * bound - error))
+        if search.should_stop():
             solver.stop_search()
 
     class OnSolution(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
@@ -56,24 +58,66 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
             report_bound(self.best_objective_bound)
 
     built, solver = _build(model, costs), cp_model.CpSolver()
-    solver.parameters.num_workers = 1
+    solver.parameters.num_workers = run.threads
     solver.parameters.random_seed = run.seed
     solver.parameters.linearization_level = params.linearization_level
     solver.parameters.absolute_gap_limit = 0.0
     solver.parameters.catch_sigint_signal = False
-    solver.parameters.max_time_in_seconds = max(0.0, run.time_limit - run.elapsed) + 0.05
+    solver.parameters.max_time_in_seconds = search.seconds_left()
+    _set_options(solver.parameters, params.options)
+    if search.start is not None:
+        given = np.flatnonzero(np.abs(search.start - np.rint(search.start)) <= _TOLERANCE)
+        built.proto.solution_hint.vars.extend(given.tolist())
+        built.proto.solution_hint.values.extend(map(round, search.start[given].tolist()))
+    if search.cutoff is not None:
+        most = math.ceil((sign * (search.cutoff - model.offset) + error) / unit)
+        built.proto.objective.domain.extend([-_UNBOUNDED, min(most, _UNBOUNDED)])
     solver.best_bound_callback = report_bound
     status = solver.solve(built, OnSolution())
     run.report_counters(nodes=solver.num_branches, conflicts=solver.num_conflicts)
     if status == cp_model.MODEL_INVALID:
-        raise RuntimeError(f"CP-SAT refuses the model: {built.validate()}")
+        raise RuntimeError(f"CP-SAT refuses the model: {solver.solution_info()}")
     if status == cp_model.INFEASIBLE:
-        run.report_infeasible()
-    elif status == cp_model.OPTIMAL:
+        search.report_no_solution()
+    elif status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         report_solution(solver.response_proto.solution)
         report_bound(solver.best_objective_bound)
-    else:
-        wait_for_the_clock(run)
+    search.finish()
+
+
+def _set_options(parameters: Any, options: dict[str, Any]) -> None:
+    from google.protobuf import text_format
+    from ortools.sat.sat_parameters_pb2 import SatParameters
+
+    for name, value in spelled("CP-SAT", options, SatParameters.DESCRIPTOR.fields_by_name).items():
+        field, message = SatParameters.DESCRIPTOR.fields_by_name[name], SatParameters()
+        is_text = field.type == field.TYPE_STRING
+        text = repr(typed("CP-SAT", name, value, str)) if is_text else value
+        try:
+            text_format.Parse(f"{name}: {text}", message)
+        except text_format.ParseError as error:
+            raise bad_value("CP-SAT", name, value, str(error).partition(" : ")[2]) from None
+        # The parameters are a protocol buffer in older versions of OR-Tools.
+        if isinstance(parameters, SatParameters):
+            parameters.MergeFrom(message)
+        else:
+            parameters.merge_text_format(text_format.MessageToString(message))
+
+
+def _check(options: dict[str, Any]) -> None:
+    """CP-SAT looks at the ranges only when it solves."""
+    from ortools.sat.python import cp_model
+
+    solver = cp_model.CpSolver()
+    _set_options(solver.parameters, options)
+    if solver.solve(cp_model.CpModel()) == cp_model.MODEL_INVALID:
+        raise InputError(f"CP-SAT refuses the options: {solver.solution_info()}")
+
+
+def _versions() -> dict[str, str]:
+    import ortools
+
+    return {"OR-Tools": ortools.__version__}
 
 
 def _with_whole_sides(model: MipModel) -> MipModel:
@@ -149,5 +193,9 @@ ALGORITHM = Algorithm(
     exact=True,
     objection=_objection,
     extra=("cpsat", "ortools"),
+    uses_a_model=True,
+    takes_a_start=True,
+    check_params=checked_by(_check),
+    versions=_versions,
     summary="OR-Tools' CP-SAT on the textbook model",
 )

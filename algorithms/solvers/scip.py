@@ -7,48 +7,57 @@ from typing import Any
 import numpy as np
 
 from ...problems import Instance, MipModel
-from ...problems.parameters import Parameters, parameter
-from ..common.mip_solvers import Reduced, rounding_doubt, wait_for_the_clock
+from ...problems.parameters import parameter
 from ..interface import Algorithm, Run, without_a_model
+from ._apart import checked_by
+from ._options import SolverParams, bad_value, spelled, typed
+from ._search import Search, may_be_unbounded
 
 
 @dataclass(frozen=True)
-class Params(Parameters):
+class Params(SolverParams):
     node_limit: int | None = parameter(None, "the most nodes", minimum=0, maximum=2**62)
 
 
 def solve(instance: Instance, params: Params, run: Run) -> None:
     from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE
 
-    reduced = Reduced(instance)
-    model = reduced.model
-    (scip, columns), doubt = _build(model), rounding_doubt(instance, model)
+    search = Search(instance, params, run)
+    scip, columns = _build(search.model)
     scip.setParams(
         {
             "randomization/randomseedshift": run.seed,
             "limits/nodes": -1 if params.node_limit is None else params.node_limit,
-            "limits/time": max(0.0, run.time_limit - run.elapsed) + 0.05,
+            "limits/time": search.seconds_left(),
+            "lp/threads": min(run.threads, 64),
             "misc/catchctrlc": False,
         }
     )
+    _set_options(scip, params.options)
+    if search.cutoff is not None:
+        scip.setObjlimit(search.cutoff)
+    if search.start is not None:
+        start = scip.createPartialSol() if np.isnan(search.start).any() else scip.createSol()
+        for column, value in zip(columns, search.start.tolist(), strict=True):
+            if not math.isnan(value):
+                scip.setSolVal(start, column, value)
+        scip.addSol(start)
 
     def report_solution() -> None:
         best = scip.getBestSol()
-        values = np.array([scip.getSolVal(best, column) for column in columns])
-        run.report_solution(reduced.solution(values))
+        search.report_solution([scip.getSolVal(best, column) for column in columns])
 
     def report_bound() -> None:
-        run.report_counters(nodes=scip.getNTotalNodes())
-        if not scip.isInfinity(abs(scip.getDualbound())):
-            run.report_bound(scip.getDualbound() - doubt)
+        search.report_nodes(scip.getNTotalNodes())
+        search.report_bound(scip.getDualbound())
 
     def on_event(_: Any, event: Any) -> None:
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
-            report_solution()
+            search.guarded(report_solution)()
         # SCIP also announces bounds while it takes a model apart, and those are not bounds.
         elif scip.getStage() == SCIP_STAGE.SOLVING:
             report_bound()
-        if run.should_stop():
+        if search.should_stop():
             scip.interruptSolve()
 
     events = ("BESTSOLFOUND", "DUALBOUNDIMPROVED", "NODESOLVED")
@@ -56,15 +65,38 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
     scip.optimize()
     status = scip.getStatus()
     if status == "infeasible":
-        run.report_infeasible()
+        search.report_no_solution()
         return
-    if status not in ("optimal", "timelimit", "nodelimit", "userinterrupt"):
-        raise RuntimeError(f"SCIP ended with the status '{status}'.")
+    if status in ("unbounded", "inforunbd"):
+        raise may_be_unbounded("SCIP")
     if scip.getNSols():
         report_solution()
     report_bound()
-    if status == "timelimit":
-        wait_for_the_clock(run)
+    search.finish()
+
+
+def _set_options(scip: Any, options: dict[str, Any]) -> None:
+    defaults = scip.getParams() if options else {}
+    for name, value in spelled("SCIP", options, defaults).items():
+        native = typed("SCIP", name, value, type(defaults[name]))
+        try:
+            scip.setParam(name, native)
+        except (ValueError, TypeError, OverflowError):
+            raise bad_value("SCIP", name, value) from None
+
+
+def _check(options: dict[str, Any]) -> None:
+    from pyscipopt import Model
+
+    _set_options(Model(), options)
+
+
+def _versions() -> dict[str, str]:
+    from pyscipopt import Model, __version__
+
+    scip = Model()
+    parts = scip.getMajorVersion(), scip.getMinorVersion(), scip.getTechVersion()
+    return {"SCIP": ".".join(map(str, parts)), "PySCIPOpt": __version__}
 
 
 def _build(model: MipModel) -> tuple[Any, list[Any]]:
@@ -105,5 +137,9 @@ ALGORITHM = Algorithm(
     exact=True,
     objection=without_a_model,
     extra=("scip", "pyscipopt"),
+    uses_a_model=True,
+    takes_a_start=True,
+    check_params=checked_by(_check),
+    versions=_versions,
     summary="SCIP on the textbook model",
 )

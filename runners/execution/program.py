@@ -23,10 +23,11 @@ from ...problems.reading.paths import scratch_folder, suggest_path
 from ...problems.user_code import Code
 from .clock import ClockedRun
 from .processes import with_descendants
-from .protocol import Protocol
+from .protocol import Dialect, FalseClaimError, Protocol
 from .shipment import Shipment
 
-PLACEHOLDERS = ("instance", "model", "seed", "time_limit", "sense")
+_MODELS = ("model", "model_min", "model_lp")
+PLACEHOLDERS = ("instance", *_MODELS, "seed", "time_limit", "sense")
 
 _PLACEHOLDER = re.compile(r"(?<!\$)\{([A-Za-z_]\w*)\}")
 _LARGEST_SHIPPED = 10**8
@@ -42,6 +43,7 @@ class ProgramError(Exception):
 class Invocation(NamedTuple):
     arguments: list[str]
     folder: Path
+    dialect: Dialect = Dialect()
 
 
 def parse_command(command: Any) -> list[str]:
@@ -53,11 +55,20 @@ def parse_command(command: Any) -> list[str]:
     if not isinstance(words, list | tuple) or not words:
         raise InputError("algorithm=command needs algorithm.command=[PROGRAM,ARGUMENT,...].")
     # YAML reads a bare {seed} as a mapping.
-    return ["{" + ",".join(word) + "}" if isinstance(word, dict) else str(word) for word in words]
+    arguments = ["{" + ",".join(w) + "}" if isinstance(w, dict) else str(w) for w in words]
+    if {"model_min"} < placeholders(arguments) & set(_MODELS):
+        raise InputError(
+            "The command has {model_min} and another model, so its values could be about either."
+        )
+    return arguments
 
 
 def placeholders(arguments: Sequence[str]) -> set[str]:
     return {name for argument in arguments for name in _PLACEHOLDER.findall(argument)}
+
+
+def uses_a_model(arguments: Sequence[str]) -> bool:
+    return not placeholders(arguments).isdisjoint(_MODELS)
 
 
 def check_settings(names: Sequence[str], settings: Mapping[str, Any]) -> None:
@@ -71,7 +82,7 @@ def check_settings(names: Sequence[str], settings: Mapping[str, Any]) -> None:
 
 
 def objection(arguments: Sequence[str], instance: Instance) -> str | None:
-    return without_a_model(instance) if "model" in placeholders(arguments) else None
+    return without_a_model(instance) if uses_a_model(arguments) else None
 
 
 def label(arguments: Sequence[str]) -> str:
@@ -121,18 +132,19 @@ def invocation(
             **settings,
             "seed": seed,
             "time_limit": f"{time_limit:.12g}",
-            "sense": instance.objective.sense,
+            "sense": "min" if "model_min" in wanted else instance.objective.sense,
         }
         if "instance" in wanted and shipment.file:
             values["instance"] = Path(scratch, shipment.file[0])
             values["instance"].write_text(shipment.file[1], encoding="utf-8")
-        if "model" in wanted:
-            from ...problems.reading.model_files import mps_text
+        dialect = Dialect()
+        if uses_a_model(arguments):
+            from .program_models import write_models
 
-            values["model"] = Path(scratch, "model.mps")
-            values["model"].write_text(mps_text(instance.mip_model()), encoding="utf-8")
+            files, dialect = write_models(instance, wanted, Path(scratch))
+            values |= files
         filled = [_PLACEHOLDER.sub(lambda match: str(values[match[1]]), word) for word in arguments]
-        yield Invocation(filled, code.locate())
+        yield Invocation(filled, code.locate(), dialect)
 
 
 def run_program(instance: Instance, call: Invocation, run: Any) -> None:
@@ -146,7 +158,7 @@ def run_program(instance: Instance, call: Invocation, run: Any) -> None:
         process = subprocess.Popen(
             call.arguments, cwd=call.folder, stdin=subprocess.DEVNULL, stdout=theirs
         )
-        protocol, told = Protocol(instance, run), False
+        protocol, told = Protocol(instance, run, call.dialect), False
         for line in _lines(ours, process):
             if line is not None:
                 was_silent = told and protocol.complaint()
@@ -161,6 +173,8 @@ def run_program(instance: Instance, call: Invocation, run: Any) -> None:
                     with suppress(psutil.Error):
                         each.terminate()
         protocol.finish(cut_off=process.returncode < 0)
+    except FalseClaimError as error:
+        raise ProgramError(str(error)) from None
     finally:
         os.close(ours)
         os.close(theirs)

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +14,25 @@ from .referee import Announcement
 _QUOTED_LINES, _QUOTED_LENGTH = 3, 100
 
 
+class Dialect(NamedTuple):
+    """What a program's lines mean, given the model file that it has read."""
+
+    sign: int = 1
+    offset: float = 0
+    """A printed value, times the sign, plus this, is the instance's."""
+    num_columns: int | None = None
+    """If the file has one more column, for its constant: how many the model has."""
+    attained: float | None = None
+    """For a file that may be minimised by mistake, the value of a checked solution."""
+
+
+class FalseClaimError(Exception):
+    """The program claims that a maximum is below the value of a known solution."""
+
+
 class Protocol:
-    def __init__(self, instance: Instance, run: ClockedRun) -> None:
-        self._instance, self._run = instance, run
+    def __init__(self, instance: Instance, run: ClockedRun, dialect: Dialect) -> None:
+        self._instance, self._run, self._dialect = instance, run, dialect
         # Only a formula has these, and with them the lines of the MaxSAT Evaluation.
         self._variables: int = getattr(instance, "num_variables", 0)
         self._value_of_cost = getattr(instance, "value_of_falsified", lambda cost: cost)
@@ -46,11 +63,11 @@ class Protocol:
             self._report_columns(values)
         elif word == "bound" and numeric and len(rest) == 1:
             # The weakest bound that these digits can stand for.
-            self._run.report_bound(values[0] - self._instance.objective.sign * self._doubt(rest[0]))
-            self._bound = values[0]
+            self._bound = self._translated(values[0])
+            self._report_bound(self._bound - self._instance.objective.sign * self._doubt(rest[0]))
             self._settle_claim()
         elif word in ("value", "o") and numeric and len(rest) == 1:
-            value = self._value_of_cost(values[0]) if word == "o" else values[0]
+            value = self._value_of_cost(values[0]) if word == "o" else self._translated(values[0])
             self._announce(Announcement(value, self._doubt(rest[0])))
         elif [word, *rest] in (["infeasible"], ["s", "UNSATISFIABLE"]):
             self._run.report_infeasible()
@@ -106,7 +123,20 @@ class Protocol:
             )
             # Otherwise the claim is about a value whose solution never came.
             if meets or (self._claims_optimum and self._is_last_announced(value)):
-                self._run.report_bound(value)
+                self._report_bound(value)
+
+    def _translated(self, value: float) -> float:
+        return self._dialect.sign * value + self._dialect.offset
+
+    def _report_bound(self, bound: float) -> None:
+        objective, attained = self._instance.objective, self._dialect.attained
+        if attained is not None and objective.contradicts(objective.round_bound(bound), attained):
+            raise FalseClaimError(
+                f"The program claims that the maximum is at most {bound:.10g}, but there is a "
+                f"solution of value {attained:.10g}. It may have minimised: some solvers ignore "
+                "OBJSENSE in {model}. Give it {model_min} or {model_lp}."
+            )
+        self._run.report_bound(bound)
 
     def _is_last_announced(self, value: float) -> bool:
         objective, last, before = self._instance.objective, self._announced, self._announced_before
@@ -133,6 +163,8 @@ class Protocol:
         self._settle_claim()
 
     def _report_columns(self, values: list[float]) -> None:
+        if len(values) - 1 == self._dialect.num_columns:
+            values = values[:-1]
         try:
             self._report(
                 self._instance.solution_from_columns(np.array(values, dtype=np.float64)).tolist()

@@ -1,0 +1,156 @@
+"""One search by a MIP solver: what it is given, and what may be believed of its answers."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...problems import Instance, MipModel
+from ..common.mip_solvers import Reduced, rounding_doubt, wait_for_the_clock
+from ..interface import Run
+from ._options import SolverParams
+
+_OVERTIME = 0.05
+"""Callbacks stop a search. The solver's own limit is for the phases in which it makes no call."""
+_INFINITE = 1e20
+
+
+class Search:
+    """Values are in the instance's own sense. Any thread may report."""
+
+    def __init__(self, instance: Instance, params: SolverParams, run: Run) -> None:
+        self._instance, self._run, self._lock = instance, run, threading.RLock()
+        self._reduced = Reduced(instance, run.seed if params.permute else None)
+        self.model, self.sign = self._reduced.model, instance.objective.sign
+        self._doubt = rounding_doubt(instance, self.model)
+        self._deadline = math.inf
+        self._failure: BaseException | None = None
+        self._gaps = 0.0, 0.0
+        # These two are to minimise.
+        self._best = self._ceiling = math.inf
+        self.start: NDArray[np.float64] | None = None
+        """Columns to start from, with NaN for those that are left open."""
+        self.cutoff: float | None = None
+        """No solution that is worse than this is of interest."""
+        if run.initial_solution is not None and not instance.has_improving_ray:
+            self._take_start(instance, run.initial_solution)
+
+    def _take_start(self, instance: Instance, solution: ArrayLike) -> None:
+        value = instance.evaluate(solution)
+        self._best, self.start = self.sign * value, self._reduced.columns(solution)
+        if self.start is None or np.isnan(self.start).any():
+            # With room to spare, so that no tolerance cuts off a slightly better solution.
+            room = max(0.5 if instance.objective.integral else 0.01, 1e-5 * abs(value))
+            self.cutoff, self._ceiling = value + self.sign * room, self._best
+
+    def cut_off_at(self, value: float) -> None:
+        """A user's cutoff. The solver then proves nothing about what lies beyond it."""
+        if self.sign * value < _INFINITE:
+            self.cutoff = value
+            # A solution of just this value may be cut off too, and so may one within tolerances.
+            self._ceiling = min(self._ceiling, self.sign * value - 1e-5 * max(1, abs(value)))
+
+    def prunes_within(self, absolute: float, relative: float) -> None:
+        """The solver drops nodes this close to its best solution, and its bound may forget them."""
+        self._gaps = absolute, relative
+
+    @property
+    def has_empty_range(self) -> bool:
+        """Several solvers take such a model for a malformed one."""
+        model = with_whole_bounds(self.model)
+        return bool((model.lower > model.upper).any() or (model.row_lower > model.row_upper).any())
+
+    def seconds_left(self) -> float:
+        left = max(0.0, self._run.time_limit - self._run.elapsed)
+        self._deadline = time.monotonic() + left
+        return left + _OVERTIME
+
+    @property
+    def is_overdue(self) -> bool:
+        """By the solver's clock, which does not stop for checks."""
+        return time.monotonic() >= self._deadline
+
+    def should_stop(self) -> bool:
+        with self._lock:
+            return self._failure is not None or self._run.should_stop()
+
+    def report_solution(self, columns: ArrayLike) -> None:
+        values = np.asarray(columns, dtype=np.float64)
+        with self._lock:
+            value = float(self.model.costs @ values) + self.model.offset
+            self._best = min(self._best, self.sign * value)
+            self._run.report_solution(self._reduced.solution(values))
+
+    def announce(self, value: float) -> None:
+        """The solver has a solution of this value. It counts once one as good has been checked."""
+        with self._lock:
+            if self.sign * value >= self._best:
+                return
+            self._best = self.sign * value
+            if self._instance.has_improving_ray:
+                return
+            if self._instance.objective.integral:
+                self._run._announce(round(value), abs(self._doubt))
+            else:
+                self._run._announce(value, 1e-6 * max(1, abs(value)))
+
+    def report_bound(self, bound: float) -> None:
+        if not abs(bound) < _INFINITE:
+            return
+        with self._lock:
+            least = min(self.sign * bound, self._ceiling)
+            if any(self._gaps) and self._best < math.inf:
+                absolute, relative = self._gaps
+                # Some solvers leave the constant out of a relative gap.
+                scale = max(abs(self._best), abs(least)) + abs(self.model.offset)
+                least = min(least, self._best - max(absolute, relative * scale))
+            self._run.report_bound(self.sign * least - self._doubt)
+
+    def report_no_solution(self) -> None:
+        """Under a cutoff, that is a bound."""
+        if self.cutoff is None:
+            self._run.report_infeasible()
+        else:
+            self.report_bound(self.cutoff)
+
+    def report_nodes(self, nodes: float) -> None:
+        with self._lock:
+            self._run.report_counters(nodes=int(nodes))
+
+    def guarded(self, callback: Callable[..., Any]) -> Callable[..., int]:
+        """For native code, which would swallow an exception. It returns whether to stop."""
+
+        def call(*arguments: Any) -> int:
+            try:
+                callback(*arguments)
+            except BaseException as error:
+                self._failure = self._failure or error
+            return int(self.should_stop())
+
+        return call
+
+    def finish(self) -> None:
+        """Raise what a callback has raised; or, if the solver has used up its time, the run does."""
+        if self._failure:
+            raise self._failure
+        if self.is_overdue:
+            wait_for_the_clock(self._run)
+
+
+def with_whole_bounds(model: MipModel) -> MipModel:
+    return replace(
+        model,
+        lower=np.where(model.integer, np.ceil(model.lower - 1e-6), model.lower),
+        upper=np.where(model.integer, np.floor(model.upper + 1e-6), model.upper),
+    )
+
+
+def may_be_unbounded(solver: str) -> RuntimeError:
+    return RuntimeError(
+        f"{solver} says that the model may be unbounded, but no improving ray was found."
+    )
