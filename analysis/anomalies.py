@@ -14,6 +14,7 @@ _CONDITIONS = {
     "time_limit": "time limit, s",
     "memory_limit": "memory limit, bytes",
     "target": "target",
+    "threads": "threads",
     "env.cpu": "processor",
     "env.boundbench": "boundbench version",
     "env.highspy": "HiGHS version",

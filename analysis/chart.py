@@ -78,13 +78,14 @@ class Chart:
     def figure(self) -> "Figure":
         """A matplotlib figure, about the width of a journal's page."""
         from matplotlib import ticker
-        from matplotlib.figure import Figure
+
+        from .shown_figure import ShownFigure
 
         longest = max((len(line.name) for line in self.lines), default=0)
         columns = 3 if longest < 22 else 2 if longest < 38 else 1
         names = ["\n".join(textwrap.wrap(line.name, _LEGEND_WIDTH)) for line in self.lines]
         height = 3.3 + 0.17 * -(-sum(name.count("\n") + 1 for name in names) // columns)
-        figure = Figure(figsize=(5.5, height))
+        figure = ShownFigure(figsize=(5.5, height))
         axes = figure.add_axes((0.14, 0.5 / height, 0.83, 2.65 / height))
         handles = [axes.plot(line.x, line.y, **_matplotlib_style(line))[0] for line in self.lines]
         axes.set(xscale="log", yscale="log" if self.log_y else "linear")

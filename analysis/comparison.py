@@ -1,5 +1,7 @@
 """The report's findings, for a program to use."""
 
+from html import escape
+
 import pandas as pd
 
 from .chart import Chart
@@ -49,3 +51,11 @@ class Comparison:
             for panel in self._section.panels
             for choice, chart in panel.charts.items()
         }
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the answer and the summary."""
+        summary = self._section.tables["summary"]
+        table = pd.DataFrame(summary.cells(), columns=summary.headings).to_html(
+            index=False, border=0
+        )
+        return f"<ul>{''.join(f'<li>{escape(line)}</li>' for line in self.verdicts)}</ul>{table}"

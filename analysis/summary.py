@@ -87,7 +87,10 @@ def brief_summary(standings: Standings) -> Table:
     columns: dict[str, tuple[str, str]] = {"variant": ("algorithm", "{}")}
     columns |= {name: (name, "{}") for name in ("runs", "failed", "instances")}
     columns |= {name: _COLUMNS[name] for name in ("solved", "time", "feasible", "gap")}
-    return Table("Summary", _shown(summary_frame(standings)), columns | _RANKS)
+    frame = _shown(summary_frame(standings))
+    if not frame["failed"].any():
+        del columns["failed"]
+    return Table("Summary", frame, columns | _RANKS | {"rank": ("rank", "{:.2f}")})
 
 
 def summary_table(standings: Standings) -> Table:

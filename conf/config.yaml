@@ -20,6 +20,7 @@ seeds: 1 # a count, or a list
 time_limit: 10 # seconds
 memory_limit: null # such as 2GB
 target: null # stop at a solution this good
+threads: 1 # cores for each run
 score: primal_integral # what a job returns to a tuning sweeper: primal_integral, gap or time
 
 study: results/study

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .benchmarking import benchmark
     from .catalogue import list_catalogue
     from .conformance import conform
     from .generating import generate_files, write_mps
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Result",
     "Study",
+    "benchmark",
     "check",
     "conform",
     "export",
@@ -37,6 +39,7 @@ __all__ = [
 _MODULES = {
     "Result": "store.records",
     "Study": "results.studies",
+    "benchmark": "benchmarking",
     "check": "single",
     "conform": "conformance",
     "export": "reporting",

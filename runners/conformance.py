@@ -1,10 +1,13 @@
 """The conformance suite, for a user's own algorithm."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from ..problems import InputError, NamedInstance, generate_instances, get_family
-from .execution.methods import find_method
+import numpy as np
+
+from ..algorithms import Algorithm
+from ..problems import Family, InputError, NamedInstance, get_family
+from .execution.methods import as_method, name_of
 from .execution.supervisor import Supervisor
 from .single import solve_with
 from .store.records import SETTLED, Result
@@ -21,8 +24,8 @@ class Conformance:
 
 
 def conform(
-    algorithm: str,
-    problem: str,
+    algorithm: str | Algorithm | Callable[..., None],
+    problem: str | Family,
     params: Mapping[str, object] | None = None,
     *,
     cases: int = 40,
@@ -34,7 +37,8 @@ def conform(
     It must not crash, overrun its limit, report an infeasible solution or a false bound, or take
     another course with the same seed. If it is `exact`, it must also settle every instance.
     """
-    family, method = get_family(problem), find_method(algorithm, params or {})
+    family = get_family(problem) if isinstance(problem, str) else problem
+    method, values = as_method(algorithm, params or {})
     if family.solved_case is None:
         raise InputError(f"The family {family.name} has no solved_case to test against.")
     if cases < 1:
@@ -49,7 +53,7 @@ def conform(
 
         for seed in range(cases):
             instance, optimum = family.solved_case(seed)
-            if method.algorithm.refusal(instance) is None:
+            if method.refusal(instance, values) is None:
                 result = solve(NamedInstance(f"case {seed}", "", instance), seed)
                 faults += [
                     f"case {seed}: {fault}"
@@ -62,9 +66,11 @@ def conform(
                 )
                 count += 1
         if count == 0:
-            raise InputError(f"{algorithm} takes none of the cases of {family.name}.")
+            raise InputError(f"{name_of(algorithm)} takes none of the cases of {family.name}.")
         if family.generate is not None:
-            sample = generate_instances(problem)[0]
+            sample = NamedInstance(
+                "sample", "", family.generate(family.recipe(), np.random.RandomState(0))
+            )
             first, second = (
                 [value for _, value in solve(sample, 7).primal_trace] for _ in range(2)
             )

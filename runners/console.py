@@ -1,5 +1,6 @@
 """What a study shows while it runs and when it ends, from the command line or from Python."""
 
+import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -17,15 +18,23 @@ from .store.records import Result
 if TYPE_CHECKING:
     from ..analysis import table as analysis_table
 
+_WIDEST_TABLE = 200
 _SECONDS_BETWEEN_LINES = 10.0
 
 
 class Display:
     def __init__(self, quiet: bool = False) -> None:
         # Names from users are printed as they are, never taken for markup.
-        self._console = Console(quiet=quiet, markup=False, highlight=False, emoji=False)
-        if not self._console.is_terminal:
-            self._console.width = 160
+        # A notebook's kernel passes for a terminal, but shows each redrawing as more output.
+        terminal = False if "ipykernel" in sys.modules else None
+        self._console = Console(
+            quiet=quiet,
+            markup=False,
+            highlight=False,
+            emoji=False,
+            force_jupyter=False,
+            force_terminal=terminal,
+        )
         self._shown: set[str] = set()
 
     def say(self, text: str, style: str | None = None) -> None:
@@ -40,12 +49,22 @@ class Display:
         if not plan.todo:
             self.say(f"All {len(plan.keys)} runs are already done.")
 
-    def start(self, plan: Plan, workers: int, local: bool) -> None:
-        if local and workers > default_workers():
-            self.warn(f"{workers} workers share {default_workers()} cores: times will be unfair.")
-        done = len(plan.keys) - len(plan.todo)
+    def start(self, plan: Plan, workers: Callable[[int], int], local: bool) -> None:
+        """`workers` gives their number for runs of so many threads."""
+        counts = {
+            threads: workers(threads)
+            for threads in sorted({spec.threads for spec in plan.templates()})
+        }
+        if local and any(threads * count > default_workers() for threads, count in counts.items()):
+            self.warn(
+                f"{max(counts.values())} workers share {default_workers()} cores: times will be unfair."
+            )
+        done, places = (
+            len(plan.keys) - len(plan.todo),
+            " or ".join(map(str, dict.fromkeys(counts.values()))),
+        )
         self.say(
-            f"{len(plan.todo)} runs to do{f' ({done} already done)' if done else ''} on {workers} "
+            f"{len(plan.todo)} runs to do{f' ({done} already done)' if done else ''} on {places} "
             f"worker(s): at most {format_duration(plan.worst_case(workers))}, after start-up and "
             "any compilation."
         )
@@ -85,7 +104,10 @@ class Display:
             table.add_column(heading, justify="right" if numeric else "left", overflow="fold")
         for row in content.cells():
             table.add_row(*row)
+        # A narrow terminal may wrap whole lines, which reads better than names broken into columns.
+        width, self._console.width = self._console.width, _WIDEST_TABLE
         self._console.print(table)
+        self._console.width = width
         self._console.print()
 
     def _failures(self, results: Iterable[Result]) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from .cluster.workers import Workers
 from .console import Display
+from .execution.cores import check_threads
 from .planning.jobs import Job, Setup
 from .planning.plan import Plan, expand, make_plan
 from .planning.selection import Config
@@ -32,6 +33,8 @@ class Session(ExitStack):
     ) -> list[list[Result]]:
         """Do the jobs' runs that the study lacks, and return each job's results."""
         grid, job_keys = expand(jobs, notices)
+        if setup.ray_address is None:
+            check_threads(max(job.limits.threads for job in jobs))
         if not self._keys:
             self._open(setup)
         stored = self.study()

@@ -1,67 +1,66 @@
 """One run, and one solution check, with neither Ray nor MLflow."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
+from ..algorithms import Algorithm
 from ..problems import InputError, Instance, NamedInstance, Parameters, get_family, load_instance
 from ..problems.errors import MalformedSolutionError
 from ..problems.solution_files import read_solution
-from .execution.methods import Method, find_method
+from .execution.cores import check_threads
+from .execution.methods import Method, as_method, name_of
 from .execution.shipment import pack
 from .execution.supervisor import Supervisor
+from .execution.tasks import describe_run
+from .execution.users.objects import as_named
+from .planning.jobs import sweep_lists
 from .results.audit import audit
 from .store.limits import Limits, check_seed, parse_limits
-from .store.records import Result, RunSpec, instance_fields
+from .store.records import Result
 
 
 def solve(
     instance: NamedInstance | Instance,
-    algorithm: str,
+    algorithm: str | Algorithm | Callable[..., None],
     params: Mapping[str, object] | None = None,
     *,
     time_limit: float = 10.0,
     seed: int = 0,
     target: float | None = None,
     memory_limit: str | int | None = None,
+    threads: int = 1,
 ) -> Result:
     """Run an algorithm once, in a supervised process, exactly as a study would.
 
-    `algorithm` is a name from `boundbench list`, or `FILE.py:FUNCTION`.
+    `algorithm` is a name from `boundbench list`, `FILE.py:FUNCTION`, a function or an `Algorithm`.
     """
-    named = (
-        NamedInstance("unnamed", "memory", instance) if isinstance(instance, Instance) else instance
-    )
-    with Supervisor() as supervisor:
-        limits = {"time_limit": time_limit, "target": target, "memory_limit": memory_limit}
-        return solve_with(supervisor, named, algorithm, params, seed=seed, **limits)
+    limits = parse_limits(time_limit, memory_limit, target, threads)
+    check_threads(limits.threads)
+    with Supervisor(threads=limits.threads) as supervisor:
+        return solve_with(supervisor, instance, algorithm, params, seed, **asdict(limits))
 
 
 def solve_with(
     supervisor: Supervisor,
-    named: NamedInstance,
-    algorithm: str,
+    instance: NamedInstance | Instance,
+    algorithm: str | Algorithm | Callable[..., None],
     params: Mapping[str, object] | None,
     seed: int,
     **limits: Any,
 ) -> Result:
-    method = find_method(algorithm, params or {})
-    if refusal := method.algorithm.refusal(named.instance):
-        raise InputError(f"{algorithm} cannot be run: {refusal}.")
-    values = dict(params or {})
-    spec = RunSpec(
-        **instance_fields(named),
-        **asdict(parse_limits(*map(limits.get, Limits.parameter_names()))),
-        algorithm=method.name,
-        label=method.label,
-        exact=method.exact,
-        params=method.resolve(_typed(values, method)),
-        code=method.version_on(named),
-        seed=check_seed(seed),
+    (named,), (method, values) = as_named([(None, instance)]), as_method(algorithm, params or {})
+    if method.takes_options and isinstance(values.get("options"), dict):
+        values = sweep_lists(method, values)[0]
+    spec = describe_run(
+        named, method, method.resolve(_typed(values, method)), Limits(**limits), method.label
     )
+    if isinstance(spec, str):
+        raise InputError(f"{name_of(algorithm)} cannot be run: {spec}.")
+    spec = replace(spec, seed=check_seed(seed))
     return audit([supervisor.run(spec, pack(named, method.needs_file), method.code)])[0]
 
 

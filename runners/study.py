@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from itertools import chain, islice
 from pathlib import Path
 
+from ..problems import InputError
 from .console import Display
 from .planning.configs import parse_jobs, parse_setup
 from .planning.scoring import Scorer
 from .planning.selection import Config, InstanceStore
 from .planning.sweep import sweep
+from .planning.tuning import tuned_config
 from .results.studies import Study
 from .session import Session
 
@@ -27,13 +29,18 @@ def run_study(
     folder = None if config_dir is None else Path(config_dir).expanduser()
     arguments = [*["-m"] * multirun, *([f"--config-dir={folder}"] if folder else []), *overrides]
     instances, scorer = InstanceStore(), Scorer()
+    trials: list[Config] = []
 
     def run_batch(configs: list[Config]) -> list[float]:
         notices: list[str] = []
         setup, jobs = parse_setup(configs), parse_jobs(configs, instances, notices)
         results = iter(session.run(setup, list(chain(*jobs)), configs, notices))
+        trials.extend(configs)
         scorer.note(session.study().results)
         return [scorer.score(list(chain(*islice(results, len(own)))), setup.score) for own in jobs]
 
     with Session(Display(quiet), arguments) as session:
-        return session.finish(sweep(overrides, multirun, folder, run_batch))
+        found = sweep(overrides, multirun, folder, run_batch)
+        if not trials:
+            raise InputError("The sweep has no job.")
+        return session.finish(tuned_config(found, trials) if found else None)

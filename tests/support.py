@@ -73,6 +73,7 @@ def make_result(**values):
         "compile_time": 0.0,
         "counters": {},
         "unread": [],
+        "threads": 1,
         "primal_trace": [],
         "dual_trace": [],
         "log": "",

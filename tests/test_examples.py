@@ -47,8 +47,8 @@ def test_the_commands_and_the_python_in_the_docs(tmp_path, monkeypatch):
         if page.stem == "odmp":
             Path("cars.csv").write_text(re.search(r"```csv\n(.*?)```", text, re.DOTALL)[1])
         _follow(text, "mlflow.enabled=false", "report=false")
-        for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
-            exec(code, {})
+        script = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
+        exec(script, {"__name__": "__main__"})
     assert all(Path(name).exists() for name in ("profile.pdf", "joint/index.html", "cars.mps"))
 
 

@@ -27,7 +27,10 @@ class BatchLauncher(Launcher):
         for overrides in job_overrides:
             config = self._loader.load_sweep_config(self._config, list(overrides))
             job = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+            # With one cache for all jobs, `${now:...}` is the same in each.
+            OmegaConf.copy_cache(self._config, job)
             configs.append(OmegaConf.to_container(job, resolve=True, throw_on_missing=True))
+            OmegaConf.copy_cache(job, self._config)
         return [
             JobReturn(overrides=overrides, status=JobStatus.COMPLETED, _return_value=score)
             for overrides, score in zip(job_overrides, self._run_batch(configs), strict=True)

@@ -1,11 +1,13 @@
 """Each command: from parsed arguments to a public function, and from its result to text."""
 
 import json
+import re
 import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from ... import runners
@@ -34,18 +36,21 @@ def _run(args: Namespace) -> int:
 
 
 def _solve(args: Namespace) -> int:
-    params = {key.removeprefix("algorithm."): value for key, value in _settings(args).items()}
+    algorithm, params = _algorithm(args)
     names = get_family(args.problem).read_options.parameter_names()
     options = {name: params.pop(name) for name in names if name in params}
     result = runners.solve(
         load_instance(args.file, args.problem, **options),
-        args.algorithm,
+        algorithm,
         params,
         time_limit=args.time_limit,
         seed=args.seed,
         target=args.target,
         memory_limit=args.memory_limit,
+        threads=args.threads,
     )
+    if result.log:
+        print(result.log.rstrip("\n"), file=sys.stderr)
     if args.json:
         print(json.dumps({name: getattr(result, name) for name in _JSON_FIELDS}))
     else:
@@ -54,7 +59,7 @@ def _solve(args: Namespace) -> int:
         unread = ", ".join(f"'{name}'" for name in result.unread)
         print(f"Notice: the run never read {unread}. Check the spelling.", file=sys.stderr)
     if result.failed:
-        print(f"{result.log}{result.ending}: {result.message}", file=sys.stderr)
+        print(f"{result.ending}: {result.message}", file=sys.stderr)
     return int(result.failed)
 
 
@@ -93,9 +98,9 @@ def _check(args: Namespace) -> int:
 
 
 def _conform(args: Namespace) -> int:
-    params = {key.removeprefix("algorithm."): value for key, value in _settings(args).items()}
+    algorithm, params = _algorithm(args)
     outcome = runners.conform(
-        args.algorithm,
+        algorithm,
         args.problem,
         params,
         cases=args.cases,
@@ -146,7 +151,7 @@ def _dashboard(args: Namespace) -> int:
 
 
 def _list(args: Namespace) -> int:
-    print(runners.list_catalogue(args.config_dir), flush=True)
+    print(runners.list_catalogue(args.config_dir, args.name), flush=True)
     return 0
 
 
@@ -161,6 +166,33 @@ def _generate(args: Namespace) -> int:
 def _mps(args: Namespace) -> int:
     print(runners.write_mps(args.file, args.problem, args.out, **_settings(args)))
     return 0
+
+
+def _algorithm(args: Namespace) -> tuple[str, dict[str, Any]]:
+    """The name and the parameters, from `--algorithm` and `--set` as `run` would take them."""
+    from ..execution.methods import method_names
+
+    name, settings = args.algorithm, _settings(args)
+    params: dict[str, Any] = {
+        key.removeprefix("algorithm."): value for key, value in settings.items()
+    }
+    if listed := re.fullmatch(r"\[(.*)\]", params.get("command", "")):
+        words = re.findall(r"""(?:'[^']*'|"[^"]*"|[^,])+""", listed[1])
+        params["command"] = [word.strip().strip("'\"") for word in words]
+    # Hydra takes a moment to import, and only configs need it.
+    if ":" in name or (name in method_names() and not args.config_dir):
+        return name, params
+    from ..planning.configs import algorithm_choice
+    from ..planning.sweep import algorithm_config
+
+    config = algorithm_config(name, args.config_dir and Path(args.config_dir).expanduser())
+    name, _, values = algorithm_choice({"algorithm": config})
+    for key, value in (values | params).items():
+        if isinstance(value, list) and key != "command":
+            raise InputError(
+                f"{args.algorithm} sweeps {key}. Choose one value with --set {key}=VALUE."
+            )
+    return name, values | params
 
 
 def _settings(args: Namespace) -> dict[str, str]:

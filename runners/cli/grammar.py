@@ -9,12 +9,12 @@ keys:
   problem=NAME files=P  P is a path, folder, glob or list; FILE#3 is one problem of a file
   format=F sense=S      overrule what a file's content shows
   instances=NAME        a named set, instead of files
-  algorithm=NAME        with -m, several: gap/tabu,highs
-  algorithm=python algorithm.function=FILE.py:NAME
+  algorithm=NAME        or FILE.py:FUNCTION, or FILE.yaml; with -m, several: gap/tabu,highs or glob(gap/*)
   algorithm=command 'algorithm.command=[./solver,{instance},{seed}]'
   algorithm.KEY=VALUE   a parameter, for the algorithms that have it
+  algorithm.options.NAME=VALUE  algorithm.start=HEURISTIC  algorithm.formulation=NAME
   seeds=N               a count, or a list such as [3,7]
-  time_limit=S  memory_limit=2GB  target=V
+  time_limit=S  memory_limit=2GB  target=V  threads=N
   study=FOLDER  workers=N  ray.address=HOST:PORT  mlflow.uri=URI
   redo_older=true  report=false  mlflow.enabled=false
 
@@ -72,6 +72,8 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--memory-limit", metavar="SIZE", help="such as 2GB")
     solve.add_argument("--seed", type=int, default=0, metavar="N", help="default 0")
     solve.add_argument("--target", type=float, metavar="V", help="stop at a solution this good")
+    solve.add_argument("--threads", type=int, default=1, metavar="N", help="default 1")
+    _add_config_dir(solve)
     solve.add_argument("--json", action="store_true", help="print the result as JSON")
 
     check = command("check", "say whether a solution is feasible, and its value")
@@ -86,6 +88,7 @@ def _parser() -> argparse.ArgumentParser:
     conform.add_argument("--problem", required=True, help="see 'boundbench list'")
     conform.add_argument("--algorithm", required=True, help="a name, or FILE.py:FUNCTION")
     _add_settings(conform, "a parameter of the algorithm")
+    _add_config_dir(conform)
     conform.add_argument("--cases", type=int, default=40, metavar="N", help="default 40")
     conform.add_argument("--time-limit", type=float, default=0.2, metavar="S", help="default 0.2")
     conform.add_argument("--exact", action="store_true", help="it must settle every instance")
@@ -130,7 +133,9 @@ def _parser() -> argparse.ArgumentParser:
     dashboard.add_argument("study", metavar="STUDY")
     dashboard.add_argument("--port", type=int, help="default 5000, or any free one")
 
-    _add_config_dir(command("list", "show problems, formats, algorithms and experiments"))
+    listing = command("list", "show problems, formats, algorithms and experiments")
+    listing.add_argument("name", nargs="?", metavar="NAME", help="one of them in full, or 'all'")
+    _add_config_dir(listing)
 
     generate = command("generate", "write generated instances")
     generate.add_argument("--problem", required=True, help="see 'boundbench list'")

@@ -23,10 +23,12 @@ _PATIENCE_WITHOUT_ACTORS = 600.0
 
 
 class _Actor:
-    def __init__(self, environment: Mapping[str, str] | None, folder: str | None) -> None:
+    def __init__(
+        self, environment: Mapping[str, str] | None, folder: str | None, threads: int
+    ) -> None:
         if folder is not None:
             os.chdir(folder)
-        self._supervisor = Supervisor(environment)
+        self._supervisor = Supervisor(environment, threads)
         # A supervisor works while its own run waits, so it disturbs least on that run's core.
         self._supervisor.core.pin(0)
 
@@ -44,9 +46,10 @@ class Pool:
     place of its actors, their runs go to the others.
     """
 
-    def __init__(self, workers: int, local: bool) -> None:
+    def __init__(self, workers: int, local: bool, threads: int = 1) -> None:
         self._arguments = (dict(os.environ), os.getcwd()) if local else (None, None)  # noqa: PTH109
-        self._actor_class = ray.remote(num_cpus=1, max_restarts=0, max_task_retries=0)(_Actor)
+        self._actor_class = ray.remote(num_cpus=threads, max_restarts=0, max_task_retries=0)(_Actor)
+        self.threads = threads
         self._idle: list[Any] = []
         # Each call that is awaited: its actor, and its run's key, or `None` while the actor starts.
         self._calls: dict[Any, tuple[Any, str | None]] = {}
@@ -88,7 +91,7 @@ class Pool:
                 keep(finished)
 
     def _add_actor(self) -> None:
-        actor = self._actor_class.remote(*self._arguments)
+        actor = self._actor_class.remote(*self._arguments, self.threads)
         self._calls[actor.build.remote()] = (actor, None)
 
     def _submit(self, key: str, task: Task) -> None:
@@ -98,7 +101,7 @@ class Pool:
             lambda: pack(cell.named, cell.method.needs_file),
         )
         code = cell.method.code
-        stored_code = code and self._put((code.folder, code.digest), lambda: code)
+        stored_code = code and self._put((code.folder, *code.files, code.digest), lambda: code)
         self._calls[self._idle[-1].run.remote(spec, shipment, stored_code)] = (self._idle[-1], key)
         self._idle.pop()
 
@@ -147,5 +150,9 @@ def _check_build(theirs: dict[str, str]) -> None:
             )
 
 
-def available_cores() -> int:
-    return int(ray.cluster_resources().get("CPU", 0))
+def available_places(threads: int) -> int:
+    """How many runs fit on the cluster at once. Each needs all its cores on one node."""
+    cores = [int(node["Resources"].get("CPU", 0)) for node in ray.nodes() if node["Alive"]]
+    if threads > max(cores, default=0) > 0:
+        raise InputError(f"threads={threads} is more than any node's {max(cores)} cores.")
+    return sum(each // threads for each in cores)

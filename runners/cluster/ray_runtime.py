@@ -2,9 +2,11 @@
 
 import logging
 import os
+import secrets
 import shutil
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -34,6 +36,8 @@ _PRIVATE = {
     # Ray renames its processes, which would overwrite the HOME by which we know them.
     "SPT_NOENV": "1",
 }
+_TOKEN = os.environ.get("RAY_AUTH_TOKEN") or secrets.token_hex(32)
+"""Ray makes one in its home, but only once in a process. A second private Ray would not start."""
 _LONGEST_TEMPORARY_PATH = 25
 """Ray puts sockets about 80 characters below this folder, and their paths hold 103 to 107."""
 
@@ -83,7 +87,10 @@ def _private(workers: int) -> Iterator[None]:
 
 
 def _start(scratch: Path, workers: int) -> None:
-    with _environment(private_environment(scratch)), _silenced(scratch):
+    with (
+        _environment(private_environment(scratch) | {"RAY_AUTH_TOKEN": _TOKEN}),
+        _silenced(scratch),
+    ):
         import ray
 
         # The variable is read on import, which the caller may have done already.
@@ -130,7 +137,13 @@ def _silenced(scratch: Path) -> Iterator[None]:
         try:
             for stream in kept:
                 os.dup2(log.fileno(), stream)
-            yield
+            # In a notebook, Python's streams are not those descriptors.
+            with warnings.catch_warnings(action="ignore"):
+                logging.disable(max(level := logging.root.manager.disable, logging.INFO))
+                try:
+                    yield
+                finally:
+                    logging.disable(level)
         finally:
             for stream, copy in kept.items():
                 os.dup2(copy, stream)

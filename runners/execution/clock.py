@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...algorithms import Run
+from .referee import Announcement
 
 
 class Report(NamedTuple):
@@ -71,6 +72,9 @@ class ClockedRun(Run):
     def report_counters(self, **counters: float) -> None:
         self._counters.update(counters)
 
+    def _announce(self, value: float, doubt: float) -> None:
+        self.send("value", Announcement(value, doubt))
+
     def keep_running(self) -> None:
         """Let the clock run during checks too: another process is working meanwhile."""
         self._free_checking = 0.0
@@ -81,6 +85,14 @@ class ClockedRun(Run):
         counters = {name: _plain(n) for name, n in self._counters.items() if math.isfinite(n)}
         report = Report(kind, start - self._origin, cpu_start - self._cpu_origin, counters, claim)
         self._stop |= self._submit(report)
+        if self._free_checking > 0:
+            self._free_checking -= self._discount(start, cpu_start)
+
+    @contextmanager
+    def checking(self) -> Iterator[None]:
+        """Stop the clock for a moment, on the terms of a report."""
+        start, cpu_start = time.perf_counter(), _cpu_time()
+        yield
         if self._free_checking > 0:
             self._free_checking -= self._discount(start, cpu_start)
 

@@ -8,6 +8,7 @@ from typing import IO
 
 import psutil
 
+from ...problems import InputError
 from ...problems.reading.paths import scratch_folder
 from ..store.locks import try_lock
 
@@ -33,25 +34,40 @@ def default_workers() -> int:
 
 
 class CoreClaim:
-    """A core that no other boundbench process of this user holds, if one is free."""
+    """`count` cores that no other boundbench process of this user holds, if so many are free."""
 
-    def __init__(self) -> None:
-        self.cpu: int | None = None
-        self._lock: IO[str] | None = None
+    def __init__(self, count: int = 1) -> None:
+        self._locks: dict[int, IO[str]] = {}
         for cpu in physical_cores() if sys.platform == "linux" else []:
             lock = (scratch_folder() / f"core-{cpu}.lock").open("w")
-            if try_lock(lock.fileno()):
-                self.cpu, self._lock = cpu, lock
-                return
-            lock.close()
+            if len(self._locks) < count and try_lock(lock.fileno()):
+                self._locks[cpu] = lock
+            else:
+                lock.close()
+        if len(self._locks) < count:
+            self.release()
+
+    @property
+    def cpus(self) -> set[int]:
+        return set(self._locks)
 
     def pin(self, pid: int) -> None:
         """Pin a process, or with 0 the calling thread."""
-        if sys.platform == "linux" and self.cpu is not None:
-            with suppress(OSError):
-                os.sched_setaffinity(pid, {self.cpu})
+        if sys.platform == "linux" and self._locks:
+            with suppress(OSError, psutil.Error):
+                # With one core, no library has started threads.
+                several = pid and len(self._locks) > 1
+                for thread in [t.id for t in psutil.Process(pid).threads()] if several else [pid]:
+                    os.sched_setaffinity(thread, self.cpus)
 
     def release(self) -> None:
-        if self._lock:
-            self._lock.close()
-        self.cpu = None
+        while self._locks:
+            self._locks.popitem()[1].close()
+
+
+def check_threads(threads: int) -> None:
+    """For a run on this machine."""
+    if threads > default_workers():
+        raise InputError(
+            f"threads={threads} is more than this machine's {default_workers()} cores."
+        )

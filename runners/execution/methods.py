@@ -3,21 +3,38 @@
 import hashlib
 import importlib.util
 import inspect
+import json
+import re
 import typing
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ...algorithms import Algorithm, Parameters, algorithm_names, get_algorithm
-from ...problems import InputError, NamedInstance
+import numpy as np
+
+from ...algorithms import Algorithm, Parameters, algorithm_names, get_algorithm, parameter
+from ...problems import InputError, Instance, NamedInstance
 from ...problems.errors import unknown_name
+from ...problems.formulations import with_formulation
 from ...problems.sources import source_of
 from ...problems.user_code import Code, entry_points, find_code, load_object
 from . import program
-from .free_params import FreeParams
+from .users.free_params import FreeParams
+from .users.objects import PREFIX, live_code
 
 PYTHON, COMMAND = "python", "command"
+
+
+@dataclass(frozen=True)
+class _Offered(Parameters):
+    formulation: str | None = None
+    start: str | None = None
+    start_share: float = parameter(0.1, "of the time limit", minimum=0, maximum=1)
+
+    def stored(self) -> dict[str, Any]:
+        values = self.as_mapping() | ({} if self.start else {"start_share": None})
+        return {key: value for key, value in values.items() if value is not None}
 
 
 @dataclass(frozen=True)
@@ -34,17 +51,67 @@ class Method:
     code: Code | None = None
     version: str | None = None
     """A fingerprint of the user's code."""
+    start: "Method | None" = None
+    """The heuristic that `algorithm.start` runs first."""
+
+    def takes(self, key: str) -> bool:
+        """Whether it declares this parameter, or the platform offers it."""
+        return key in self.known_keys or (key.startswith("options.") and self.takes_options)
+
+    @property
+    def known_keys(self) -> list[str]:
+        return [*(self.names or ()), *self._offered]
+
+    @property
+    def takes_options(self) -> bool:
+        return self.name in algorithm_names() and "options" in (self.names or ())
+
+    @property
+    def _offered(self) -> list[str]:
+        """The parameters that the platform acts on. They are stored only where they are set."""
+        keys = ["formulation"] * self.algorithm.uses_a_model
+        keys += ["start", "start_share"] * self.algorithm.takes_a_start
+        return [key for key in keys if key not in (self.names or ())]
+
+    def formulated(self, instance: Instance, values: Mapping[str, Any]) -> Instance:
+        name = values.get("formulation") if "formulation" in self._offered else None
+        return instance if name is None else with_formulation(instance, name)
+
+    def refusal(self, instance: Instance, values: Mapping[str, Any]) -> str | None:
+        """Why it is not run on this instance, if it is not."""
+        if self.algorithm.fits(instance.problem):
+            instance = self.formulated(instance, values)
+        if self.start and (refusal := self.start.algorithm.refusal(instance)):
+            return f"its start {values['start']} cannot be run: {refusal}"
+        return self.algorithm.refusal(instance)
 
     def resolve(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """The parameters as they are stored: checked, and with their defaults."""
-        own = {key: value for key, value in values.items() if key not in self.selection}
+        own = self._own(values)
         if self.name == COMMAND:
             program.check_settings(self.names or [], own)
-        return self.selection | (asdict(self.build(own)) if self._is_typed else own)
+        elif self._is_typed:
+            self.algorithm.check_params(built := self.build(own))
+            own = built.as_mapping() if isinstance(built, Parameters) else asdict(built)
+        try:
+            own = dict(json.loads(json.dumps(own, allow_nan=False, default=_plain_number)))
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"{self.label}: parameters must be finite numbers, text, or lists and dicts of those "
+                f"({error}). A closure can hold anything else."
+            ) from None
+        offered = _Offered.from_mapping(
+            {k: values[k] for k in self._offered if k in values}, self.label or self.name
+        )
+        return self.selection | own | offered.stored()
+
+    def _own(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        apart = [*self.selection, *self._offered]
+        return {key: value for key, value in values.items() if key not in apart}
 
     def build(self, values: Mapping[str, Any]) -> Any:
         """What `solve` is given."""
-        own = {key: value for key, value in values.items() if key not in self.selection}
+        own = self._own(values)
         kind = self.algorithm.params
         if not self._is_typed:
             return FreeParams(own)
@@ -74,11 +141,17 @@ class Method:
 
     @property
     def defaults(self) -> dict[str, Any]:
-        return asdict(self.algorithm.params()) if self.name in algorithm_names() else {}
+        return self.algorithm.params().as_mapping() if self.name in algorithm_names() else {}
 
     @property
     def _is_typed(self) -> bool:
         return self.names is not None and self.name != COMMAND
+
+
+def _plain_number(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    raise TypeError(f"one is a {type(value).__name__}")
 
 
 def method_names() -> list[str]:
@@ -87,6 +160,58 @@ def method_names() -> list[str]:
 
 def find_method(name: str, values: Mapping[str, Any], code: Code | None = None) -> Method:
     """A worker passes the `code` that the driver has read. `file.py:NAME` as a name is short for `python`."""
+    method = _find(name, values, code)
+    start = values.get("start") if "start" in method._offered else None
+    if not names_a_method(start):
+        return method
+    first = _find(str(start), {}, None if method.code else code)
+    if first.version and method.version:
+        raise InputError(
+            f"Your own algorithm can start only from a built-in one, not from {start}."
+        )
+    first.resolve({})
+    return replace(
+        method, start=first, code=method.code or first.code, version=method.version or first.version
+    )
+
+
+def names_a_method(value: object) -> bool:
+    return isinstance(value, str) and value != "null"
+
+
+def as_method(
+    algorithm: Any, values: Mapping[str, Any], label: str | None = None, by_label: bool = False
+) -> tuple[Method, dict[str, Any]]:
+    """From a name, a function or an `Algorithm`; and the values with any such object as a reference."""
+    values, code = dict(values), None
+    if isinstance(algorithm, str):
+        if callable(start := values.get("start")) or isinstance(start, Algorithm):
+            values["start"] = PREFIX + (name := name_of(start))
+            code = live_code(start, name)
+        return find_method(algorithm, values, code), values
+    function = algorithm.solve if isinstance(algorithm, Algorithm) else algorithm
+    if not callable(function):
+        raise InputError(
+            f"An algorithm must be a name, a function or an Algorithm, not {algorithm!r}."
+        )
+    # Closures of one function share its name, so only their labels tell them apart.
+    is_plain = not by_label and getattr(function, "__qualname__", "<").isidentifier()
+    name = re.sub(r"[:/]", "_", name_of(algorithm) if is_plain or not label else label)
+    method = find_method(PREFIX + name, values, live_code(algorithm, name))
+    return replace(method, label=name), values
+
+
+def name_of(algorithm: Any) -> str:
+    function = algorithm.solve if isinstance(algorithm, Algorithm) else algorithm
+    function = getattr(function, "func", function)
+    return (
+        function
+        if isinstance(function, str)
+        else getattr(function, "__name__", type(function).__name__)
+    )
+
+
+def _find(name: str, values: Mapping[str, Any], code: Code | None) -> Method:
     if name in algorithm_names():
         algorithm = get_algorithm(name)
         if algorithm.extra and importlib.util.find_spec(algorithm.extra[1]) is None:
@@ -101,6 +226,10 @@ def find_method(name: str, values: Mapping[str, Any], code: Code | None = None) 
         function = values.get("function") if name == PYTHON else name
         if not isinstance(function, str):
             raise InputError("algorithm=python needs algorithm.function=FILE.py:NAME.")
+        if function.startswith(PREFIX) and code is None:
+            raise InputError(
+                f"'{function}' was an object of a Python program, and only that can run it."
+            )
         method = _function(function, code or find_code(function))
         return replace(method, selection={"function": function}, label=Path(function).name)
     registered = entry_points("algorithms")
@@ -144,7 +273,9 @@ def _command(values: Mapping[str, Any], code: Code | None) -> Method:
     arguments = program.parse_command(values.get("command"))
     code, version = (code, None) if code else program.read_program(arguments)
     algorithm = Algorithm(
-        solve=program.run_program, objection=lambda i: program.objection(arguments, i)
+        solve=program.run_program,
+        objection=lambda i: program.objection(arguments, i),
+        uses_a_model=program.uses_a_model(arguments),
     )
     names = sorted(program.placeholders(arguments) - set(program.PLACEHOLDERS))
     return Method(

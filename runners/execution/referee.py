@@ -1,6 +1,8 @@
 """The referee: turns an algorithm's claims into checked bounds."""
 
 import math
+import traceback
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,6 +44,8 @@ class Referee:
         self._infeasible = False
         self.fault = ""
         """Why the run is invalid, if it is."""
+        self.breakdown = ""
+        """The traceback, if the fault is not the algorithm's but that of the family's `evaluate`."""
 
     def judge(self, kind: str, time: float, claim: Any) -> bool:
         """Take a `solution`, `bound`, `value` or `infeasible`; say whether to stop the run."""
@@ -110,9 +114,18 @@ class Referee:
 
     def _judge_solution(self, time: float, solution: Any) -> None:
         try:
-            value = self._instance.evaluate(solution)
+            value = _as_value(self._instance.evaluate(solution), self._objective)
         except InvalidSolutionError as error:
             self._reject(f"Infeasible solution: {error}.")
+            return
+        except (Exception, SystemExit) as error:
+            self._reject(f"The family's evaluate fails with {type(error).__name__}: {error}")
+            self.breakdown = traceback.format_exc()[-2000:]
+            return
+        if solution is None or (
+            np.asarray(solution).dtype.kind in "fc" and not np.isfinite(solution).all()
+        ):
+            self._reject("The solution is not an array of finite numbers.")
             return
         if self.primal is not None and not self._objective.is_better(value, self.primal):
             return
@@ -172,3 +185,15 @@ class Referee:
         self.fault = fault
         self._infeasible = False
         self._dual_trace = []
+
+
+def _as_value(value: Any, objective: Objective) -> float:
+    """What a user's `evaluate` returns, as Python's own number."""
+    if isinstance(value, Integral):
+        return int(value)
+    if not isinstance(value, Real) or not math.isfinite(value):
+        raise ValueError(f"it must return a finite number, not {value!r}")
+    if objective.integral and value != int(float(value)):
+        # Bounds would be rounded up, and prove a wrong optimum.
+        raise ValueError(f"it returns {value}, though its Objective says that all values are whole")
+    return int(float(value)) if objective.integral else float(value)

@@ -8,6 +8,8 @@ from ...problems.family import FamilySource
 from ...problems.reading.paths import uncompressed_name
 from ...problems.reading.text import read_text
 from ...problems.sources import source_of
+from .users.digests import Digest
+from .users.objects import LiveFamily, by_value
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,13 @@ class Shipment:
 
 
 def pack(named: NamedInstance, with_file: bool = False) -> Shipment:
-    # This protocol keeps read-only arrays read-only.
-    pickled = pickle.dumps(named.instance, protocol=5)
-    return Shipment(pickled, source_of(named), _as_file(named) if with_file else None)
+    source = source_of(named)
+    if isinstance(source, LiveFamily):
+        pickled = by_value(named.instance, named.name, Digest(named.instance).modules)
+    else:
+        # This protocol keeps read-only arrays read-only.
+        pickled = pickle.dumps(named.instance, protocol=5)
+    return Shipment(pickled, source, _as_file(named) if with_file else None)
 
 
 def _as_file(named: NamedInstance) -> tuple[str, str]:

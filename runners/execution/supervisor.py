@@ -47,8 +47,8 @@ class Supervisor:
     The built-in algorithms share a worker. Each optional solver, and each user's code, has its own.
     """
 
-    def __init__(self, environment: Mapping[str, str] | None = None) -> None:
-        self.core = CoreClaim()
+    def __init__(self, environment: Mapping[str, str] | None = None, threads: int = 1) -> None:
+        self.core, self._threads = CoreClaim(threads), threads
         self._environment = os.environ if environment is None else environment
         self._workers: dict[str, _Warm] = {}
         self._fails_rehearsal: set[str] = set()
@@ -71,7 +71,10 @@ class Supervisor:
         if spec.algorithm not in algorithm_names():
             return
         # An algorithm picks its kernels by its switches, not by its numbers.
-        switches = {k: v for k, v in spec.params.items() if isinstance(v, str | bool)}
+        params = {k: v for k, v in spec.params.items() if k != "formulation"}
+        if params.get("start") not in (None, *algorithm_names()) and "start_share" in params:
+            del params["start"]
+        switches = {k: v for k, v in params.items() if isinstance(v, str | bool)}
         what = json.dumps([spec.algorithm, spec.problem, switches], sort_keys=True)
         kind = _kind(spec)
         if what in self._warm(kind).rehearsed or what in self._fails_rehearsal:
@@ -80,7 +83,7 @@ class Supervisor:
         sample = generate_instances(family.name, family.rehearsal)[0]
         order = Order(
             spec.algorithm,
-            spec.params,
+            params,
             None,
             pack(sample),
             0,
@@ -117,19 +120,20 @@ class Supervisor:
             spec.seed,
             spec.time_limit,
             spec.memory_limit,
+            threads=spec.threads,
         )
         seen = self._follow(kind, order, referee, GRACE)
         if kind in self._workers and self._is_spoilt(kind, seen, order):
             self._discard(kind)
         if referee.status == "infeasible" and not seen.message:
             seen.message = instance.why_infeasible() or ""
+        seen.environment = describe_environment() | seen.environment
         return Result(
             **{field.name: getattr(spec, field.name) for field in fields(RunSpec)},
             **referee.verdict(),
             **{name: value for name, value in vars(seen).items() if name != "memory_at_start"},
             id=uuid.uuid4().hex,
             key=spec.compute_key(),
-            environment=describe_environment(),
         )
 
     def _is_spoilt(self, kind: str, seen: Observation, order: Order) -> bool:
@@ -151,7 +155,7 @@ class Supervisor:
         warm = (
             self._workers.pop(kind)
             if kind in self._workers
-            else _Warm(new_worker(self._environment))
+            else _Warm(new_worker(self._environment, self._threads))
         )
         self._workers[kind] = warm
         return warm

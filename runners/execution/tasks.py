@@ -1,10 +1,14 @@
 """A run that is still to do."""
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+import traceback
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from ...problems import NamedInstance
-from ..store.records import RunSpec
+from ...problems import InputError, NamedInstance
+from ...problems.sources import source_of
+from ..store.limits import Limits
+from ..store.records import RunSpec, instance_fields
 from .methods import Method
 
 
@@ -26,3 +30,32 @@ class Task(NamedTuple):
     @property
     def spec(self) -> RunSpec:
         return replace(self.cell.template, seed=self.seed)
+
+
+def describe_run(
+    named: NamedInstance, method: Method, params: dict[str, Any], limits: Limits, label: str | None
+) -> RunSpec | str:
+    """The run with seed 0, or why the method does not take the instance."""
+    try:
+        if refusal := method.refusal(named.instance, params):
+            return refusal
+        fields = instance_fields(named)
+    except Exception as error:
+        # A fault of a built-in family is ours, and keeps its traceback.
+        if isinstance(error, InputError) or not (source_of(named) or method.version):
+            raise
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        raise InputError(
+            f"{named.name}: {place.name} fails with {type(error).__name__}: {error} "
+            f"({Path(place.filename).name}, line {place.lineno})"
+        ) from None
+    return RunSpec(
+        **fields,
+        **asdict(limits),
+        algorithm=method.name,
+        label=label,
+        exact=method.exact,
+        params=params,
+        code=method.version_on(named),
+        seed=0,
+    )

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from ..store.records import Ending
 from .clock import Report
 from .cores import CoreClaim
-from .free_params import take_unread
 from .referee import Referee
+from .users.free_params import take_unread
 from .worker import Order
 from .worker_process import WorkerDiedError, WorkerProcess
 
@@ -30,6 +30,7 @@ class Observation:
     unread: list[str] = field(default_factory=list)
     started: float = 0.0
     log: str = ""
+    environment: dict[str, str] = field(default_factory=dict)
     memory_at_start: int = 0
     """Not part of the result."""
 
@@ -67,6 +68,9 @@ class Watch:
         if self._referee.fault:
             self.seen.ending, self.seen.message = "invalid", self._referee.fault
         self.seen.log = self._worker.take_log()
+        if self._referee.breakdown:
+            self.seen.ending = "crashed"
+            self.seen.log += self._referee.breakdown
         return self.seen
 
     def _serve(self) -> None:
@@ -95,8 +99,8 @@ class Watch:
         seen.time, seen.cpu_time, seen.counters = report.time, report.cpu_time, report.counters
         self._on_the_clock = report.kind != "compiling"
         if report.kind == "started":
-            seen.started, self._worker.pid = time.time(), report.claim
-            self._core.pin(report.claim)
+            seen.started, (self._worker.pid, seen.environment) = time.time(), report.claim
+            self._core.pin(self._worker.pid)
         elif report.kind == "compiled":
             seen.compile_time += report.claim
         if report.kind in ("started", "compiled"):

@@ -7,6 +7,7 @@ import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from dataclasses import replace
 from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -19,11 +20,12 @@ from ...problems.instance import Instance, import_ahead
 from ...problems.user_code import Code
 from ..store.locks import locked
 from .clock import ClockedRun, Report
-from .free_params import note_reading
 from .methods import COMMAND, find_method
 from .program import ProgramError, invocation
 from .shipment import Shipment
-from .template import Template
+from .users.free_params import note_reading
+from .users.template import Template
+from .warm_start import solve_after
 
 
 class Order(NamedTuple):
@@ -37,11 +39,15 @@ class Order(NamedTuple):
     time_limit: float
     memory_limit: int | None
     rehearsal: bool = False
+    threads: int = 1
 
     @property
     def has_users_code(self) -> bool:
         """Whether a user's function or family runs in the worker."""
-        return bool(self.shipment.family) or self.algorithm not in (*algorithm_names(), COMMAND)
+        names = [self.algorithm, self.params.get("start") if "start_share" in self.params else None]
+        return bool(self.shipment.family) or any(
+            n not in (*algorithm_names(), COMMAND, None) for n in names
+        )
 
 
 class _BriefRun(ClockedRun):
@@ -108,7 +114,7 @@ def serve(connection: Connection) -> None:
 def _prepare(order: Order, resources: ExitStack) -> tuple[Algorithm, Instance, Any]:
     instance = order.shipment.open()
     method = find_method(order.algorithm, order.params, order.code)
-    params = method.build(order.params)
+    instance, params = method.formulated(instance, order.params), method.build(order.params)
     if method.name == COMMAND and order.code:
         call = invocation(
             order.params, order.code, order.shipment, instance, order.seed, order.time_limit
@@ -118,7 +124,11 @@ def _prepare(order: Order, resources: ExitStack) -> tuple[Algorithm, Instance, A
     if order.has_users_code or method.name in (COMMAND, *SOLVERS):
         import_ahead(instance)
     note_reading(params, Path(os.environ["BOUNDBENCH_RUN_FOLDER"]))
-    return method.algorithm, instance, params
+    algorithm = method.algorithm
+    if method.start:
+        solve = partial(solve_after, method.start, order.params["start_share"], method)
+        algorithm = replace(algorithm, solve=solve)
+    return algorithm, instance, params
 
 
 def _perform(
@@ -126,11 +136,13 @@ def _perform(
 ) -> None:
     line = _Line(connection)
     kind = _BriefRun if order.rehearsal and not algorithm.exact else ClockedRun
+    versions = algorithm.versions()
     run = kind(line.submit, order.seed, order.time_limit, order.memory_limit)
+    run.threads = order.threads
     ending, message = "returned", ""
     try:
         with _compilation_off_the_clock(run):
-            run.send("started", os.getpid())
+            run.send("started", (os.getpid(), versions))
             algorithm.solve(instance, params, run)
     except BaseException as error:
         ending, message = _failure(error)

@@ -25,15 +25,12 @@ if TYPE_CHECKING:
 
 _LOG_BYTES = 4000
 _CENSUS_INTERVAL = 0.1 if CHILDREN_ARE_LISTED else 0.5
-_ONE_THREAD = dict.fromkeys(
-    (
-        "OMP_NUM_THREADS",
-        "OPENBLAS_NUM_THREADS",
-        "MKL_NUM_THREADS",
-        "VECLIB_MAXIMUM_THREADS",
-        "NUMBA_NUM_THREADS",
-    ),
-    "1",
+_THREAD_COUNTS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
 )
 
 
@@ -44,7 +41,7 @@ class WorkerDiedError(Exception):
 class WorkerProcess:
     """A worker under its `guardian`, in a session of their own, so that Ctrl-C misses them."""
 
-    def __init__(self, environment: Mapping[str, str], preload: str = "") -> None:
+    def __init__(self, environment: Mapping[str, str], preload: str = "", threads: int = 1) -> None:
         self._connection, theirs = Pipe()
         self._output, output = os.pipe()
         self.folder = Path(tempfile.mkdtemp(prefix="boundbench-run-"))
@@ -56,7 +53,7 @@ class WorkerProcess:
             pass_fds=[theirs.fileno()],
             env={
                 **environment,
-                **_ONE_THREAD,
+                **dict.fromkeys(_THREAD_COUNTS, str(threads)),
                 "PYTHONUNBUFFERED": "1",
                 "PYTHONHASHSEED": "0",
                 "BOUNDBENCH_RUN_FOLDER": str(self.folder),
@@ -206,5 +203,5 @@ def start_early(algorithm: str) -> None:
     _early.append(WorkerProcess(os.environ, algorithm))
 
 
-def new_worker(environment: Mapping[str, str]) -> WorkerProcess:
-    return _early.pop() if _early else WorkerProcess(environment)
+def new_worker(environment: Mapping[str, str], threads: int) -> WorkerProcess:
+    return _early.pop() if _early and threads == 1 else WorkerProcess(environment, threads=threads)

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
 
 from ...problems import InputError
 from ...problems.errors import unknown_name
-from ..execution.methods import Method, find_method
+from ..execution.methods import Method, find_method, method_names
 from ..store.limits import Limits, parse_limits
-from .jobs import Job, Setup, parse_seeds
+from .jobs import Job, Setup, parse_seeds, sweep_lists
 from .selection import Config, InstanceStore, Selection, as_list, reading_options
 
 _JOB_KEYS = (
@@ -20,6 +19,9 @@ _JOB_KEYS = (
     "via_model",
     *Limits.parameter_names(),
 )
+_FOR_SOLVERS = ("formulation", "start", "start_share", "options", "permute")
+_TUNING_RECORD = ("best_params", "best_value")
+"""What `tuned.yaml` has beside the algorithm's setting."""
 _SETUP_KEYS = ("study", "workers", "redo_older", "report", "score", "ray", "mlflow")
 
 
@@ -55,47 +57,76 @@ def parse_jobs(
 
 def _without_instances(configs: Sequence[Config], notices: list[str]) -> list[list[Job]]:
     """A parameter goes to those algorithms of the sweep that have it. At least one must."""
-    choices = [_algorithm_choice(config) for config in configs]
+    choices = [algorithm_choice(config) for config in configs]
     found: dict[str, Method] = {}
     methods = []
     for name, _, values in choices:
         which = repr([name, values.get("function"), values.get("command")])
-        methods.append(found.get(which) or found.setdefault(which, find_method(name, values)))
-    takes_any = any(method.names is None for method in methods)
-    anywhere = {key for method in methods for key in [*(method.names or ()), *method.selection]}
-    jobs = []
-    for config, method, (_, label, values) in zip(configs, methods, choices, strict=True):
-        label, own = label or method.label, {}
-        for key, value in values.items():
-            selects_another = key in anywhere and key in ("function", "command")
-            if key in method.selection:
-                continue
-            if key in (method.names or ()) or (method.names is None and not selects_another):
-                own[key] = value
-            elif key not in anywhere and not takes_any:
-                owners = dict.fromkeys(each.label or each.name for each in methods)
-                raise unknown_name(f"{' or '.join(owners)} parameter", key, anywhere)
-            elif not selects_another:
-                notices.append(
-                    f"{label or method.name} has no parameter '{key}', and runs without it."
-                )
-        # A list sweeps a parameter within one config, without crossing it with the other configs.
-        options = [
-            value if isinstance(value, list) and value else [value] for value in own.values()
-        ]
-        settings = [dict(zip(own, chosen, strict=True)) for chosen in product(*options)]
-        jobs.append([_parse_job(config, method, label, method.resolve(each)) for each in settings])
+        methods.append(
+            found.get(which) or found.setdefault(which, find_method(name, _selection(values)))
+        )
+    jobs: list[list[Job]] = []
+    for config, method, (name, label, values) in zip(configs, methods, choices, strict=True):
+        label = label or method.label
+        own = _own_values(method, label, values, list(found.values()), notices)
+        jobs.append([])
+        for setting in sweep_lists(method, own):
+            chosen = (
+                find_method(name, method.selection | setting, method.code)
+                if "start" in setting
+                else method
+            )
+            jobs[-1].append(_parse_job(config, chosen, label, chosen.resolve(setting)))
     return jobs
 
 
-def _algorithm_choice(config: Config) -> tuple[str, str | None, Config]:
+def _selection(values: Config) -> Config:
+    return {key: values[key] for key in ("function", "command") if key in values}
+
+
+def _own_values(
+    method: Method, label: str | None, values: Config, methods: list[Method], notices: list[str]
+) -> Config:
+    """Those of the values that go to this one of the sweep's methods."""
+    users = [each for each in methods if each.names is None or "start" in each.names]
+    # `start` may as well be a parameter of a user's function.
+    start = str(values.get("start"))
+    foreign_start = (
+        values.get("start") is not None
+        and start not in method_names()
+        and not {":", "/"} & set(start)
+    )
+    anywhere = {key for each in methods for key in [*each.known_keys, *each.selection]}
+    own = {}
+    for key, value in values.items():
+        if key in method.selection or (key in ("function", "command") and key in anywhere):
+            continue
+        if method.names is None:
+            # A function that declares nothing gets everything, but what is plainly for a solver.
+            source = b"".join(method.code.files.values()) if method.code else key.encode()
+            takes = key not in _FOR_SOLVERS or key not in anywhere or key.encode() in source
+        else:
+            takes = method.takes(key) and not (
+                key == "start" and foreign_start and users and method not in users
+            )
+        if takes:
+            own[key] = value
+        elif key in anywhere or any(each.names is None for each in methods):
+            notices.append(f"{label or method.name} has no parameter '{key}', and runs without it.")
+        else:
+            owners = dict.fromkeys(each.label or each.name for each in methods)
+            raise unknown_name(f"{' or '.join(owners)} parameter", key, anywhere)
+    return own
+
+
+def algorithm_choice(config: Config) -> tuple[str, str | None, Config]:
     values = config.get("algorithm")
     if not isinstance(values, dict) or "name" not in values:
         raise InputError(
             "Choose an algorithm (algorithm=highs) or an experiment (experiment=quickstart). "
             "A config of your own needs a 'name'. 'boundbench list' shows them all."
         )
-    values = dict(values)
+    values = {key: value for key, value in values.items() if key not in _TUNING_RECORD}
     label = values.pop("label", None)
     return str(values.pop("name")), None if label is None else str(label), values
 

@@ -1,6 +1,8 @@
 """What a study is asked to do, whether by a config or by a program."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -50,8 +52,19 @@ class Job:
 
 
 def parse_seeds(seeds: object) -> list[int]:
-    if isinstance(seeds, list) and seeds:
+    if isinstance(seeds, list | tuple | range) and seeds:
         return [check_seed(seed) for seed in seeds]
     if type(seeds) is int and 1 <= seeds <= _MOST_SEEDS:
         return list(range(seeds))
     raise InputError(f"seeds must be a count from 1 to {_MOST_SEEDS:,} or a list, not '{seeds}'.")
+
+
+def sweep_lists(method: Method, values: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """A setting for each choice from the values that are lists. A solver's options get flat keys."""
+    flat = {k: v for k, v in values.items() if k not in method.selection}
+    while method.takes_options and (
+        nested := [k for k, v in flat.items() if k.startswith("options") and isinstance(v, dict)]
+    ):
+        flat |= {f"{nested[0]}.{name}": value for name, value in flat.pop(nested[0]).items()}
+    choices = [value if isinstance(value, list) and value else [value] for value in flat.values()]
+    return [dict(zip(flat, chosen, strict=True)) for chosen in product(*choices)]

@@ -10,8 +10,15 @@ from omegaconf.errors import OmegaConfBaseException
 from ...problems import InputError
 from ...problems.errors import unknown_name
 
-_PATH_KEYS = ("files", "study", "mlflow.uri", "problem", "algorithm.function", "algorithm.command")
-_GROUPS = ("algorithm", "experiment", "instances")
+_PATH_KEYS = (
+    "files",
+    "study",
+    "mlflow.uri",
+    "problem",
+    "algorithm.function",
+    "algorithm.command",
+)
+GROUPS = ("algorithm", "experiment", "instances")
 
 
 def prepare_override(override: str, readers: Container[str]) -> str:
@@ -22,12 +29,18 @@ def prepare_override(override: str, readers: Container[str]) -> str:
             f"'{override}' is not of the form KEY=VALUE. If it is part of a glob, quote that: "
             "'files=data/c*'."
         )
-    if key in _PATH_KEYS:
-        return f"{open_parameter(key, readers)}={_quote_paths(value)}"
-    return open_parameter(key, readers) + equals + value
+    if key.lstrip("+").startswith("algorithm.options."):
+        # SCIP's names have slashes, which Hydra's keys cannot.
+        key = key.replace("/", ".")
+    if key in GROUPS and re.fullmatch(r"\[.+\]", value):
+        # Hydra would merge these configs, and so run only the last.
+        return f"{key}={value[1:-1]}"
+    if key in _PATH_KEYS or (key == "algorithm.start" and ".py:" in value):
+        return f"{_open_parameter(key, readers)}={_quote_paths(value)}"
+    return _open_parameter(key, readers) + equals + value
 
 
-def open_parameter(key: str, readers: Container[str]) -> str:
+def _open_parameter(key: str, readers: Container[str]) -> str:
     """Let an algorithm's parameter, or an option of the `readers`, be set although no YAML file has it."""
     name = key.lstrip("+")
     return f"++{name}" if name.startswith("algorithm.") or name in readers else key
@@ -49,7 +62,7 @@ def explain(
         if group in options:
             return unknown_name(group, name, options[group])
     if match := re.match(r"Could not override '([^']+)'", text):
-        return unknown_name("key", match[1], [*keys, *_GROUPS])
+        return unknown_name("key", match[1], [*keys, *GROUPS])
     lines = [line.strip() for line in text.splitlines() if line.strip()]
     return InputError(" ".join(line for line in lines if not line.startswith("See http")))
 
@@ -66,9 +79,8 @@ def _quote_paths(value: str) -> str:
         return f"[{_quote_paths(value[1:-1])}]"
     if re.fullmatch(r"(choice|shuffle|sort)\(.*\)", value):
         return value
-    return ",".join(
-        _quote(part.strip().replace("\\,", ",")) for part in re.split(r"(?<!\\),", value)
-    )
+    parts = [part.strip().replace("\\,", ",") for part in re.split(r"(?<!\\),", value)]
+    return ",".join(part if part == "null" else _quote(part) for part in parts)
 
 
 def _quote(text: str) -> str:

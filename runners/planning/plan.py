@@ -2,16 +2,17 @@
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from importlib import metadata
 
 from packaging.version import Version
 
 from ...problems import InputError, family_names
+from ...problems.formulations import formulation_names
 from ...problems.sources import source_of
-from ..execution.tasks import Cell, Task
-from ..store.records import Result, RunSpec, instance_fields
+from ..execution.tasks import Cell, Task, describe_run
+from ..store.records import Result, RunSpec
 from .jobs import Job
 
 
@@ -28,10 +29,12 @@ class Plan:
         """One run of each cell that has some to do."""
         return list({id(task.cell): task.cell.template for task in self.todo.values()}.values())
 
-    def worst_case(self, workers: int) -> float:
-        """Seconds on the runs' clocks if every run takes its whole limit."""
-        limits = [task.cell.template.time_limit for task in self.todo.values()]
-        return max(sum(limits) / workers, max(limits)) if limits else 0.0
+    def worst_case(self, workers: Callable[[int], int]) -> float:
+        """Seconds on the runs' clocks if each takes its whole limit, given the workers by threads."""
+        limits = defaultdict(list)
+        for task in self.todo.values():
+            limits[task.cell.template.threads].append(task.cell.template.time_limit)
+        return sum(max(sum(own) / workers(threads), *own) for threads, own in limits.items())
 
 
 def expand(jobs: Sequence[Job], notices: list[str]) -> tuple[dict[str, Task], list[list[str]]]:
@@ -81,20 +84,21 @@ def _cells(job: Job, notices: list[str]) -> Iterable[Cell]:
     # In a study of several families, it goes without saying that an algorithm keeps to its own.
     fitting = [named for named in selected if method.algorithm.fits(named.instance.problem)]
     for named in fitting or selected:
-        if refusal := method.algorithm.refusal(named.instance):
-            notices.append(f"Skipping {job.label or method.name}: {refusal}.")
-            continue
-        template = RunSpec(
-            **instance_fields(named),
-            **asdict(job.limits),
-            algorithm=method.name,
-            label=job.label,
-            exact=method.exact,
-            params=job.params,
-            code=method.version_on(named),
-            seed=0,
-        )
-        yield Cell(template, named, method)
+        params = job.params
+        if (
+            "formulation" in params
+            and method.algorithm.uses_a_model
+            and not formulation_names(named.instance)
+        ):
+            notices.append(
+                f"{named.instance.problem} has a single model, and runs without a formulation."
+            )
+            params = {key: value for key, value in params.items() if key != "formulation"}
+        spec = describe_run(named, method, params, job.limits, job.label)
+        if isinstance(spec, str):
+            notices.append(f"Skipping {job.label or method.name}: {spec}.")
+        else:
+            yield Cell(spec, named, method)
 
 
 def make_plan(
@@ -165,7 +169,8 @@ def _renamed(
     def way(spec: RunSpec) -> str:
         params = json.dumps(spec.params, sort_keys=True)
         return (
-            f"{spec.problem} {spec.family} {spec.algorithm} {params} {spec.code} {spec.time_limit}"
+            f"{spec.problem} {spec.family} {spec.algorithm} {params} {spec.code} "
+            f"{spec.time_limit} {spec.threads}"
         )
 
     labels = {way(cell.template): cell.template.label for cell in reversed(cells)}

@@ -1,5 +1,6 @@
 """Composing and sweeping a study's configs with Hydra."""
 
+import re
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -17,7 +18,7 @@ from hydra.errors import HydraException
 from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
-from yaml import YAMLError
+from yaml import YAMLError, safe_load
 
 from hydra_plugins.boundbench_launcher import BatchLauncher
 
@@ -25,7 +26,8 @@ from ...problems import InputError
 from ...problems.reading.paths import suggest_path
 from ...problems.reading.text import read_text
 from ...problems.user_code import entry_points
-from .overrides import explain, open_parameter, prepare_override
+from .algorithm_choice import spell_out
+from .overrides import GROUPS, explain, prepare_override
 from .selection import Config, reading_options
 
 BatchFunction = Callable[[list[Config]], list[float]]
@@ -34,20 +36,27 @@ BatchFunction = Callable[[list[Config]], list[float]]
 
 def sweep(
     overrides: Sequence[str], multirun: bool, config_dir: Path | None, run_batch: BatchFunction
-) -> str | None:
+) -> Config | None:
     """Have Hydra's sweeper hand all its jobs to `run_batch`. A single run is a sweep of one.
 
-    Returns what a tuning sweeper has found, as YAML.
+    Returns what a tuning sweeper has found: its `best_params` and `best_value`.
     """
-    with _config_loader(config_dir) as loader, tempfile.TemporaryDirectory() as scratch:
+    with _config_loader(config_dir) as (loader, extra), tempfile.TemporaryDirectory() as scratch:
         readers = _reading_options(overrides)
+
+        def prepare(override: str) -> str:
+            key, _, value = override.partition("=")
+            if key == "algorithm":
+                known = _options(loader)["algorithm"] if re.search(r"[*]|\.yaml", value) else []
+                return f"algorithm={spell_out(value, known, extra)}"
+            return prepare_override(override, readers)
+
         try:
-            prepared = [prepare_override(override, readers) for override in overrides]
+            prepared = [prepare(override) for override in overrides]
             config = loader.load_configuration("config", prepared, RunMode.MULTIRUN)
             arguments = cast(list[str], OmegaConf.to_container(config.hydra.overrides.task))
-            if not multirun and config.hydra.mode != RunMode.MULTIRUN:
-                _refuse_sweeps(arguments)
-            _adapt(config, scratch, readers)
+            _check_sweeps(arguments, multirun or config.hydra.mode == RunMode.MULTIRUN)
+            _adapt(config, scratch, prepare)
             # Hydra's own scan for plugins misses those of an editable install.
             Plugins.instance().register(BatchLauncher)
             context = HydraContext(config_loader=loader, callbacks=Callbacks(config))
@@ -58,21 +67,48 @@ def sweep(
             vars(sweeper)["validate_batch_is_legal"] = lambda _: None
             sweeper.sweep(arguments)
             tuned = Path(scratch, "optimization_results.yaml")
-            return tuned.read_text(encoding="utf-8").replace("++", "") if tuned.exists() else None
+            return (
+                safe_load(tuned.read_text(encoding="utf-8").replace("++", ""))
+                if tuned.exists()
+                else None
+            )
         except (HydraException, OmegaConfBaseException) as error:
             raise explain(error, [*_keys(loader), *readers], _options(loader)) from None
         except (YAMLError, UnicodeError) as error:
             raise InputError(f"A config file is not valid YAML: {error}") from None
 
 
+def algorithm_config(name: str, config_dir: Path | None) -> Config:
+    """What `algorithm=NAME` stands for."""
+    configs: list[Config] = []
+
+    def collect(batch: list[Config]) -> list[float]:
+        configs.extend(batch)
+        return [0.0] * len(batch)
+
+    sweep([f"algorithm={name}"], True, config_dir, collect)
+    if len(configs) > 1:
+        raise InputError(f"'{name}' is several algorithms. 'boundbench run -m' compares them.")
+    return dict(configs[0]["algorithm"] or {})
+
+
 def config_options(config_dir: Path | None = None) -> dict[str, list[str]]:
     """The options of the groups `algorithm`, `experiment` and `instances`."""
-    with _config_loader(config_dir) as loader:
+    with _config_loader(config_dir) as (loader, _):
         return _options(loader)
 
 
+def config_text(group: str, name: str, config_dir: Path | None) -> str:
+    """An option's YAML file. One that a package registers has none."""
+    for folder in filter(None, [config_dir, Path(__file__).parents[2] / "conf"]):
+        if (path := folder / group / f"{name}.yaml").is_file():
+            return read_text(path)
+    return f"name: {name}"
+
+
 @contextmanager
-def _config_loader(config_dir: Path | None) -> Iterator[Any]:
+def _config_loader(config_dir: Path | None) -> Iterator[tuple[Any, Path]]:
+    """The loader, and a scratch folder in which it finds configs too."""
     if config_dir is not None and not config_dir.is_dir():
         raise InputError(f"There is no config folder '{config_dir}'.{suggest_path(config_dir)}")
     for name in entry_points("algorithms"):
@@ -90,9 +126,9 @@ def _config_loader(config_dir: Path | None) -> Iterator[Any]:
                 # In front, so that a user's file wins over a shipped one of the same name.
                 loader.get_search_path().prepend("user", f"file://{config_dir.absolute()}")
                 _recode(config_dir, Path(recoded))
-                loader.get_search_path().prepend("user", f"file://{recoded}")
-                loader.repository.initialize_sources(loader.get_search_path())  # type: ignore[attr-defined]
-            yield loader
+            loader.get_search_path().prepend("user", f"file://{recoded}")
+            loader.repository.initialize_sources(loader.get_search_path())  # type: ignore[attr-defined]
+            yield loader, Path(recoded)
     finally:
         GlobalHydra.instance().hydra = outer
 
@@ -115,22 +151,29 @@ def _reading_options(overrides: Sequence[str]) -> set[str]:
     return reading_options()
 
 
-def _refuse_sweeps(arguments: list[str]) -> None:
+def _check_sweeps(arguments: list[str], allowed: bool) -> None:
     for override in OverridesParser.create().parse_overrides(arguments):
-        if override.is_sweep_override():
+        key = override.key_or_group
+        if override.is_sweep_override() and not allowed:
+            as_list = "" if key in GROUPS else ", or write a list as [a,b]"
+            raise InputError(f"'{key}' has several values. Add -m to sweep over them{as_list}.")
+        if (
+            override.is_discrete_sweep()
+            and next(iter(override.sweep_string_iterator()), None) is None
+        ):
             raise InputError(
-                f"'{override.key_or_group}' has several values. Add -m to sweep over them, "
-                "or write a list as [a,b]."
+                f"'{(override.input_line or key).lstrip('+')}' sweeps over no value at all."
             )
 
 
-def _adapt(config: DictConfig, scratch: str, readers: set[str]) -> None:
+def _adapt(config: DictConfig, scratch: str, prepare: Callable[[str], str]) -> None:
     """Send Hydra's own output away (the journal has it all), and open the swept parameters."""
     OmegaConf.set_readonly(config.hydra, False)
     with open_dict(config):
         config.hydra.sweep.dir = scratch
         if params := config.hydra.sweeper.get("params"):
-            config.hydra.sweeper.params = {open_parameter(k, readers): v for k, v in params.items()}
+            swept = [prepare(f"{key}={value}") for key, value in params.items()]
+            config.hydra.sweeper.params = dict(each.split("=", 1) for each in swept)
 
 
 def _keys(loader: Any) -> list[str]:
@@ -145,6 +188,6 @@ def _options(loader: Any) -> dict[str, list[str]]:
         nested = [
             f"{f}/{name}" for f in folders if f != "__pycache__" for name in below(f"{group}/{f}")
         ]
-        return [*loader.get_group_options(group), *nested]
+        return [name for name in [*loader.get_group_options(group), *nested] if name[0] != "_"]
 
     return {group: below(group) for group in ("algorithm", "experiment", "instances")}

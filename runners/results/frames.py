@@ -20,7 +20,17 @@ _COLUMNS = (
     *("primal", "dual", "gap", "time", "cpu_time", "time_to_best", "variant", "unverified"),
     *("time_limit", "memory_limit", "target", "peak_memory", "reference", "reference_status"),
     *("exact", "integral", "fingerprint", "origin", "message", "id"),
-    *("label", "started", "code", "family", "unread", "checked", "traced", "value_known"),
+    *(
+        "threads",
+        "label",
+        "started",
+        "code",
+        "family",
+        "unread",
+        "checked",
+        "traced",
+        "value_known",
+    ),
     *("reference_error", "best_elsewhere"),
 )
 _NUMBERS = (

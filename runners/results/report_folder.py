@@ -49,7 +49,9 @@ def write_folder(
     used = {result.launch for result in gathered.results}
     launches = {
         report.Launch(
-            command=shlex.join(["boundbench", "run", *launch["arguments"]]),
+            command=shlex.join(["boundbench", "run", *launch["arguments"]])
+            if launch["arguments"]
+            else f"benchmark(...), in {launch['configs'][0].get('program')}",
             commit=launch["commit"],
             config=yaml.safe_dump(launch["configs"], allow_unicode=True, sort_keys=False),
         ): None

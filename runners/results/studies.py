@@ -1,10 +1,13 @@
 """A stored study, read as a whole."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from ...problems import InputError
+from ...problems.errors import unknown_name
 from ..store.journal import Entry, JournalReader, to_result
 from ..store.records import Result
 from .audit import audit
@@ -12,6 +15,9 @@ from .variants import Versions, by_version
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
+
+    from ...analysis import Comparison
 
 Kept = Literal["newest", "all"]
 
@@ -38,6 +44,44 @@ class Runs:
         from .frames import traces_frame
 
         return traces_frame(self.results)
+
+    def comparison(self, problem: str | None = None) -> "Comparison":
+        """The report's sentences, tables and charts on one family. With one, it need not be named."""
+        comparisons = self._comparisons
+        if problem is None and len(comparisons) != 1:
+            raise InputError(f"Name the problem: one of {', '.join(comparisons) or 'none'}.")
+        if problem is not None and problem not in comparisons:
+            raise unknown_name("problem", problem, comparisons)
+        return comparisons[problem or next(iter(comparisons))]
+
+    def summary(self, problem: str | None = None) -> "pd.DataFrame":
+        """One row per variant, as `analysis.summarise` describes it."""
+        table = self.comparison(problem).tables["summary"].set_index("variant")
+        return table.loc[:, ~table.columns.str.endswith(("_low", "_high", "_interval"))]
+
+    def figure(self, name: str, problem: str | None = None) -> "Figure":
+        """One of the comparison's charts, such as `gap_over_time` or `bounds/INSTANCE`, in matplotlib."""
+        charts = self.comparison(problem).charts
+        if name not in charts:
+            raise unknown_name("figure", name, charts)
+        return charts[name].figure()
+
+    @cached_property
+    def _comparisons(self) -> "dict[str, Comparison]":
+        from ...analysis import compare
+
+        return compare(self.runs(), self.traces()) if self.results else {}
+
+    def _repr_html_(self) -> str:
+        """For a notebook."""
+        parts = [
+            f"<h4>{escape(name)}</h4>{own._repr_html_()}" for name, own in self._comparisons.items()
+        ]
+        return "".join(parts) or "<p>There is no finished run.</p>"
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        """For IPython, which would otherwise spell out every result."""
+        printer.text("\n".join(line for own in self._comparisons.values() for line in own.verdicts))
 
     def _judged(self, versions: Kept) -> tuple[Self, list[str]]:
         """With older code set apart and all bounds audited; and notes that say what was left out."""

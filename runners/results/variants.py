@@ -83,18 +83,25 @@ def variant_names(results: Sequence[Result]) -> list[str]:
 
 
 def _method(result: Result) -> tuple[str, str]:
-    return result.algorithm, str(result.params.get("function") or result.params.get("command"))
+    named = result.params.get("function") or result.params.get("command")
+    return result.algorithm, str(named or _users_start(result))
+
+
+def _users_start(result: Result) -> str | None:
+    start = result.params.get("start") if "start_share" in result.params else None
+    return None if start in algorithm_names() else start
 
 
 def _own_label(result: Result) -> str | None:
     """Unless it is the one that a function or a program has by default."""
     named = result.params.get("command") or [result.params.get("function")]
-    return None if result.label in [Path(str(word)).name for word in named] else result.label
+    usual = [Path(str(word).removeprefix("object:")).name for word in named]
+    return None if result.label in usual else result.label
 
 
 def _codes(result: Result) -> tuple[str | None, str | None]:
     """The fingerprints of the user's algorithm and of the user's family, from `Result.code`."""
-    if not result.code or result.algorithm in algorithm_names():
+    if not result.code or (result.algorithm in algorithm_names() and not _users_start(result)):
         return None, result.code
     own, _, family = result.code.partition(" ")
     return own, family or None
@@ -103,6 +110,7 @@ def _codes(result: Result) -> tuple[str | None, str | None]:
 def _circumstances(result: Result) -> dict[str, Any]:
     own, family = _codes(result)
     return {
+        "threads": result.threads,
         "family": result.family,
         "code": own and own[:8],
         "family_code": family and family[:8],

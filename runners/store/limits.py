@@ -16,10 +16,11 @@ class Limits(Parameters):
     time_limit: float = parameter(10.0, "seconds", minimum=0.001, maximum=10**8)
     memory_limit: int | None = parameter(None, "bytes")
     target: float | None = parameter(None, "stop at a solution this good")
+    threads: int = parameter(1, "cores for each run", minimum=1, maximum=4096)
 
 
-def parse_limits(time_limit: Any, memory_limit: Any, target: Any) -> Limits:
-    return Limits(time_limit, _parse_memory(memory_limit), target)
+def parse_limits(time_limit: Any, memory_limit: Any, target: Any, threads: Any = 1) -> Limits:
+    return Limits(time_limit, _parse_memory(memory_limit), target, threads)
 
 
 def check_seed(seed: Any) -> int:

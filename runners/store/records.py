@@ -48,6 +48,7 @@ class RunSpec:
     time_limit: float
     memory_limit: int | None = None
     target: float | None = None
+    threads: int = 1
 
     @property
     def objective(self) -> Objective:
@@ -64,7 +65,8 @@ class RunSpec:
         ]
         limits = [self.time_limit, self.memory_limit, self.target]
         # What came after the first format counts only where it is used, so that old keys hold.
-        later = [{"family": self.family}] if self.family else []
+        later: list[object] = [{"family": self.family}] if self.family else []
+        later += [{"threads": self.threads}] if self.threads > 1 else []
         return hashlib.sha256(_KEY_ENCODER.encode(what + limits + later).encode()).hexdigest()[:24]
 
     @property

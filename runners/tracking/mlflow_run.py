@@ -58,6 +58,7 @@ def to_mlflow(result: Result, study_id: str, launch: Entry | None) -> MlflowRun:
 
     names = ("problem", "instance", "algorithm", "label", "seed", "sense", "time_limit")
     params = {name: getattr(result, name) for name in (*names, "memory_limit", "target")}
+    params |= {"threads": result.threads if result.threads > 1 else None, "family": result.family}
     params |= {f"algorithm.{_plain(name)}": value for name, value in result.params.items()}
     tags = {
         "mlflow.runName": result.title[:250],

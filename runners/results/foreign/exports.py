@@ -47,6 +47,7 @@ def restored(columns: NamedColumns, stated: Stated, claim: Claim) -> Claim:
         # The variant's name is the label and then some settings.
         label=cells.get("label", "").lstrip("'") or re.split(r" \w+=", claim.algorithm)[0],
         params=params,
+        threads=int(cells["threads"]) if cells.get("threads", "").isdecimal() else 1,
         code=cells.get("code") or None,
         family=cells.get("family") or None,
         unread=cells.get("unread", "").split(),

@@ -86,7 +86,12 @@ def test_a_flag_has_the_default_of_its_function(arguments, function):
 
 
 def test_list_names_formats_algorithms_parameters_and_experiments():
-    listed = command("list").stdout
+    brief = command("list").stdout
+    assert "gap/tabu" in brief
+    assert len(brief.splitlines()) <= 48
+    assert "alpha=" in command("list", "gap/grasp").stdout
+    assert "Did you mean 'gap/grasp'" in command("list", "gap/grsp").stderr
+    listed = command("list", "all").stdout
     assert all(word in listed for word in ("yagiura", "gap/tabu", "alpha=", "quickstart"))
 
 
@@ -108,3 +113,20 @@ def test_a_command_imports_only_what_it_needs(folder, arguments, unwanted):
     imported = {line.split("|")[-1].strip() for line in finished.stderr.splitlines()}
     assert "argparse" in imported
     assert not imported & unwanted
+
+
+def test_solve_takes_a_list_a_config_and_shows_the_runs_output(folder):
+    (folder / "conf/algorithm").mkdir(parents=True)
+    (folder / "conf/algorithm/mine.yaml").write_text(
+        "name: command\ncommand: [echo, solution, '0', '1', '0']"
+    )
+    solve = ("solve", "two.txt#2", "--problem", "gap", "--algorithm")
+    assert "primal       9" in command(*solve, "mine", "--config-dir", "conf", cwd=folder).stdout
+    listed = command(
+        *solve,
+        "command",
+        "--set",
+        "command=[sh,-c,'echo a, {seed}; echo solution 0 1 0']",
+        cwd=folder,
+    )
+    assert ("primal       9" in listed.stdout, listed.stderr) == (True, "a, 0\n")

@@ -58,7 +58,7 @@ def test_the_worker_stays_warm_and_pinned(supervisor):
     first, second = _run(supervisor, "none"), _run(supervisor, "none")
     assert first.counters["parent"] == second.counters["parent"]
     assert first.counters["pid"] != second.counters["pid"]
-    assert first.counters["cpus"] == 1 or supervisor.core.cpu is None
+    assert first.counters["cpus"] == 1 or not supervisor.core.cpus
     assert first.peak_memory > 10**7
 
 

@@ -7,7 +7,7 @@ import pickle
 import pytest
 
 from boundbench.problems import family_names, generate_instances
-from boundbench.runners.execution.free_params import FreeParams, note_reading, take_unread
+from boundbench.runners.execution.users.free_params import FreeParams, note_reading, take_unread
 from boundbench.runners.single import solve_with
 
 

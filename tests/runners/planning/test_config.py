@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from collections import Counter
 from dataclasses import replace
 
 import pytest
@@ -66,6 +67,10 @@ def _specs(*overrides, config_dir=None):
         ("data/other", "KEY=VALUE"),
         ("target=${nothing}", "nothing"),
         ("target=(", "("),
+        ("algorithm=[highs,scip]", "Add -m"),
+        ("algorithm=glob(none/*)", "names no algorithm"),
+        ("algorithm=mine.py", "algorithm=mine.py:FUNCTION"),
+        ("threads=4096", "more than this machine's"),
     ],
 )
 def test_a_mistake_fails_before_anything_is_made(override, message, tmp_path):
@@ -188,3 +193,50 @@ def test_planning_needs_no_hydra():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "boundbench.runners.planning.plan" in loaded
     assert not {"hydra", "omegaconf", "ray", "mlflow"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    ("value", "names"),
+    [
+        ("[highs,gap/tabu]", {"highs", "gap/tabu"}),
+        (
+            "glob(gap/*,exclude=[*search*,*posta*]),highs",
+            {"gap/grasp", "gap/nauss", "gap/tabu", "highs"},
+        ),
+        ("données/my file.py:solve,highs", {"my file.py:solve", "highs"}),
+        ("données/tuned.yaml", {"best"}),
+    ],
+)
+def test_ways_to_name_algorithms(tmp_path, value, names):
+    (tmp_path / "données").mkdir()
+    (tmp_path / "données/my file.py").write_text("def solve(instance, params, run): pass")
+    (tmp_path / "données/tuned.yaml").write_text("name: highs\nlabel: best\nbest_value: 3")
+    assert {spec.label or spec.algorithm for spec in _specs(*FILES, f"algorithm={value}")} == names
+
+
+def test_an_empty_sweep_is_an_error():
+    with pytest.raises(InputError, match="sweeps over no value"):
+        _grid(*FILES, "algorithm=highs", "time_limit=range(3,3)")
+
+
+def test_the_time_in_a_studys_name_is_read_once():
+    configs = []
+    keys = ["algorithm=highs,scip", "time_limit=1,2", "study=res/${now:%S.%f}"]
+    sweep(keys, True, None, lambda batch: configs.extend(batch) or [0] * len(batch))
+    assert (len(configs), len({config["study"] for config in configs})) == (4, 1)
+
+
+def test_native_options_reach_their_solver_and_are_checked_before_anything_runs():
+    specs = _specs(*FILES, "algorithm=scip", "algorithm.options.limits/gap=0,0.1")
+    assert {spec.params["options.limits.gap"] for spec in specs} == {0, 0.1}
+    with pytest.raises(InputError, match="mip_rel_gap"):
+        _grid(*FILES, "algorithm=highs", "algorithm.options.mip_rel_gp=0.1")
+
+
+def test_what_is_for_the_solver_does_not_double_a_users_function(tmp_path):
+    (tmp_path / "a.py").write_text("def solve(instance, params, run): pass")
+    (tmp_path / "b.py").write_text("def solve(instance, params, run): params.start")
+    specs = _specs(*FILES, "algorithm=a.py:solve,highs", "algorithm.start=null,gap/tabu")
+    assert Counter(spec.algorithm for spec in specs) == {"python": 2, "highs": 4}
+    specs = _specs(*FILES, "algorithm=b.py:solve,highs", "algorithm.start=1,2")
+    assert Counter(spec.algorithm for spec in specs) == {"python": 4, "highs": 2}

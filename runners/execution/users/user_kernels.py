@@ -10,13 +10,14 @@ import inspect
 import pickle
 import sys
 from contextlib import suppress
-from types import CodeType, ModuleType
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from ...algorithms.common.compiled.cache import cache_folder
-from ..store.locks import locked
+from ....algorithms.common.compiled.cache import cache_folder
+from ...store.locks import locked
+from .digests import code_names
 
 
 class UserKernels:
@@ -69,7 +70,7 @@ class UserKernels:
 def _constants(function: Any, seen: set[Any]) -> bytes:
     """A digest of the globals that numba would freeze into a function. Raises if a run may set one."""
     seen.add(function)
-    names, digest = _names(function.__code__), hashlib.sha256()
+    names, digest = code_names(function.__code__), hashlib.sha256()
     values = [function.__globals__[name] for name in names if name in function.__globals__]
     if function.__globals__.get("__name__", "").partition(".")[0] not in ("numba", "boundbench"):
         for node in ast.walk(ast.parse(inspect.getsource(sys.modules[function.__module__]))):
@@ -90,8 +91,3 @@ def _constants(function: Any, seen: set[Any]) -> bytes:
         ):
             digest.update(pickle.dumps(value))
     return digest.digest()
-
-
-def _names(code: CodeType) -> list[str]:
-    inner = [name for each in code.co_consts if isinstance(each, CodeType) for name in _names(each)]
-    return [*code.co_names, *inner]

@@ -12,8 +12,8 @@ from multiprocessing.connection import Connection
 import numpy as np
 import psutil
 
+from ..processes import die_with_parent
 from .pages import claim_pages, resident_pages
-from .processes import die_with_parent
 from .user_kernels import UserKernels
 
 

@@ -1,0 +1,65 @@
+"""Running a study from a program's own objects."""
+
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ..problems import Instance, NamedInstance
+from .console import Display
+from .planning.from_objects import make_jobs, name_instances
+from .planning.jobs import Setup, parse_seeds
+from .results.studies import Study
+from .session import Session
+from .store.limits import parse_limits
+
+
+def benchmark(
+    instances: Iterable[Instance | NamedInstance] | Mapping[str, Instance | NamedInstance],
+    algorithms: Iterable[Any] | Mapping[str, Any],
+    *,
+    seeds: int | Sequence[int] = 1,
+    time_limit: float = 10.0,
+    memory_limit: str | int | None = None,
+    target: float | None = None,
+    threads: int = 1,
+    study: str | Path = "results/study",
+    workers: int | None = None,
+    redo_older: bool = False,
+    report: bool = True,
+    ray_address: str | None = None,
+    mlflow_enabled: bool = True,
+    mlflow_uri: str | None = None,
+    quiet: bool = False,
+) -> Study:
+    """Run each algorithm on each instance, unless the study has that run. The keywords are `run`'s keys.
+
+    `instances` is a list, or a dict by name. `algorithms` is a list, or a dict by label, of names,
+    functions of `(instance, params, run)` and `Algorithm`s; or of pairs such as `("highs", {"presolve":
+    False})`, in which a list sweeps a parameter. A function or class that has changed redoes its runs.
+
+    Returns the study with the results of this grid, whenever they were made.
+    """
+    setup = Setup(
+        study=str(study),
+        workers=workers,
+        redo_older=redo_older,
+        report=report,
+        ray_address=ray_address,
+        mlflow_enabled=mlflow_enabled,
+        mlflow_uri=mlflow_uri,
+    )
+    limits = parse_limits(time_limit, memory_limit, target, threads)
+    jobs = make_jobs(algorithms, name_instances(instances), parse_seeds(seeds), limits)
+    config = {
+        "program": getattr(sys.modules["__main__"], "__file__", "a notebook or a prompt"),
+        "instances": [named.name for named in jobs[0].instances],
+        "algorithms": [{"label": job.label, "name": job.method.name, **job.params} for job in jobs],
+        "seeds": jobs[0].seeds,
+        **asdict(limits),
+        "mlflow": {"enabled": mlflow_enabled},
+    }
+    with Session(Display(quiet), []) as session:
+        session.run(setup, jobs, [config], [])
+        return session.finish()

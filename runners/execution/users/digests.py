@@ -1,0 +1,147 @@
+"""A fingerprint of live functions and classes, with all of the user's code and data that they refer to.
+
+It is the same in every session, and for every cell or line that the code stands in. Pickles are not.
+"""
+
+import hashlib
+import site
+import sys
+import sysconfig
+from collections.abc import Iterator
+from dataclasses import Field
+from functools import cache, cached_property
+from pathlib import Path
+from types import CodeType, FunctionType, MappingProxyType, ModuleType
+from typing import Any
+
+import numpy as np
+
+_BOOKKEEPING = {
+    *("__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__", "__slotnames__"),
+    *("_abc_impl", "__abstractmethods__", "__dataclass_params__", "__annotations__"),
+}
+
+
+class Digest:
+    """`modules` has the user's modules that it met, which other processes may be unable to import."""
+
+    def __init__(self, *things: object) -> None:
+        self.modules: set[ModuleType] = set()
+        self._seen: dict[int, tuple[int, object]] = {}
+        self.text = self._of(things)[:16]
+
+    def _of(self, thing: object) -> str:
+        """Without recursion, since a user's data may be a long chain."""
+        digest, waiting = hashlib.sha256(), [thing]
+        while waiting:
+            each = waiting.pop()
+            if isinstance(each, bytes):
+                digest.update(b"%d " % len(each) + each)
+            elif isinstance(each, str | int | float | complex | None):
+                digest.update(repr(each).encode(errors="replace") + b" ")
+            elif type(each) in (tuple, frozenset, set):
+                # Python shares equal tuples or not, as it pleases; and sets have no order.
+                members: Any = each
+                parts = members if type(each) is tuple else sorted(map(self._of, members))
+                waiting += [*reversed(parts), len(parts), type(each).__name__]
+            elif id(each) in self._seen:
+                waiting.append(f"as {self._seen[id(each)][0]}")
+            else:
+                self._seen[id(each)] = len(self._seen), each
+                waiting += reversed([type(each).__name__, *self._parts(each)])
+        return digest.hexdigest()
+
+    def _parts(self, thing: Any) -> Iterator[object]:
+        if isinstance(thing, ModuleType):
+            yield thing.__name__
+            if self._is_users(thing.__name__):
+                yield {k: v for k, v in vars(thing).items() if not k.startswith("__")}
+        elif isinstance(thing, FunctionType | type):
+            yield thing.__qualname__
+            if not self._is_users(thing.__module__) and "<locals>" not in thing.__qualname__:
+                yield thing.__module__
+            elif isinstance(thing, type):
+                yield thing.__bases__
+                yield {k: v for k, v in sorted(vars(thing).items()) if k not in _BOOKKEEPING}
+            else:
+                yield from self._function_parts(thing)
+        elif isinstance(thing, CodeType):
+            yield thing.co_code, thing.co_consts, thing.co_names, thing.co_varnames
+            yield thing.co_exceptiontable
+        elif hasattr(type(thing), "compile") and hasattr(thing, "py_func"):
+            # numba's function, without what it has compiled so far.
+            yield thing.py_func, getattr(thing, "targetoptions", None)
+        elif isinstance(thing, dict | MappingProxyType):
+            yield from thing.items()
+        elif isinstance(thing, list):
+            yield from thing
+        elif isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
+            yield thing.shape, str(thing.dtype), thing.tobytes()
+        elif isinstance(thing, Field):
+            yield thing.name, thing.default, thing.default_factory
+        elif isinstance(thing, property | cached_property):
+            yield thing.fget if isinstance(thing, property) else thing.func
+        elif hasattr(thing, "__wrapped__"):
+            yield thing.__wrapped__
+        else:
+            yield from _state(thing)
+
+    def _function_parts(self, function: FunctionType) -> Iterator[object]:
+        yield function.__code__, function.__defaults__, function.__kwdefaults__
+        for cell in function.__closure__ or ():
+            try:
+                yield cell.cell_contents
+            except ValueError:
+                yield "unset"
+        if self._is_users(function.__globals__.get("__name__")):
+            # An annotation may declare the parameters.
+            notes = list(function.__annotations__.values())
+            names = {*code_names(function.__code__), *(n for n in notes if isinstance(n, str))}
+            yield [note for note in notes if isinstance(note, type)]
+            yield {
+                name: function.__globals__[name]
+                for name in sorted(names & function.__globals__.keys())
+            }
+
+    def _is_users(self, name: str | None) -> bool:
+        module = sys.modules.get(name or "")
+        if module is None or name == "__main__":
+            return True
+        file = getattr(module, "__file__", None) or ""
+        is_ours = (name or "").partition(".")[0] in ("boundbench", "hydra_plugins")
+        if is_ours or not file.endswith(".py") or _is_installed(file):
+            return False
+        self.modules.add(module)
+        return True
+
+
+def code_names(code: CodeType) -> list[str]:
+    """The globals and attributes that it names, also in its inner functions."""
+    inner = [
+        name for each in code.co_consts if isinstance(each, CodeType) for name in code_names(each)
+    ]
+    return [*code.co_names, *inner]
+
+
+def _state(thing: Any) -> Iterator[object]:
+    """What pickle would store. What it cannot store goes by its type alone."""
+    try:
+        reduced = thing.__reduce_ex__(4)
+    except Exception:
+        return
+    yield (
+        reduced
+        if isinstance(reduced, str)
+        else (*reduced[:3], *(list(i or ()) for i in reduced[3:5]))
+    )
+
+
+@cache
+def _is_installed(file: str) -> bool:
+    folders = [*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib")]
+    parts = Path(file).parts
+    return (
+        "site-packages" in parts
+        or "dist-packages" in parts
+        or any(map(Path(file).is_relative_to, folders))
+    )
