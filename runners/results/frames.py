@@ -74,6 +74,11 @@ def write_csv(results: Sequence[Result], others: Sequence[Result], out: IO[str])
     )
 
 
+def run_rows(results: Sequence[Result]) -> list[dict[str, Any]]:
+    """The rows of `runs_frame`, without pandas's conversions."""
+    return _table(results, ())[1]
+
+
 def _table(
     results: Sequence[Result], others: Sequence[Result]
 ) -> tuple[list[str], list[dict[str, Any]]]:

@@ -102,6 +102,8 @@ class Study(Runs):
     damaged_lines: list[int]
     notes: list[str] = field(default_factory=list, kw_only=True)
     """What was left out, and why."""
+    removed: list[Result] = field(default_factory=list, kw_only=True, repr=False)
+    """The runs that `remove` has hidden."""
 
 
 def load_study(folder: str | Path, *, solutions: bool = True, versions: Kept = "newest") -> Study:
@@ -117,12 +119,16 @@ def read_study(folder: Path, solutions: bool) -> Study:
     """The journal as it is: the last attempt of each version at each run, the oldest first."""
     reader = JournalReader(folder)
     attempts: dict[str, Result] = {}
-    launches = []
+    launches, hidden = [], set()
     for entry in reader.entries():
         if entry["kind"] == "launch":
             launches.append(entry)
         elif entry["kind"] == "run":
             attempts[entry["id"]] = to_result(entry if solutions else entry | {"solution": None})
+        elif entry["kind"] == "remove":
+            hidden.update(entry["runs"])
+        elif entry["kind"] == "restore":
+            hidden.difference_update(entry["runs"])
         elif entry["kind"] == "names":
             for run in attempts.keys() & entry["runs"]:
                 attempts[run] = replace(attempts[run], label=entry["label"], family=entry["family"])
@@ -130,8 +136,11 @@ def read_study(folder: Path, solutions: bool) -> Study:
         f"Line {line} of the journal of {folder.resolve().name} is damaged, and ignored."
         for line in reader.damaged_lines
     ]
-    results = last_attempts(list(attempts.values()))
-    return Study(results, launches, folder, reader.damaged_lines, notes=notes)
+    last = last_attempts(list(attempts.values()))
+    results, removed = ([r for r in last if (r.id in hidden) == wanted] for wanted in (False, True))
+    if removed:
+        notes.append(f"{len(removed)} run(s) of {folder.resolve().name} were removed.")
+    return Study(results, launches, folder, reader.damaged_lines, notes=notes, removed=removed)
 
 
 def last_attempts(results: list[Result]) -> list[Result]:
