@@ -1,9 +1,36 @@
-"""Which of two variants has the better solutions, at each time budget."""
+"""Who has the better solutions, at each time budget."""
+
+import math
+from itertools import groupby
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from .measures import are_tied
+from .profiles import TIME_FLOOR
+from .statistics import LEAST_INSTANCES
+
+_BUDGETS = 90
+_RESAMPLES = 1000
+
+
+class Overtaking(NamedTuple):
+    """What becomes of an exact method against a heuristic, and from which budget on."""
+
+    method: str
+    heuristic: str
+    outcome: Literal["overtakes", "draws level", "stays behind", "is never behind"]
+    time: float = math.nan
+    interval: tuple[float, float] | None = None
+    """95%, by the bootstrap over instances. It ends at infinity if that may never happen."""
+
+
+class Lead(NamedTuple):
+    start: float
+    end: float
+    leaders: tuple[str, ...]
 
 
 def lead_changes(runs: pd.DataFrame, traces: pd.DataFrame, first: str, second: str) -> pd.DataFrame:
@@ -44,6 +71,93 @@ def lead_changes(runs: pd.DataFrame, traces: pd.DataFrame, first: str, second: s
     return changes.loc[change != 0, ["instance", "time", "change"]]
 
 
-def net_lead(changes: pd.DataFrame) -> "pd.Series[float]":
-    """From each time on: the instances on which the first is ahead, less those on which it is behind."""
-    return changes.groupby("time")["change"].sum().cumsum()
+def overtaking(runs: pd.DataFrame, traces: pd.DataFrame, method: str, heuristic: str) -> Overtaking:
+    changes = lead_changes(runs, traces, method, heuristic).sort_values("time", kind="stable")
+    # The bootstrap must not depend on what the instances are called.
+    course = (
+        changes.assign(course=changes["time"] * changes["change"])
+        .groupby("instance")["course"]
+        .sum()
+    )
+    place = course.sort_values().index.get_indexer(pd.Index(changes["instance"]))
+    count, steps = runs["instance"].nunique(), changes["change"].to_numpy()
+    moments = np.append(True, np.diff(changes["time"], append=math.inf) > 0)
+    times = np.append(np.append(0.0, changes["time"])[moments], math.inf)
+
+    def leads(weights: NDArray[Any]) -> NDArray[Any]:
+        """From each time on, the instances on which the method is ahead, less those on which it is behind."""
+        return np.asarray(np.cumsum(np.append(0.0, weights[place] * steps))[moments])
+
+    lead = leads(np.ones(count))
+    if lead[-1] < 0 or lead.min() == 0:
+        return Overtaking(method, heuristic, "stays behind" if lead[-1] < 0 else "is never behind")
+    margin = int(lead[-1] > 0)
+
+    def moment(lead: NDArray[Any]) -> float:
+        return float(times[np.flatnonzero(lead < margin).max(initial=-1) + 1])
+
+    interval = None
+    if count >= LEAST_INSTANCES:
+        draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
+        moments_drawn = np.sort([moment(leads(weights)) for weights in draws])
+        interval = (
+            float(moments_drawn[_RESAMPLES // 40]),
+            float(moments_drawn[-1 - _RESAMPLES // 40]),
+        )
+    return Overtaking(
+        method, heuristic, "overtakes" if margin else "draws level", moment(lead), interval
+    )
+
+
+def leads_over_time(runs: pd.DataFrame, traces: pd.DataFrame) -> list[Lead]:
+    """Who leads from budget to budget, by the rule that names the leader in final value.
+
+    A variant that was given less time than others takes part only up to its limit.
+    """
+    points = traces[traces["bound"] == "primal"]
+    run = pd.Index(runs["id"]).get_indexer(points["id"])
+    run, time, value = (
+        run[run >= 0],
+        *(points[key].to_numpy()[run >= 0] for key in ("time", "value")),
+    )
+    if run.size == 0:
+        return []
+    horizon = float(runs["horizon"].max())
+    budgets = np.geomspace(min(max(time.min(), TIME_FLOOR), horizon / 10), horizon, _BUDGETS + 1)
+    sign = np.where(runs["sense"] == "min", 1.0, -1.0)
+    costs = np.full((len(runs), budgets.size + 1), np.nan)
+    np.fmin.at(costs, (run, np.searchsorted(budgets, time)), sign[run] * value)
+    seeds = pd.DataFrame(np.fmin.accumulate(costs, axis=1)[:, 1:-1]).set_index(
+        [runs["instance"].to_numpy(), runs["variant"].to_numpy()]
+    )
+    names = np.array(sorted(set(runs["variant"])))
+    found, means = (
+        each.groupby(level=[0, 1]).mean().to_numpy().reshape(-1, names.size, _BUDGETS)
+        for each in (seeds.notna(), seeds)
+    )
+    shorter = runs["time_limit"].where(runs["time_limit"] < runs["horizon"], math.inf)
+    limits = shorter.groupby(runs["variant"]).min().reindex(names).to_numpy()
+    leaders = []
+    for step, budget in enumerate(budgets[1:]):
+        on = limits >= budget * (1 - 1e-9)
+        leaders.append(tuple(names[on][_leading(found[:, on, step], means[:, on, step])].tolist()))
+    spans, start = [], 0
+    for own, steps in groupby(leaders):
+        end = start + len(list(steps))
+        spans.append(Lead(float(budgets[start]), float(budgets[end]), own))
+        start = end
+    return spans
+
+
+def _leading(found: NDArray[Any], means: NDArray[Any]) -> NDArray[np.bool_]:
+    """Of instances by variants: those that lose the fewest direct comparisons, then by mean rank."""
+    if not found.any():
+        return np.zeros(found.shape[1], dtype=np.bool_)
+    (own, other), (mean, rival) = (
+        (each[:, :, None], each[:, None, :]) for each in (found.round(9), means)
+    )
+    better = ((own > other) | ((own == other) & (mean < rival) & ~are_tied(mean, rival))).sum(
+        axis=0
+    )
+    losses, balance = (better < better.T).sum(axis=1), (better.T - better).sum(axis=1)
+    return np.asarray((losses == losses.min()) & (balance == balance[losses == losses.min()].min()))

@@ -38,6 +38,11 @@ class Comparison:
         return self._section.verdicts + self._section.caveats
 
     @property
+    def findings(self) -> list[str]:
+        """The answer alone."""
+        return self._section.verdicts
+
+    @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The report's tables, unrounded, by the names of their files."""
         tables = self._section.anomalies | self._section.tables

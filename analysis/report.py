@@ -13,6 +13,7 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from .chart import Chart, for_the_page
+from .overview import Overview
 from .section import Section
 
 _FIGURES_OF_A_CHOICE = 4
@@ -50,6 +51,7 @@ def render_page(
         title=title,
         notes=notes,
         sections=sections,
+        overview=_overview(sections),
         launches=launches,
         rows_shown=_ROWS_SHOWN,
         setting={
@@ -72,6 +74,10 @@ def table_files(sections: Mapping[str, Section]) -> Iterator[tuple[str, bytes]]:
 def figure_files(sections: Mapping[str, Section], every: bool) -> Iterator[tuple[str, bytes]]:
     """Each figure as PDF and SVG. Of a choice by instance or by pair, only the first few unless `every`."""
     names = _FileNames()
+    if (overview := _overview(sections)).is_drawn:
+        yield from (
+            (f"figures/overview.{form}", content) for form, content in _drawn(overview).items()
+        )
     for problem, section in sections.items():
         for panel in section.panels:
             for choice, chart in islice(
@@ -83,7 +89,11 @@ def figure_files(sections: Mapping[str, Section], every: bool) -> Iterator[tuple
                 )
 
 
-def _drawn(chart: Chart) -> dict[str, bytes]:
+def _overview(sections: Mapping[str, Section]) -> Overview:
+    return Overview({problem: section.headline for problem, section in sections.items()})
+
+
+def _drawn(chart: Chart | Overview) -> dict[str, bytes]:
     import matplotlib
 
     figure, contents = chart.figure(), {}

@@ -8,15 +8,19 @@ import pandas as pd
 from . import panels
 from . import tables as tabulate
 from .anomalies import checks_made, find_anomalies
+from .budgets import Overtaking, leads_over_time
 from .caveats import find_caveats
 from .chart import Style, line_styles
 from .curves import with_curve_measures
+from .overview import Headline
 from .panels import Panel
 from .rankings import Ranking, make_rankings
 from .standings import Standings
 from .summary import summary_table
 from .table import Table
-from .verdicts import all_verdicts
+from .verdicts import all_verdicts, find_race, on_overtaking
+
+_MOST_LOGS = 20
 
 
 def make_sections(
@@ -50,7 +54,24 @@ class Section:
     @cached_property
     def verdicts(self) -> list[str]:
         """The answer, in sentences."""
-        return list(all_verdicts(self._standings, self._rankings, self._traces))
+        return list(all_verdicts(self._standings, self._rankings, self._race))
+
+    @cached_property
+    def _race(self) -> Overtaking | None:
+        return find_race(self._standings, self._rankings, self._traces)
+
+    @cached_property
+    def headline(self) -> Headline:
+        """Its part of the first screen."""
+        runs, race = self._standings.judged, self._race
+        runs = runs[
+            runs.groupby("variant")["traced"].transform("all") & (not self._standings.stopped.all())
+        ]
+        leads = leads_over_time(runs, self._traces) if runs["variant"].nunique() > 1 else []
+        sentence = (
+            on_overtaking(race, runs) if race else next(iter(self.verdicts + self.caveats), "")
+        )
+        return Headline(leads, race, sentence, self._standings.exact)
 
     @cached_property
     def caveats(self) -> list[str]:
@@ -60,6 +81,19 @@ class Section:
     def anomalies(self) -> dict[str, Table]:
         """What went wrong or is unfair, as the page lists it first."""
         return find_anomalies(self.runs)
+
+    @property
+    def logs(self) -> list[tuple[str, str]]:
+        """For the first few runs that went wrong, a title and the end of what each printed."""
+        runs = (
+            self.runs[self.runs["log"] != ""].head(_MOST_LOGS)
+            if "log" in self.runs
+            else pd.DataFrame()
+        )
+        return [
+            (f"{r.variant} on {r.instance}, seed {r.seed}: {r.ending}", str(r.log))
+            for r in runs.itertuples()
+        ]
 
     @property
     def checks(self) -> tuple[list[str], list[str]]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from .budgets import lead_changes, net_lead
+from .budgets import Overtaking, overtaking
 from .rankings import MEASURES, Ranking
 from .standings import Standings, by_instance
 from .statistics import LEAST_INSTANCES, instances_needed
@@ -14,7 +14,7 @@ from .wording import counted, join, number, percent
 
 
 def all_verdicts(
-    standings: Standings, rankings: Mapping[str, Ranking], traces: pd.DataFrame
+    standings: Standings, rankings: Mapping[str, Ranking], race: Overtaking | None
 ) -> Iterator[str]:
     if standings.runs.empty:
         return
@@ -26,8 +26,8 @@ def all_verdicts(
     yield from _on_proofs(standings, rankings.get("log_time"))
     if "log_target" in rankings:
         yield _on_targets(standings, rankings["log_target"])
-    if pair := rival_pair(standings, rankings):
-        yield from _on_overtaking(standings.judged, traces, *pair)
+    if race:
+        yield on_overtaking(race, standings.judged)
     tested = {name: own for name, own in rankings.items() if len(own.values.columns) > 1}
     few = {name for name, own in tested.items() if len(own.values) < _needed(own)}
     for name, ranking in tested.items():
@@ -138,8 +138,10 @@ def _on_targets(standings: Standings, ranking: Ranking) -> str:
     )
 
 
-def rival_pair(standings: Standings, rankings: Mapping[str, Ranking]) -> tuple[str, str] | None:
-    """The best exact method and the best heuristic that have traces: by final value, then by integral."""
+def find_race(
+    standings: Standings, rankings: Mapping[str, Ranking], traces: pd.DataFrame
+) -> Overtaking | None:
+    """Of the best exact method and heuristic that have traces: by final value, then by integral."""
     if "gap" not in rankings:
         return None
     if standings.stopped.all():
@@ -149,39 +151,34 @@ def rival_pair(standings: Standings, rankings: Mapping[str, Ranking]) -> tuple[s
     order = sorted(traced.index[traced], key=lambda v: [each.get(v, 0) for each in places])
     method = next((name for name in order if name in standings.exact), None)
     heuristic = next((name for name in order if name not in standings.exact), None)
-    return None if method is None or heuristic is None else (method, heuristic)
+    runs = standings.judged[standings.judged["variant"].isin([method, heuristic])]
+    if method is None or heuristic is None or runs["primal"].isna().all():
+        return None
+    return overtaking(runs, traces, method, heuristic)
 
 
-def _on_overtaking(
-    runs: pd.DataFrame, traces: pd.DataFrame, method: str, heuristic: str
-) -> Iterator[str]:
-    runs = runs[runs["variant"].isin([method, heuristic])]
-    if runs["primal"].isna().all():
-        return
-    curve = net_lead(lead_changes(runs, traces, method, heuristic))
-    times, lead = np.append(0.0, curve.index), np.append(0.0, curve)
-    first, second = f"The exact method {method}", f"the heuristic {heuristic}"
+def on_overtaking(race: Overtaking, runs: pd.DataFrame) -> str:
+    runs = runs[runs["variant"].isin([race.method, race.heuristic])]
     unequal = (runs.groupby("instance")["time_limit"].nunique() > 1).any()
     limit = "the shorter of their limits" if unequal else "the limit"
-    behind = np.flatnonzero(lead < 0)
-    if lead[-1] < 0:
-        yield (
+    first, second = f"The exact method {race.method}", f"the heuristic {race.heuristic}"
+    if race.outcome == "stays behind":
+        return (
             f"{first} does not overtake {second} within {limit}: it is still behind on more "
             "instances than it is ahead."
         )
-    elif behind.size == 0:
-        yield (
+    if race.outcome == "is never behind":
+        return (
             f"{first} is never behind {second} on more instances than it is ahead, at any budget "
             f"up to {limit}."
         )
-    elif lead[-1] == 0:
-        yield f"{first} draws level with {second} from a budget of {number(times[behind[-1] + 1])} s."
-    else:
-        ahead_from = times[np.flatnonzero(lead <= 0)[-1] + 1]
-        yield (
-            f"{first} overtakes {second} from a budget of {number(ahead_from)} s. From then up to "
-            f"{limit}, it is ahead on more instances than it is behind."
-        )
+    verb = "overtakes" if race.outcome == "overtakes" else "draws level with"
+    sentence = f"{first} {verb} {second} from a budget of {number(race.time)} s."
+    if race.interval:
+        low, high = race.interval
+        end = f"{number(high)} s" if high < np.inf else f"beyond {limit}"
+        sentence += f" The 95% interval is from {number(low)} s to {end}."
+    return sentence
 
 
 def _needed(ranking: Ranking) -> int:

@@ -52,7 +52,9 @@ def seconds_in_a_browser(page_path: Path) -> tuple[float, float]:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         start = time.perf_counter()
         page.goto(page_path.as_uri(), timeout=0)
-        page.wait_for_selector("body[data-ready]", timeout=0)
+        for fold in page.locator(".fold > summary").all():
+            fold.click(timeout=0)
+        page.wait_for_selector("figure.bounds .scatterlayer", timeout=0)
         drawn = time.perf_counter()
         page.get_by_role("button", name="best primal").click()
         return drawn - start, time.perf_counter() - drawn

@@ -20,12 +20,16 @@ seeds: 1 # a count, or a list
 time_limit: 10 # seconds
 memory_limit: null # such as 2GB
 target: null # stop at a solution this good
+target_gap: null # or within this gap of the published value
+limits: null # a CSV file with each instance's own time_limit, target or memory_limit
 threads: 1 # cores for each run
 score: primal_integral # what a job returns to a tuning sweeper: primal_integral, gap or time
 
 study: results/study
 workers: null # one for each physical core
 redo_older: false # do again what an older boundbench has done
+reuse_finished: false # take over the runs that finished by themselves under a shorter time limit
+dry_run: false # only say what would run
 report: true # write STUDY/report/index.html at the end
 ray:
   address: null # an existing cluster, instead of a private local one

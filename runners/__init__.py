@@ -11,6 +11,14 @@ if TYPE_CHECKING:
     from .catalogue import list_catalogue
     from .conformance import conform
     from .generating import generate_files, write_mps
+    from .managing import (
+        best_run,
+        find_runs,
+        merge_studies,
+        remove_runs,
+        restore_runs,
+        study_status,
+    )
     from .reporting import export, load_results, write_report
     from .results.studies import Study, load_study
     from .single import check, solve
@@ -22,16 +30,22 @@ __all__ = [
     "Result",
     "Study",
     "benchmark",
+    "best_run",
     "check",
     "conform",
     "export",
+    "find_runs",
     "generate_files",
     "list_catalogue",
     "load_results",
     "load_study",
+    "merge_studies",
     "open_dashboard",
+    "remove_runs",
+    "restore_runs",
     "run_study",
     "solve",
+    "study_status",
     "write_mps",
     "write_report",
 ]
@@ -40,6 +54,12 @@ _MODULES = {
     "Result": "store.records",
     "Study": "results.studies",
     "benchmark": "benchmarking",
+    "best_run": "managing",
+    "find_runs": "managing",
+    "merge_studies": "managing",
+    "remove_runs": "managing",
+    "restore_runs": "managing",
+    "study_status": "managing",
     "check": "single",
     "conform": "conformance",
     "export": "reporting",

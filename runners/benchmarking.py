@@ -9,6 +9,7 @@ from typing import Any
 from ..problems import Instance, NamedInstance
 from .console import Display
 from .planning.from_objects import make_jobs, name_instances
+from .planning.instance_limits import read_limits, split_by_limits
 from .planning.jobs import Setup, parse_seeds
 from .results.studies import Study
 from .session import Session
@@ -23,10 +24,14 @@ def benchmark(
     time_limit: float = 10.0,
     memory_limit: str | int | None = None,
     target: float | None = None,
+    target_gap: float | None = None,
+    limits: str | Path | Mapping[str, Mapping[str, Any]] | None = None,
     threads: int = 1,
     study: str | Path = "results/study",
     workers: int | None = None,
     redo_older: bool = False,
+    reuse_finished: bool = False,
+    dry_run: bool = False,
     report: bool = True,
     ray_address: str | None = None,
     mlflow_enabled: bool = True,
@@ -45,21 +50,28 @@ def benchmark(
         study=str(study),
         workers=workers,
         redo_older=redo_older,
+        reuse_finished=reuse_finished,
+        dry_run=dry_run,
         report=report,
         ray_address=ray_address,
         mlflow_enabled=mlflow_enabled,
         mlflow_uri=mlflow_uri,
     )
-    limits = parse_limits(time_limit, memory_limit, target, threads)
-    jobs = make_jobs(algorithms, name_instances(instances), parse_seeds(seeds), limits)
+    shared = parse_limits(time_limit, memory_limit, target, threads)
+    jobs = make_jobs(algorithms, name_instances(instances), parse_seeds(seeds), shared)
     config = {
         "program": getattr(sys.modules["__main__"], "__file__", "a notebook or a prompt"),
         "instances": [named.name for named in jobs[0].instances],
         "algorithms": [{"label": job.label, "name": job.method.name, **job.params} for job in jobs],
         "seeds": jobs[0].seeds,
-        **asdict(limits),
+        **asdict(shared),
+        "target_gap": target_gap,
+        "limits": limits and str(limits),
         "mlflow": {"enabled": mlflow_enabled},
     }
+    notices: list[str] = []
+    table = read_limits(limits)
+    jobs = [part for job in jobs for part in split_by_limits(job, table, target_gap, notices)]
     with Session(Display(quiet), []) as session:
-        session.run(setup, jobs, [config], [])
+        session.run(setup, jobs, [config], notices)
         return session.finish()

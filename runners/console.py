@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -13,6 +14,7 @@ from rich.table import Table
 from .execution.cores import default_workers
 from .planning.plan import Plan
 from .results.studies import Study
+from .results.variants import variant_names
 from .store.records import Result
 
 if TYPE_CHECKING:
@@ -69,6 +71,33 @@ class Display:
             "any compilation."
         )
 
+    def dry_run(self, plan: Plan, workers: Callable[[int], int]) -> None:
+        if not plan.todo:
+            return
+        cells = Counter(id(task.cell) for task in plan.todo.values())
+        specs = {id(task.cell): task.cell.template for task in plan.todo.values()}
+        totals: dict[tuple[str, str], list[tuple[int, float]]] = {}
+        for (cell, spec), name in zip(
+            specs.items(), variant_names(list(specs.values())), strict=True
+        ):
+            totals.setdefault((spec.problem, name), []).append((cells[cell], spec.time_limit))
+        rows = [
+            (
+                *which,
+                str(len(own)),
+                str(sum(n for n, _ in own)),
+                format_duration(sum(n * limit for n, limit in own)),
+            )
+            for which, own in sorted(totals.items())
+        ]
+        self.rows(
+            ["problem", "algorithm", "instances", "runs", "at most"],
+            [False, False, True, True, True],
+            rows,
+        )
+        self.start(plan, workers, local=False)
+        self.say("This is a dry run: nothing was run or written.")
+
     @contextmanager
     def progress(self, total: int) -> Iterator[Callable[[list[Result]], None]]:
         """Yields the function that is told of finished runs."""
@@ -80,7 +109,7 @@ class Display:
 
             yield show
 
-    def summary(self, study: Study, own: Sequence[Result]) -> None:
+    def summary(self, study: Study, own: Sequence[Result], with_verdicts: bool) -> None:
         """The report's own figures, on all runs of the families that the command's `own` are of."""
         from ..analysis.caveats import find_caveats
         from ..analysis.standings import Standings
@@ -92,6 +121,8 @@ class Display:
             if problem in problems:
                 standings = Standings(runs)
                 self.table(str(problem), brief_summary(standings))
+                for sentence in study.comparison(str(problem)).findings if with_verdicts else ():
+                    self.say(sentence)
                 for caveat in find_caveats(standings):
                     self.warn(caveat)
         for note in study.notes:
@@ -99,10 +130,15 @@ class Display:
 
     def table(self, title: str, content: "analysis_table.Table") -> None:
         self.say(f"\n{title}", "bold")
+        self.rows(content.headings, content.numeric, content.cells())
+
+    def rows(
+        self, headings: Sequence[str], numeric: Sequence[bool], rows: Iterable[Sequence[str]]
+    ) -> None:
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-        for heading, numeric in zip(content.headings, content.numeric, strict=True):
-            table.add_column(heading, justify="right" if numeric else "left", overflow="fold")
-        for row in content.cells():
+        for heading, right in zip(headings, numeric, strict=True):
+            table.add_column(heading, justify="right" if right else "left", overflow="fold")
+        for row in rows:
             table.add_row(*row)
         # A narrow terminal may wrap whole lines, which reads better than names broken into columns.
         width, self._console.width = self._console.width, _WIDEST_TABLE

@@ -10,8 +10,10 @@ from .console import Display
 from .execution.cores import check_threads
 from .planning.jobs import Job, Setup
 from .planning.plan import Plan, expand, make_plan
+from .planning.reuse import without_reusable
 from .planning.selection import Config
-from .results.studies import Study
+from .results.studies import Study, load_study
+from .store.journal import FILE_NAME
 from .store.records import Result
 from .tracking.recorder import Recorder
 
@@ -41,24 +43,30 @@ class Session(ExitStack):
         plan = make_plan(grid, stored.results, setup.redo_older, notices, stored.superseded)
         stored_as = {key: (plan.keys[key], task.cell.template.code) for key, task in grid.items()}
         self._keys.update(stored_as.values())
+        plan, reused = without_reusable(plan, stored.results, setup.reuse_finished, notices)
         self._display.plan(plan, notices)
-        self._recorder.rename(plan.renamed)
-        if plan.todo:
-            self._recorder.begin(self._arguments, configs, len(plan.keys))
-            self._execute(plan)
+        if setup.dry_run:
+            self._display.dry_run(plan, Workers(setup.ray_address, setup.workers).on_this_machine)
+        else:
+            self._recorder.rename(plan.renamed)
+            self._execute(plan, reused, configs)
         results = {(result.key, result.code): result for result in self.study().results}
-        return [[results[stored_as[key]] for key in keys] for keys in job_keys]
+        return [
+            [results[stored_as[k]] for k in keys if stored_as[k] in results] for keys in job_keys
+        ]
 
     def finish(self, tuned: str | None = None) -> Study:
         """Sum up and report. Returns the study with the results of this command's grid."""
-        self._workers.close()
         from .results.report_folder import ensure_report
 
         whole = self.study()
         others = whole.others + [r for r in whole.results if (r.key, r.code) not in self._keys]
         own = [r for r in whole.results if (r.key, r.code) in self._keys]
         study = replace(whole, results=own, others=others)
-        self._display.summary(whole, own)
+        if self._setup.dry_run:
+            return study
+        self._workers.close()
+        self._display.summary(whole, own, self._setup.report)
         if tuned:
             (path := whole.folder / "tuned.yaml").write_text(tuned, encoding="utf-8")
             self._display.say(f"{tuned}Saved as {path}")
@@ -69,16 +77,26 @@ class Session(ExitStack):
         return study
 
     def study(self) -> Study:
-        return self._recorder.study()
+        if not self._setup.dry_run:
+            return self._recorder.study()
+        folder = Path(self._setup.study).expanduser()
+        return load_study(folder) if (folder / FILE_NAME).exists() else Study([], [], folder, [])
 
     def _open(self, setup: Setup) -> None:
         self._setup, folder = setup, Path(setup.study).expanduser()
+        if setup.dry_run:
+            return
         self._recorder = self.enter_context(
             Recorder(folder, setup.mlflow_enabled, setup.mlflow_uri)
         )
         self._workers = self.enter_context(Workers(setup.ray_address, setup.workers))
 
-    def _execute(self, plan: Plan) -> None:
+    def _execute(self, plan: Plan, reused: list[Result], configs: Sequence[Config]) -> None:
+        if plan.todo or reused:
+            self._recorder.begin(self._arguments, configs, len(plan.keys), plan.todo)
+            self._recorder.keep(reused)
+        if not plan.todo:
+            return
         local = self._setup.ray_address is None
         self._workers.start(plan.templates(), lambda count: self._display.start(plan, count, local))
         self._recorder.wait_until_quiet()

@@ -70,9 +70,19 @@ function draw(element, chart) {
   Plotly.newPlot(element, traces, layout, { responsive: true, displaylogo: false, modeBarButtons: buttons, toImageButtonOptions: { format: "svg" } });
 }
 
-// Plots are drawn one at a time, so that a long report can be read while they come.
-const figures = [...document.querySelectorAll("figure")];
-(function drawNext() {
+// Plots are drawn when their fold is first opened, and one at a time, so that they can be read as they come.
+const figures = [];
+for (const fold of document.querySelectorAll(".fold:has(figure)")) {
+  const open = () => {
+    delete document.body.dataset.ready;
+    figures.push(...fold.querySelectorAll("figure"));
+    drawNext();
+  };
+  fold.addEventListener("toggle", open, { once: true });
+}
+drawNext();
+
+function drawNext() {
   const figure = figures.shift();
   if (!figure) {
     document.body.dataset.ready = "true";
@@ -85,4 +95,4 @@ const figures = [...document.querySelectorAll("figure")];
   choice.addEventListener("change", () => draw(figure.querySelector(".plot"), charts[choice.selectedIndex][1]));
   draw(figure.querySelector(".plot"), charts[0][1]);
   setTimeout(drawNext);
-})();
+}

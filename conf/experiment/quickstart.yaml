@@ -3,8 +3,7 @@
 defaults:
   - override /instances: quickstart
 
-seeds: 2
-time_limit: 1
+time_limit: 0.5
 study: results/quickstart
 
 hydra:

@@ -13,6 +13,7 @@ from typing import Any
 from ... import runners
 from ...problems import InputError, InvalidSolutionError, get_family, load_instance
 from ..store.errors import PlatformError
+from . import study_commands
 
 _JSON_FIELDS = (
     *("problem", "instance", "algorithm", "seed", "sense", "status", "ending"),
@@ -32,7 +33,9 @@ def dispatch(args: Namespace) -> int:
 
 def _run(args: Namespace) -> int:
     study = runners.run_study(args.overrides, multirun=args.multirun, config_dir=args.config_dir)
-    return int(any(result.failed for result in study.results))
+    return int(
+        any(result.failed for result in study.results) and "dry_run=true" not in args.overrides
+    )
 
 
 def _solve(args: Namespace) -> int:
@@ -209,6 +212,10 @@ _COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "conform": _conform,
     "report": _report,
     "export": _export,
+    "status": study_commands.status,
+    "show": study_commands.show,
+    "remove": study_commands.remove,
+    "merge": study_commands.merge,
     "dashboard": _dashboard,
     "list": _list,
     "generate": _generate,

@@ -16,10 +16,18 @@ keys:
   seeds=N               a count, or a list such as [3,7]
   time_limit=S  memory_limit=2GB  target=V  threads=N
   study=FOLDER  workers=N  ray.address=HOST:PORT  mlflow.uri=URI
+  target_gap=G  limits=FILE.csv  dry_run=true  reuse_finished=true
   redo_older=true  report=false  mlflow.enabled=false
 
 example:
   boundbench run -m problem=gap 'files=data/c*' algorithm=gap/tabu,highs seeds=3 study=first
+"""
+
+
+_CONDITIONS = """\
+conditions:
+  A key is a column of 'boundbench export', or a parameter. All conditions must hold.
+  --where algorithm=highs instance='c*,d*' seed!=0 'time>5' ending=crashed
 """
 
 
@@ -129,6 +137,26 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument("study", metavar="STUDY")
     _add_versions(export)
 
+    command("status", "say what is done, left and failed").add_argument("study", metavar="STUDY")
+
+    show = command("show", "show runs, their logs, or an instance's best solution", _CONDITIONS)
+    _add_choice_of_runs(show)
+    what = show.add_mutually_exclusive_group()
+    what.add_argument("--log", action="store_true", help="the end of what each printed")
+    what.add_argument(
+        "--solution", action="store_true", help="the best, as a file that 'check' reads"
+    )
+
+    remove = command("remove", "hide runs; the journal keeps them", _CONDITIONS)
+    _add_choice_of_runs(remove)
+    remove.add_argument("--undo", action="store_true", help="bring back the last removed, or these")
+
+    merge = command("merge", "copy the runs of several studies into one")
+    merge.add_argument("studies", nargs="+", metavar="STUDY")
+    merge.add_argument(
+        "--out", required=True, metavar="STUDY", help="a new study, or one to add to"
+    )
+
     dashboard = command("dashboard", "serve MLflow's web interface on a study, on loopback")
     dashboard.add_argument("study", metavar="STUDY")
     dashboard.add_argument("--port", type=int, help="default 5000, or any free one")
@@ -150,6 +178,11 @@ def _add_instance(parser: argparse.ArgumentParser, settings_help: str) -> None:
     parser.add_argument("file", metavar="FILE", help="FILE#3 is the third problem of a file")
     parser.add_argument("--problem", required=True, help="see 'boundbench list'")
     _add_settings(parser, settings_help)
+
+
+def _add_choice_of_runs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("study", metavar="STUDY")
+    parser.add_argument("--where", nargs="+", action="extend", default=[], metavar="KEY=VALUE")
 
 
 def _add_settings(parser: argparse.ArgumentParser, text: str) -> None:

@@ -76,7 +76,7 @@ class ClockedRun(Run):
         self.send("value", Announcement(value, doubt))
 
     def keep_running(self) -> None:
-        """Let the clock run during checks too: another process is working meanwhile."""
+        """Let the clock run during checks too: another process or thread is working meanwhile."""
         self._free_checking = 0.0
 
     def send(self, kind: str, claim: Any = None) -> None:

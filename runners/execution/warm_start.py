@@ -49,6 +49,9 @@ class _Opening(Run):
     def report_bound(self, bound: float) -> None:
         self._run.report_bound(bound)
 
+    def _announce(self, value: float, doubt: float) -> None:
+        self._run._announce(value, doubt)
+
     def report_infeasible(self) -> None:
         self._run.report_infeasible()
 

@@ -139,6 +139,8 @@ def _perform(
     versions = algorithm.versions()
     run = kind(line.submit, order.seed, order.time_limit, order.memory_limit)
     run.threads = order.threads
+    if order.threads > 1:
+        run.keep_running()
     ending, message = "returned", ""
     try:
         with _compilation_off_the_clock(run):

@@ -7,6 +7,7 @@ from ...problems import InputError
 from ...problems.errors import unknown_name
 from ..execution.methods import Method, find_method, method_names
 from ..store.limits import Limits, parse_limits
+from .instance_limits import read_limits, split_by_limits
 from .jobs import Job, Setup, parse_seeds, sweep_lists
 from .selection import Config, InstanceStore, Selection, as_list, reading_options
 
@@ -17,12 +18,24 @@ _JOB_KEYS = (
     "files",
     "seeds",
     "via_model",
+    "limits",
+    "target_gap",
     *Limits.parameter_names(),
 )
 _FOR_SOLVERS = ("formulation", "start", "start_share", "options", "permute")
 _TUNING_RECORD = ("best_params", "best_value")
 """What `tuned.yaml` has beside the algorithm's setting."""
-_SETUP_KEYS = ("study", "workers", "redo_older", "report", "score", "ray", "mlflow")
+_SETUP_KEYS = (
+    "study",
+    "workers",
+    "redo_older",
+    "reuse_finished",
+    "dry_run",
+    "report",
+    "score",
+    "ray",
+    "mlflow",
+)
 
 
 def parse_setup(configs: Sequence[Config]) -> Setup:
@@ -48,10 +61,18 @@ def parse_jobs(
         raise InputError("seeds=N is a count and cannot be swept. Name seeds as seeds=[1,2,3].")
     jobs = _without_instances(configs, notices)
     selections = [_parse_selection(config) for config in configs]
+    files = [None if config.get("limits") is None else str(config["limits"]) for config in configs]
+    tables = {file: read_limits(file) for file in files}
     instances = [store.select(selection, notices) for selection in selections]
     return [
-        [replace(job, instances=selected) for job in own]
-        for own, selected in zip(jobs, instances, strict=True)
+        [
+            part
+            for job in own
+            for part in split_by_limits(
+                replace(job, instances=selected), tables[file], config.get("target_gap"), notices
+            )
+        ]
+        for config, own, selected, file in zip(configs, jobs, instances, files, strict=True)
     ]
 
 

@@ -23,6 +23,8 @@ class Setup(Parameters):
     study: str = ""
     workers: int | None = parameter(None, "runs at a time", minimum=1)
     redo_older: bool = False
+    reuse_finished: bool = False
+    dry_run: bool = False
     report: bool = True
     score: Score = "primal_integral"
     ray_address: str | None = None

@@ -33,6 +33,7 @@ _COLUMNS = (
     ),
     *("reference_error", "best_elsewhere"),
 )
+_LOG_SHOWN = 1500
 _NUMBERS = (
     *("primal", "dual", "gap", "unverified", "reference", "target", "best_elsewhere"),
     *("time", "cpu_time", "time_to_best", "time_limit", "memory_limit"),
@@ -42,6 +43,12 @@ _NUMBERS = (
 def runs_frame(results: Sequence[Result], others: Sequence[Result] = ()) -> pd.DataFrame:
     """One row per run, with a column `param.NAME`, `count.NAME` and `env.NAME` for each there is."""
     columns, rows = _table(results, others)
+    logs = {
+        r.id: r.log[-_LOG_SHOWN:]
+        for r in results
+        if r.ending not in ("finished", "target", "time_limit")
+    }
+    columns, rows = [*columns, "log"], [row | {"log": logs.get(row["id"], "")} for row in rows]
     # The copy joins the columns into a few blocks. pandas warns of a frame with a hundred.
     return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(_NUMBERS, float)).copy()
 

@@ -124,6 +124,8 @@ def read_study(folder: Path, solutions: bool) -> Study:
         if entry["kind"] == "launch":
             launches.append(entry)
         elif entry["kind"] == "run":
+            # A merge writes a run again, to put it behind older ones.
+            attempts.pop(entry["id"], None)
             attempts[entry["id"]] = to_result(entry if solutions else entry | {"solution": None})
         elif entry["kind"] == "remove":
             hidden.update(entry["runs"])

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...algorithms import algorithm_names, get_algorithm
-from ..store.records import Result
+from ..store.records import Result, RunSpec
 from .claims import Claim
 
 _LIMITS = ("time_limit", "memory_limit", "target")
@@ -57,7 +57,7 @@ def by_version(results: Sequence[Result]) -> Versions:
     return versions
 
 
-def variant_names(results: Sequence[Result]) -> list[str]:
+def variant_names(results: Sequence[RunSpec]) -> list[str]:
     """For each run, its label with the settings in which its namesakes differ: `gap/tabu tenure=3`."""
     methods = [_method(result) for result in results]
     defaults, splitting = _later_defaults(results), _splitting_limits(results, methods)
@@ -73,7 +73,10 @@ def variant_names(results: Sequence[Result]) -> list[str]:
 
     labels = {}
     for variant, places in members.items():
-        last = max((results[place] for place in places), key=lambda r: (r.started, r.label or ""))
+        last = max(
+            (results[place] for place in places),
+            key=lambda r: (getattr(r, "started", 0), r.label or ""),
+        )
         labels[variant] = last.label or last.algorithm
     names = [""] * len(results)
     for variant, name in _spelt_out(labels, settings).items():
@@ -82,24 +85,24 @@ def variant_names(results: Sequence[Result]) -> list[str]:
     return names
 
 
-def _method(result: Result) -> tuple[str, str]:
+def _method(result: RunSpec) -> tuple[str, str]:
     named = result.params.get("function") or result.params.get("command")
     return result.algorithm, str(named or _users_start(result))
 
 
-def _users_start(result: Result) -> str | None:
+def _users_start(result: RunSpec) -> str | None:
     start = result.params.get("start") if "start_share" in result.params else None
     return None if start in algorithm_names() else start
 
 
-def _own_label(result: Result) -> str | None:
+def _own_label(result: RunSpec) -> str | None:
     """Unless it is the one that a function or a program has by default."""
     named = result.params.get("command") or [result.params.get("function")]
     usual = [Path(str(word).removeprefix("object:")).name for word in named]
     return None if result.label in usual else result.label
 
 
-def _codes(result: Result) -> tuple[str | None, str | None]:
+def _codes(result: RunSpec) -> tuple[str | None, str | None]:
     """The fingerprints of the user's algorithm and of the user's family, from `Result.code`."""
     if not result.code or (result.algorithm in algorithm_names() and not _users_start(result)):
         return None, result.code
@@ -107,7 +110,7 @@ def _codes(result: Result) -> tuple[str | None, str | None]:
     return own, family or None
 
 
-def _circumstances(result: Result) -> dict[str, Any]:
+def _circumstances(result: RunSpec) -> dict[str, Any]:
     own, family = _codes(result)
     return {
         "threads": result.threads,
@@ -118,7 +121,7 @@ def _circumstances(result: Result) -> dict[str, Any]:
     }
 
 
-def _later_defaults(results: Sequence[Result]) -> dict[str, dict[str, Any]]:
+def _later_defaults(results: Sequence[RunSpec]) -> dict[str, dict[str, Any]]:
     """A built-in algorithm's run that predates a parameter ran with its default."""
     spellings = Counter(name for name, _ in {(r.algorithm, frozenset(r.params)) for r in results})
     return {
@@ -129,7 +132,7 @@ def _later_defaults(results: Sequence[Result]) -> dict[str, dict[str, Any]]:
 
 
 def _splitting_limits(
-    results: Sequence[Result], methods: Sequence[Hashable]
+    results: Sequence[RunSpec], methods: Sequence[Hashable]
 ) -> dict[tuple[str, Hashable], list[str]]:
     """For each problem and method, the limits that differ between its runs on one instance."""
     splitting = defaultdict(list)

@@ -16,7 +16,7 @@ from .errors import PlatformError
 from .locks import try_lock
 from .records import Result
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE_NAME = "journal.jsonl"
 
 _PREFIX = b'{"crc32":"%08x","entry":'
@@ -44,6 +44,7 @@ class JournalReader:
         if header["format"] > FORMAT_VERSION:
             raise InputError(f"{self.path} has format {header['format']}. Upgrade boundbench.")
         self.study_id: str = header["id"]
+        self.header = header
         self._line = 1
 
     def entries(self) -> Iterator[Entry]:
@@ -65,13 +66,14 @@ class JournalWriter:
 
     def __init__(self, study: Path) -> None:
         self._path = study / FILE_NAME
+        self._old_header: Entry | None = None
         try:
             study.mkdir(parents=True, exist_ok=True)
             self._file = os.open(self._path, os.O_RDWR | os.O_APPEND | os.O_CREAT, 0o666)
         except OSError as error:
             raise InputError(f"Cannot write the study '{study}': {error.strerror}.") from None
         try:
-            if not try_lock(self._file):
+            if not try_lock(self._file, patience=0.1):
                 raise InputError(f"Another boundbench is running the study '{study}'.")
             self._make_whole()
         except BaseException:
@@ -89,7 +91,22 @@ class JournalWriter:
 
     def append(self, entries: Iterable[Entry]) -> None:
         """Return only when the entries are on the disk."""
+        if self._old_header:
+            self._raise_format(self._old_header)
         self._write(b"".join(map(_encode, entries)))
+
+    def _raise_format(self, header: Entry) -> None:
+        """Every format reads the entries of the earlier ones, so only the header changes.
+
+        It keeps its length, and one write within a sector cannot be left half done.
+        """
+        try:
+            with self._path.open("r+b", buffering=0) as file:
+                file.write(_encode(header | {"format": FORMAT_VERSION}).removesuffix(b"\n"))
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise PlatformError(f"Cannot write {self._path}: {error.strerror}.") from None
+        self._old_header = None
 
     def _write(self, data: bytes) -> None:
         try:
@@ -108,12 +125,18 @@ class JournalWriter:
             size = file.tell()
         unwritten = not first.endswith(b"\n") and _PREFIX.startswith(first[:10])
         if not unwritten:
-            JournalReader(self._path.parent)
+            header = JournalReader(self._path.parent).header
+            self._old_header = header if header["format"] < FORMAT_VERSION else None
         if not last.endswith(b"\n"):
             os.ftruncate(self._file, size - len(last))
         if unwritten:
             self.append([{"kind": "study", "format": FORMAT_VERSION, "id": uuid.uuid4().hex}])
             _sync_folder(self._path.parent)
+
+
+def is_being_written(study: Path) -> bool:
+    with (study / FILE_NAME).open("rb") as file:
+        return not try_lock(file.fileno(), patience=0.02)
 
 
 def to_entry(result: Result) -> Entry:

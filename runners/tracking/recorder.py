@@ -2,7 +2,7 @@
 
 import time
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -31,7 +31,13 @@ class Recorder(ExitStack):
         self._study = self._study or load_study(self.folder)
         return self._study
 
-    def begin(self, arguments: Sequence[str], configs: Sequence[dict[str, Any]], runs: int) -> None:
+    def begin(
+        self,
+        arguments: Sequence[str],
+        configs: Sequence[dict[str, Any]],
+        runs: int,
+        todo: Iterable[str],
+    ) -> None:
         """Record the command that the next results come from, without any password."""
         uri, self._launch, self._study = self._uri, uuid.uuid4().hex, None
         shown = uri and without_password(uri)
@@ -45,7 +51,7 @@ class Recorder(ExitStack):
             "commit": git_commit(Path.cwd()),
             "runs": runs,
         }
-        self._journal.append([entry])
+        self._journal.append([entry, {"kind": "plan", "launch": self._launch, "keys": list(todo)}])
         if self._tracker:
             self._tracker.start()
 

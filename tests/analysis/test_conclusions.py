@@ -1,5 +1,7 @@
 """Ordinary situations in which a careless comparison reaches a wrong conclusion."""
 
+import re
+
 import pytest
 
 from boundbench.analysis import summarise
@@ -186,3 +188,19 @@ def test_runs_that_fall_short_of_their_target_are_still_compared():
         for a, v in (("a", 49), ("b", 40))
     ]
     assert summary_of(compared(results), "wins") == {"a": 7, "b": 0}
+
+
+def test_the_budget_of_overtaking_has_an_interval_around_the_median_instance():
+    results = _values({"tabu": [110] * 21}, primal_trace=[(0.01, 110)])
+    results += [
+        make_result(
+            algorithm="tree",
+            exact=True,
+            instance=f"i{k}",
+            primal=100,
+            primal_trace=[(1 + k / 10, 100)],
+        )
+        for k in range(21)
+    ]
+    found = re.search(r"budget of 2 s. The 95% interval is from (.*) s to (.*) s\.", _text(results))
+    assert (float(found[1]), float(found[2])) == pytest.approx((1.6, 2.4), abs=0.11)

@@ -3,13 +3,15 @@
 import io
 import re
 from dataclasses import replace
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from boundbench.analysis.section import make_sections
 from boundbench.runners import export, load_results
+from boundbench.runners.results.studies import Runs
 from tests.support import THOROUGHNESS, compared, make_result, stored
 
 every_study = pytest.mark.parametrize("seed", range(8 * THOROUGHNESS))
@@ -193,3 +195,15 @@ def test_a_study_and_its_export_give_the_same_final_measures(seed, tmp_path):
     ]
     for first, second in permutations(summaries, 2):
         pd.testing.assert_frame_equal(first, second)
+
+
+@every_study
+def test_the_first_screen_ends_on_the_leaders_that_the_sentences_name(seed):
+    runs = Runs(_random_study(seed), [])
+    (section,) = make_sections(runs.runs(), runs.traces(), 0.001).values()
+    leads, race = section.headline.leads, section.headline.race
+    if named := re.match(r"(.*) (finds? the best|are level)", section.verdicts[0]):
+        assert set(leads[-1].leaders) == set(re.findall(r"A\d_", named[1]))
+    assert all(first.end == second.start for first, second in pairwise(leads))
+    if race and race.interval:
+        assert race.interval[0] <= race.interval[1]

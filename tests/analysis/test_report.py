@@ -25,7 +25,9 @@ def study(tmp_path_factory):
     results += [make_result(algorithm=MARKUP, instance=f"i{k}", primal=9 + k) for k in range(60)]
     results += [
         make_result(algorithm="liar", instance="i0", primal=8, dual=8, **proof),
-        make_result(algorithm="liar", instance="i1", ending="crashed", message=MARKUP),
+        make_result(
+            algorithm="liar", instance="i1", ending="crashed", message=MARKUP, log="last words"
+        ),
         make_result(algorithm="liar", instance="i2", primal=9, reference=10, cpu_time=3.0),
         make_result(algorithm="liar", instance="i3", environment={"boundbench": "0.0.1"}),
     ]
@@ -57,6 +59,13 @@ def test_the_page_works_offline_and_shows_names_as_text(study, page):
     page.goto((study / "report" / "index.html").as_uri())
     page.wait_for_selector("body[data-ready]")
     assert "exact finds the best solutions" in page.locator(".answer").inner_text()
+    assert page.locator(".bands span").first.is_visible()
+    assert page.locator("pre", has_text="last words").is_visible()
+    assert not page.locator("figure").first.is_visible()
+    for fold in page.locator(".fold > summary").all():
+        fold.click()
+    page.wait_for_selector("figure.bounds .scatterlayer")
+    page.wait_for_selector("body[data-ready]")
     plots = page.locator(".plot").all()
     assert len(plots) == 11
     assert all(plot.locator(".scatterlayer .trace").count() for plot in plots)
