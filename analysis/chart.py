@@ -1,13 +1,16 @@
-"""A chart of step lines, and its two renderings: plotly for the page, matplotlib for a paper."""
+"""A chart of step lines or points, and its two renderings: plotly for the page, matplotlib for a paper."""
 
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from html import escape
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .wording import number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -56,13 +59,14 @@ def line_styles(groups: Iterable[Iterable[str]]) -> dict[str, Style]:
 
 
 class Line(NamedTuple):
-    """It holds each y until the next x. NaN lifts the pen. A `faint` one is thin, with open markers."""
+    """As `steps`, it holds each y until the next x. NaN lifts the pen. `faint`: thin, with open markers."""
 
     name: str
     style: Style
     x: NDArray[np.float64]
     y: NDArray[np.float64]
     faint: bool = False
+    shape: Literal["steps", "straight", "points"] = "steps"
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,7 @@ class Chart:
         from .shown_figure import ShownFigure
 
         longest = max((len(line.name) for line in self.lines), default=0)
-        columns = 3 if longest < 22 else 2 if longest < 38 else 1
+        columns = 3 if longest < 17 else 2 if longest < 31 else 1
         names = ["\n".join(textwrap.wrap(line.name, _LEGEND_WIDTH)) for line in self.lines]
         height = 3.3 + 0.17 * -(-sum(name.count("\n") + 1 for name in names) // columns)
         figure = ShownFigure(figsize=(5.5, height))
@@ -96,17 +100,21 @@ class Chart:
             axis.set_major_locator(
                 ticker.MaxNLocator(6) if narrow else ticker.LogLocator(subs=steps)
             )
-            axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+            axis.set_major_formatter(ticker.FuncFormatter(lambda x, _: number(x, 6)))
             axis.set_minor_locator(ticker.NullLocator())
         if not self.log_y:
-            axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-6, 8))
+            axes.ticklabel_format(axis="y", useOffset=False, style="plain")
         if self.y_range:
             axes.set_ylim(self.y_range)
-        axes.set_xlabel(self.x_label, size=9)
-        axes.set_ylabel(self.y_label, size=9)
+        axes.set_xlabel(self.x_label, size=9, parse_math=False)
+        axes.set_ylabel(self.y_label, size=9, parse_math=False)
         axes.tick_params(labelsize=8)
         axes.grid(color="#e8e8e8", linewidth=0.6)
         axes.spines[["top", "right"]].set_visible(False)
+        # Numbers without exponents can be long, and must not push the label off the page.
+        ticks = axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))
+        left = max(0.14, 0.065 + 0.013 * max(map(len, ticks), default=0))
+        axes.set_position((left, 0.5 / height, 0.97 - left, 2.65 / height))
         legend = figure.legend(
             handles,
             names,
@@ -124,15 +132,13 @@ class Chart:
 def for_the_page(chart: Chart) -> dict[str, Any]:
     """What `report.js` draws from. plotly reads a few HTML tags in names, so they are escaped."""
     return {
-        "x": chart.x_label,
-        "y": chart.y_label,
+        "x": escape(chart.x_label, quote=False),
+        "y": escape(chart.y_label, quote=False),
         "range": chart.y_range,
         "log": chart.log_y,
         "lines": [
             [
-                "<br>".join(
-                    escape(part, quote=False) for part in textwrap.wrap(line.name, _LEGEND_WIDTH)
-                ),
+                _page_name(line.name),
                 _page_style(line),
                 _numbers(line.x, 4),
                 _numbers(line.y, 10),
@@ -142,10 +148,15 @@ def for_the_page(chart: Chart) -> dict[str, Any]:
     }
 
 
+@lru_cache(maxsize=1024)
+def _page_name(name: str) -> str:
+    return "<br>".join(escape(part, quote=False) for part in textwrap.wrap(name, _LEGEND_WIDTH))
+
+
 def _matplotlib_style(line: Line) -> dict[str, Any]:
     style = line.style
-    return {
-        "drawstyle": "steps-post",
+    drawn = {
+        "drawstyle": "steps-post" if line.shape == "steps" else "default",
         "color": style.colour,
         "linestyle": (0, style.dashes) if style.dashes else "solid",
         "linewidth": style.width * (0.5 if line.faint else 1),
@@ -154,13 +165,15 @@ def _matplotlib_style(line: Line) -> dict[str, Any]:
         "markerfacecolor": "white" if line.faint else style.colour,
         "markevery": max(1, len(line.x) // 5),
     }
+    points = {"linestyle": "none", "markevery": 1, "alpha": 0.75}
+    return drawn | points if line.shape == "points" else drawn
 
 
 def _page_style(line: Line) -> list[Any]:
     style = line.style
     dashes = ",".join(f"{2 * length:g}px" for length in style.dashes) or "solid"
     marker = style.marker and _MARKERS[style.marker] + "-open" * line.faint
-    return [style.colour, dashes, marker, style.width * (0.6 if line.faint else 1.25)]
+    return [style.colour, dashes, marker, style.width * (0.6 if line.faint else 1.25), line.shape]
 
 
 def _numbers(values: NDArray[np.float64], digits: int) -> str:

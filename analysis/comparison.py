@@ -6,6 +6,8 @@ import pandas as pd
 
 from .chart import Chart
 from .curves import DEFAULT_TARGET_GAP
+from .paper.grouping import GroupBy
+from .renaming import Renames, new_names, renamed
 from .section import Section, make_sections
 
 
@@ -15,9 +17,16 @@ def compare(
     target_gap: float = DEFAULT_TARGET_GAP,
     *,
     shift: float | None = None,
+    rename: Renames = None,
+    baseline: str | None = None,
+    group_by: GroupBy = None,
 ) -> dict[str, "Comparison"]:
-    """A comparison for each family. A variant has the same line style in all."""
-    sections = make_sections(runs, traces, target_gap, shift)
+    """A comparison for each family. A variant has the same line style in all.
+
+    `rename`, `baseline` and `group_by` are as in `write_report`.
+    """
+    runs = renamed(runs, new_names(runs, rename))
+    sections = make_sections(runs, traces, target_gap, shift, baseline, group_by)
     return {problem: Comparison(section) for problem, section in sections.items()}
 
 

@@ -17,7 +17,7 @@ _PERCENT = (-2.0, 102.0)
 _MOST_POINTS = 300
 _MOST_POINTS_OF_A_RUN = 30
 _SEEDS_DRAWN = 3
-_SMALLEST_GAP_DRAWN = 1e-4
+SMALLEST_GAP_DRAWN = 1e-4
 
 
 def ratio_profile(
@@ -50,10 +50,8 @@ def share_over_time(
 
 
 def mean_gap(curves: "Mapping[str, pd.Series[float]]", horizon: float, styles: Styles) -> Chart:
-    percent = {
-        name: (100 * curve).clip(lower=_SMALLEST_GAP_DRAWN) for name, curve in curves.items()
-    }
-    label = f"mean gap, % (at least {_SMALLEST_GAP_DRAWN:g})"
+    percent = {name: (100 * curve).clip(lower=SMALLEST_GAP_DRAWN) for name, curve in curves.items()}
+    label = f"mean gap, % (at least {SMALLEST_GAP_DRAWN:g})"
     return Chart("time, s", label, _over_time(percent, 100.0, horizon, styles), log_y=True)
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 import pandas as pd
 
 from .standings import Standings, by_instance, significant_digits
-from .statistics import LEVEL, holm, pairwise_tests
+from .statistics import LEAST_INSTANCES, LEVEL, holm, instances_needed, pairwise_tests
 
 MEASURES = {
     "gap": "final value",
@@ -49,6 +49,16 @@ class Ranking:
     def leaders(self) -> list[str]:
         """None if the first is significantly worse than another: pairs can beat each other in a circle."""
         return [name for name in self._firsts if not self.rivals(name)["beaten"].any()]
+
+    def baseline(self, wanted: str | None) -> str:
+        """The one that is wanted, if this measure judges it, and otherwise the first."""
+        return wanted if wanted is not None and wanted in self.values else self._firsts[0]
+
+    @property
+    def has_too_few(self) -> bool:
+        """Whether no test over these instances could be significant."""
+        instances, variants = self.values.shape
+        return instances < max(LEAST_INSTANCES, instances_needed(variants - 1))
 
     @property
     def is_circular(self) -> bool:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from ..problems.errors import unknown_name
 from . import panels
 from . import tables as tabulate
 from .anomalies import checks_made, find_anomalies
@@ -12,6 +13,11 @@ from .caveats import find_caveats
 from .chart import Style, line_styles
 from .curves import with_curve_measures
 from .panels import Panel
+from .paper.classes import classes_table
+from .paper.grouping import GroupBy, instance_classes
+from .paper.scatter import scatter_panels
+from .paper.seeds import seeds_table
+from .paper.timings import Timing, brackets_table, make_timings, par_table
 from .rankings import Ranking, make_rankings
 from .standings import Standings
 from .summary import summary_table
@@ -20,14 +26,27 @@ from .verdicts import all_verdicts
 
 
 def make_sections(
-    runs: pd.DataFrame, traces: pd.DataFrame, target_gap: float, shift: float | None = None
+    runs: pd.DataFrame,
+    traces: pd.DataFrame,
+    target_gap: float,
+    shift: float | None = None,
+    baseline: str | None = None,
+    group_by: GroupBy = None,
 ) -> dict[str, "Section"]:
     """One for each family. A variant has the same line style in all."""
+    if baseline is not None and baseline not in set(runs["variant"]):
+        raise unknown_name("baseline", baseline, set(runs["variant"]))
+    if group_by is not None:
+        runs = runs.assign(**{"class": instance_classes(runs, group_by)})
     runs = with_curve_measures(runs, traces, target_gap)
     styles = line_styles(own["variant"] for _, own in runs.groupby("problem"))
     return {
         str(problem): Section(
-            Standings(own, shift), traces[traces["id"].isin(own["id"])], target_gap, styles
+            Standings(own, shift),
+            traces[traces["id"].isin(own["id"])],
+            target_gap,
+            styles,
+            baseline,
         )
         for problem, own in runs.groupby("problem")
     }
@@ -42,7 +61,9 @@ class Section:
         traces: pd.DataFrame,
         target_gap: float,
         styles: Mapping[str, Style],
+        baseline: str | None = None,
     ) -> None:
+        self._baseline = baseline
         self.runs = standings.all_runs
         self._standings, self._traces = standings, traces
         self._target_gap, self._styles = target_gap, styles
@@ -69,13 +90,31 @@ class Section:
     def tables(self) -> dict[str, Table]:
         """The other tables, with their headings and formats."""
         made = {"summary": summary_table(self._standings)}
+        if "class" in self.runs and len(self._standings.runs):
+            made["classes"] = classes_table(self._standings)
         if tested := {k: own for k, own in self._rankings.items() if len(own.values.columns) > 1}:
             made |= {"tests": tabulate.tests_table(tested), "ranks": tabulate.ranks_table(tested)}
+            made |= self._comparing_tables(tested)
+        if self._timings:
+            made["par"] = par_table(list(self._timings.values()))
         made |= {
             "results": tabulate.results_table(self.runs),
             "counters": tabulate.counters_table(self.runs),
         }
         return {name: table for name, table in made.items() if len(table.frame)}
+
+    def _comparing_tables(self, tested: Mapping[str, Ranking]) -> dict[str, Table]:
+        made, baseline = {}, self._baseline
+        if baseline and (own := {k: each for k, each in tested.items() if baseline in each.values}):
+            made["baseline"] = tabulate.baseline_table(own, baseline)
+        made["seed_tests"] = seeds_table(self._standings, tested, self._timings, baseline)
+        if timed := [each for name, each in self._timings.items() if name in tested]:
+            made["brackets"] = brackets_table(timed)
+        return made
+
+    @cached_property
+    def _timings(self) -> dict[str, Timing]:
+        return make_timings(self._standings, self._rankings, self._baseline)
 
     @cached_property
     def _rankings(self) -> dict[str, Ranking]:
@@ -84,6 +123,8 @@ class Section:
     @cached_property
     def panels(self) -> list[Panel]:
         """The charts, in the page's order."""
-        return list(
-            panels.all_panels(self._standings, self._traces, self._target_gap, self._styles)
-        )
+        standings, styles = self._standings, self._styles
+        return [
+            *panels.all_panels(standings, self._traces, self._target_gap, styles),
+            *scatter_panels(standings, self._rankings, self._timings, self._baseline, styles),
+        ]

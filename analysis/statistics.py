@@ -14,6 +14,7 @@ LEVEL = 0.05
 
 _RESAMPLES = 1000
 _LARGEST_ENUMERATED = 13
+_MOST_RUNS_COUNTED = 60
 
 
 def bootstrap_means(values: pd.DataFrame) -> pd.DataFrame:
@@ -57,6 +58,30 @@ def pairwise_tests(values: pd.DataFrame, by_sign: bool = False) -> pd.DataFrame:
     columns = ["first", "second", "better", "worse", "tied", "p", "level"]
     tests = pd.DataFrame(rows, columns=columns).astype({"p": float, "level": bool})
     return tests.assign(p_holm=holm(tests["p"]))
+
+
+def rank_sum_test(first: NDArray[Any], second: NDArray[Any]) -> tuple[float, float]:
+    """Mann and Whitney: the share of pairs in which `first` is less, ties counting half, and p.
+
+    scipy's exact method ignores ties, which are the rule among final values. So for small samples
+    the ways to each sum of ranks are counted here.
+    """
+    from scipy import stats
+
+    doubled = np.rint(2 * stats.rankdata(np.concatenate([first, second]))).astype(int)
+    size, observed = first.size, doubled[: first.size].sum()
+    ahead = 1 - float(observed - size * (size + 1)) / (2 * size * second.size)
+    if doubled.min() == doubled.max():
+        return ahead, 1.0
+    if doubled.size > _MOST_RUNS_COUNTED:
+        test = stats.mannwhitneyu(doubled[:size], doubled[size:], method="asymptotic")
+        return ahead, float(test.pvalue)
+    ways = np.zeros((size + 1, doubled.sum() + 1))
+    ways[0, 0] = 1
+    for rank in doubled:
+        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    tail = min(ways[size, : observed + 1].sum(), ways[size, observed:].sum())
+    return ahead, min(1.0, float(2 * tail / ways[size].sum()))
 
 
 def instances_needed(comparisons: int) -> int:

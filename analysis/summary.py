@@ -8,7 +8,7 @@ import pandas as pd
 from .measures import FAILED
 from .standings import Standings, by_instance
 from .statistics import LEAST_INSTANCES, bootstrap_means
-from .table import Table
+from .table import Table, formatted
 from .wording import counted
 
 _INTEGRALS = ("primal_integral", "primal_dual_integral")
@@ -107,7 +107,8 @@ def summary_table(standings: Standings) -> Table:
         frame[f"{name}_interval"] = [
             None
             if pd.isna(mean)
-            else form.format(mean) + (f" [{form}, {form}]".format(low, high) if low < high else "")
+            else formatted(mean, form)
+            + (f" [{formatted(low, form)}, {formatted(high, form)}]" if low < high else "")
             for mean, low, high in frame[[name, f"{name}_low", f"{name}_high"]].to_numpy()
         ]
         if frame[name].notna().any():
@@ -124,4 +125,9 @@ def summary_table(standings: Standings) -> Table:
             "all that show one have a solution. Wins and ranks are by final value, with no solution "
             "last; a tie is a win for each."
         )
-    return Table("Summary", _shown(frame), columns, note)
+    names = {
+        old + end: new + end
+        for old, new in (("gap", "mean_gap"), ("time", "time_to_proof"))
+        for end in ("", "_low", "_high")
+    }
+    return Table("Summary", _shown(frame), columns, note, csv_names=names)

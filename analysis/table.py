@@ -1,30 +1,20 @@
 """A table for readers, as text, CSV and LaTeX. Names from users stay text in each."""
 
-import unicodedata
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
+from .latex import Column, as_latex
+from .wording import number
+
+P_VALUE = "p"
+"""The format of a column of p-values."""
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_ROWS_ON_A_PAGE = 45
-_LONGEST_LATEX_CELL = 120
-_LATEX = {
-    **{c: "\\" + c for c in "&%$#_{}"},
-    **{c: "{" + c + "}" for c in "[]*"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "ß": r"\ss{}",
-    **{
-        c: f"\\{command}{{}}"
-        for c, command in zip("æÆøØłŁ", ("ae", "AE", "o", "O", "l", "L"), strict=True)
-    },
-}
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+_LEAST_P = 0.0001
 
 
 @dataclass(frozen=True)
@@ -35,10 +25,17 @@ class Table:
     columns: Mapping[str, tuple[str, str]]
     """For each column that is shown, its heading and its format."""
     note: str = ""
+    groups: Mapping[str, str] = field(default_factory=dict)
+    """For some columns, a heading that they share with their neighbours."""
+    csv_names: Mapping[str, str] = field(default_factory=dict)
+    """For the frame's columns whose names mean something else in another file."""
 
     @property
     def headings(self) -> list[str]:
-        return [heading for heading, _ in self.columns.values()]
+        return [
+            f"{self.groups[name]}: {heading}" if name in self.groups else heading
+            for name, (heading, _) in self.columns.items()
+        ]
 
     @property
     def numeric(self) -> list[bool]:
@@ -49,51 +46,43 @@ class Table:
 
     def cells(self) -> list[tuple[str, ...]]:
         """The rows as text, with a dash for what is missing."""
-        columns = [
-            [
-                "-" if value is None or value != value else form.format(value)
-                for value in self.frame[name].tolist()
-            ]
+        return list(zip(*self._texts, strict=True))
+
+    @cached_property
+    def _texts(self) -> list[list[str]]:
+        return [
+            [formatted(value, form) for value in self.frame[name].tolist()]
             for name, (_, form) in self.columns.items()
         ]
-        return list(zip(*columns, strict=True))
 
     def to_csv(self) -> str:
         frame = self.frame.loc[:, ~self.frame.columns.str.endswith("_interval")]
         text = frame.select_dtypes(exclude=["number", "bool"])
-        return frame.assign(**{str(c): text[c].map(as_spreadsheet_text) for c in text}).to_csv(
-            index=False
-        )
+        frame = frame.assign(**{str(c): text[c].map(as_spreadsheet_text) for c in text})
+        return frame.rename(columns=self.csv_names).to_csv(index=False)
 
     def to_latex(self) -> str:
         """It needs the package booktabs, and if it is longer than a page, longtable."""
-        rows = [" & ".join(map(_as_latex, row)) + r" \\" for row in [self.headings, *self.cells()]]
-        long = len(rows) > _ROWS_ON_A_PAGE
-        kind, alignment = "longtable" if long else "tabular", "".join("lr"[n] for n in self.numeric)
-        lines = [
-            rf"% \usepackage{{booktabs{',longtable' * long}}}",
-            rf"\begin{{{kind}}}{{{alignment}}}",
-            *(r"\toprule", rows[0], r"\midrule" + r" \endhead" * long, *rows[1:], r"\bottomrule"),
-            rf"\end{{{kind}}}",
+        columns = [
+            Column(self.columns[name][0], cells, numeric, self.groups.get(name, ""))
+            for name, cells, numeric in zip(self.columns, self._texts, self.numeric, strict=True)
         ]
-        return "\n".join(lines) + "\n"
+        return as_latex(columns, self.note)
+
+
+def formatted(value: object, form: str) -> str:
+    """As `form.format` gives it, but never with an exponent."""
+    if value is None or value != value:
+        return "-"
+    if form == P_VALUE and isinstance(value, float):
+        return f"<{_LEAST_P}" if value < _LEAST_P else number(value, 2)
+    text = form.format(value)
+    if isinstance(value, int | float) and ("e+" in text or "e-" in text):
+        digits = re.search(r"\.(\d+)g", form)
+        return number(value, int(digits[1]) if digits else 12)
+    return text
 
 
 def as_spreadsheet_text(value: object) -> object:
     """A spreadsheet would run a name such as `=1+1` as a formula."""
     return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
-
-
-def _as_latex(text: str) -> str:
-    """In ASCII, so that any engine takes it. A letter that LaTeX cannot build becomes its code point."""
-    if text.replace(".", "").isdigit() and text.isascii():
-        return text
-    pieces: list[str] = []
-    for character in unicodedata.normalize("NFD", text[:_LONGEST_LATEX_CELL]):
-        if character in _ACCENTS and pieces:
-            pieces[-1] = f"\\{_ACCENTS[character]}{{{pieces[-1]}}}"
-        elif character in _LATEX or " " <= character <= "~":
-            pieces.append(_LATEX.get(character, character))
-        else:
-            pieces.append(" " if character.isspace() else f"(U+{ord(character):04X})")
-    return "".join(pieces).replace("--", "-{}-")

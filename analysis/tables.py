@@ -7,7 +7,7 @@ import pandas as pd
 
 from .rankings import MEASURES, Ranking
 from .statistics import LEAST_INSTANCES, friedman
-from .table import Table
+from .table import P_VALUE, Table, formatted
 
 _MEASURE_KEYS = MEASURES | {"gap": "final gap"}
 """What programs find in the column `measure`."""
@@ -29,7 +29,7 @@ def tests_table(rankings: Mapping[str, Ranking]) -> Table:
     columns |= {
         name: (name, "{}") for name in ("test", "first", "second", "better", "worse", "tied")
     }
-    columns |= {"p": ("p", "{:.2g}"), "p_holm": ("p, corrected", "{:.2g}"), "among": ("over", "{}")}
+    columns |= {"p": ("p", P_VALUE), "p_holm": ("p, corrected", P_VALUE), "among": ("over", "{}")}
     note = (
         "Two-sided tests over the instances that all ran. The counts are of instances on which the "
         "first is better, worse or tied. Holm's correction is over the leader's tests for those, and over "
@@ -45,14 +45,39 @@ def ranks_table(rankings: Mapping[str, Ranking]) -> Table:
     }
     chances = {name: friedman(own.values)[1] for name, own in rankings.items()}
     tested = "; ".join(
-        f"{MEASURES[name]} p = {p:.2g}" for name, p in chances.items() if not np.isnan(p)
-    )
+        f"{MEASURES[name]} p = {formatted(p, P_VALUE)}"
+        for name, p in chances.items()
+        if not np.isnan(p)
+    ).replace("= <", "< ")
     note = "Mean ranks over the instances that all ran; 1 is best. " + (
         f"Friedman's test: {tested}."
         if tested
         else f"Friedman's test takes 3 algorithms and {LEAST_INSTANCES} instances."
     )
-    return Table("Friedman ranks", frame.rename_axis("variant").reset_index(), columns, note)
+    names = {name: "rank_in_" + MEASURES[name].replace(" ", "_") for name in rankings}
+    frame = frame.rename_axis("variant").reset_index()
+    return Table("Friedman ranks", frame, columns, note, csv_names=names)
+
+
+def baseline_table(rankings: Mapping[str, Ranking], baseline: str) -> Table:
+    """The baseline's rows among the tests of pairs, seen from the other side."""
+    parts = [
+        own.rivals(baseline)
+        .rename(columns={"better": "worse", "worse": "better"})
+        .rename_axis("variant")
+        .reset_index()
+        .assign(measure=MEASURES[name])
+        for name, own in rankings.items()
+    ]
+    columns = {"measure": ("measure", "{}"), "variant": ("algorithm", "{}")}
+    columns |= {name: (name, "{}") for name in ("better", "worse", "tied")}
+    columns |= {"p_holm": ("p, corrected", P_VALUE)}
+    note = (
+        f"The instances on which each is better than {baseline}, worse or tied. The tests and their "
+        "correction are those of the tests of pairs."
+    )
+    frame = pd.concat(parts, ignore_index=True)[list(columns)]
+    return Table("Against the baseline", frame, columns, note)
 
 
 def results_table(runs: pd.DataFrame) -> Table:
@@ -79,15 +104,19 @@ def results_table(runs: pd.DataFrame) -> Table:
         "primal": ("best primal", "{:.12g}"),
         "mean_primal": ("mean primal", "{:.12g}"),
         "dual": ("best dual", "{:.12g}"),
-        "gap": ("mean gap", "{:.3%}"),
+        "gap": ("primal gap", "{:.3%}"),
         "runs": ("runs", "{}"),
-        "with_solution": ("feasible", "{}"),
-        "solved": ("proved", "{}"),
+        "with_solution": ("feasible runs", "{}"),
+        "solved": ("proved runs", "{}"),
         "time_to_best": ("to best, s", "{:.3f}"),
         "time": ("time, s", "{:.3f}"),
     }
-    note = "Gaps and times are means over seeds; the gap here is over the runs with a solution."
-    return Table("Results by instance", frame.reset_index(), columns, note)
+    note = (
+        "Times are means over seeds. The primal gap is to the best known value, and is the mean over "
+        "the feasible runs."
+    )
+    names = {"gap": "primal_gap", "solved": "proved_runs"}
+    return Table("Results by instance", frame.reset_index(), columns, note, csv_names=names)
 
 
 def counters_table(runs: pd.DataFrame) -> Table:

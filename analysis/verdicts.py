@@ -192,7 +192,8 @@ def _on_too_few(what: str, ranking: Ranking) -> str:
     return (
         f"With {counted(len(ranking.values), 'instance')} in common, there are too few for a "
         f"difference in {what} to be significant, however large: among {len(ranking.values.columns)} "
-        f"algorithms that takes {_needed(ranking)}. More seeds do not help."
+        f"algorithms that takes {_needed(ranking)}. More seeds do not change that, but with several, "
+        "the report's tests over seeds compare the algorithms on each of these instances."
     )
 
 

@@ -1,7 +1,7 @@
 """Named instances, from files or from a generator."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -32,6 +32,7 @@ class NamedInstance:
     file: Path | None = None
     """The file that holds this problem and no other."""
     _source: FamilySource | None = field(default=None, repr=False, compare=False)
+    _set: str | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         # Another family of the same name may be loaded later.
@@ -42,6 +43,15 @@ class NamedInstance:
         return self.instance.fingerprint()
 
     @cached_property
+    def _size(self) -> int | None:
+        instance = self.instance
+        if isinstance(instance, OnPoints):
+            return len(instance.points) ** 2
+        has_content = type(instance).content is not Instance.content
+        parts = instance.content() if has_content else vars(instance).values()
+        return max((part.size for part in parts if isinstance(part, np.ndarray)), default=None)
+
+    @cached_property
     def reference(self) -> Reference | None:
         published = published_value(self.instance)
         return published or (value_beside(self.file, self.instance) if self.file else None)
@@ -50,6 +60,19 @@ class NamedInstance:
 def source_of(named: NamedInstance) -> FamilySource | None:
     """The user's family that the instance came from, or `None` for a built-in one."""
     return named._source
+
+
+def size_of(named: NamedInstance) -> int | None:
+    """The entries of its largest array, if it has one. Points count as their matrix of distances."""
+    return named._size
+
+
+def set_of(named: NamedInstance) -> str | None:
+    return named._set
+
+
+def in_set(named: NamedInstance, name: str | None) -> NamedInstance:
+    return replace(named, _set=name)
 
 
 def load_instances(files: str | Path, problem: str, **options: object) -> list[NamedInstance]:

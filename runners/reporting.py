@@ -5,10 +5,13 @@ from pathlib import Path
 from typing import IO
 
 from ..analysis.curves import DEFAULT_TARGET_GAP
+from ..analysis.paper.grouping import GroupBy
+from ..analysis.renaming import Renames
 from ..problems import InputError
+from .results.filters import Where
 from .results.foreign.options import ForeignOptions
 from .results.frames import write_csv
-from .results.gathering import Gathered, from_study, gather
+from .results.gathering import Gathered, from_study, gather, narrowed, with_names
 from .results.report_folder import PAGE, Figures, write_folder
 from .results.studies import Kept, load_study, read_study
 from .store.journal import FILE_NAME
@@ -21,13 +24,16 @@ def load_results(
     time_limit: float | None = None,
     references: str | Path | None = None,
     versions: Kept = "newest",
+    where: Where = None,
+    rename: Renames = None,
     **options: object,
 ) -> Gathered:
     """Join study folders, MLflow URIs (with `experiment`) and CSV files, and check all bounds together.
 
     `time_limit` judges the runs as if they had stopped then. `references` is a CSV or `.solu` file.
     `versions="all"` keeps the runs of users' older code, as variants of their own. `options` are for
-    CSV files, such as `sense` and `decimal`.
+    CSV files, such as `sense` and `decimal`. `where` chooses the runs to compare, as in
+    `"algorithm=gap/*"`; the rest still count as evidence. `rename` gives variants other names.
     """
     reading = ForeignOptions.from_mapping(options)
     if experiment and not any(map(_is_uri, sources)):
@@ -44,7 +50,8 @@ def load_results(
             folder = path.parent if path.name == FILE_NAME else path
             own.append(from_study(read_study(folder, solutions=False)))
     values = None if references is None else Path(references).expanduser()
-    return gather(own, list(dict.fromkeys(tables)), reading, time_limit, values, versions)
+    gathered = gather(own, list(dict.fromkeys(tables)), reading, time_limit, values, versions)
+    return with_names(narrowed(gathered, where), rename)
 
 
 def write_report(
@@ -57,6 +64,10 @@ def write_report(
     references: str | Path | None = None,
     versions: Kept = "newest",
     shift: float | None = None,
+    where: Where = None,
+    rename: Renames = None,
+    baseline: str | None = None,
+    group_by: GroupBy = None,
     quiet: bool = True,
     **options: object,
 ) -> Path:
@@ -66,6 +77,8 @@ def write_report(
     `target_gap` is the share above the best known value that counts as the target. Of the figures
     by instance and by pair, `some` writes the first few as PDF and SVG. `shift` is that of the
     geometric means, in seconds. Unless `quiet`, what was assumed or left out goes to standard error.
+    `baseline` is the variant, by its new name, that ratios and scatter plots refer to. `group_by` adds a
+    table by class: `set`, `folder`, `size`, a generator's parameter, `FILE.csv` or `FILE.csv:COLUMN`.
     """
     if not 0 <= target_gap < 1:
         raise InputError(f"The target gap must be a share from 0 to less than 1, not {target_gap}.")
@@ -75,6 +88,8 @@ def write_report(
         time_limit=time_limit,
         references=references,
         versions=versions,
+        where=where,
+        rename=rename,
         **options,
     )
     for note in () if quiet else gathered.notes:
@@ -84,7 +99,9 @@ def write_report(
             len(sources) == 1 and not _is_uri(sources[0]) and Path(sources[0]).expanduser().is_dir()
         )
         out = Path(sources[0] if one_study else ".") / PAGE.parent
-    return write_folder(gathered, Path(out).expanduser(), target_gap, figures, shift)
+    return write_folder(
+        gathered, Path(out).expanduser(), target_gap, figures, shift, baseline, group_by
+    )
 
 
 def export(study: str | Path, out: IO[str], *, versions: Kept = "newest") -> None:

@@ -8,6 +8,8 @@ for (const box of document.querySelectorAll(".table")) {
   const filter = box.querySelector("input");
   const collator = new Intl.Collator("en", { numeric: true });
 
+  const size = (text) => (text.startsWith("<") ? 0 : parseFloat(text));
+
   const show = () => {
     const words = (filter?.value ?? "").toLowerCase().split(/\s+/).filter(Boolean);
     const passing = rows.filter((row) => words.every((word) => row.join(" ").toLowerCase().includes(word)));
@@ -25,7 +27,7 @@ for (const box of document.querySelectorAll(".table")) {
       const sign = heading.ariaSort === "ascending" ? -1 : 1;
       headings.forEach((other) => other.removeAttribute("aria-sort"));
       heading.ariaSort = sign > 0 ? "ascending" : "descending";
-      const order = heading.className === "n" ? (a, b) => parseFloat(a) - parseFloat(b) : collator.compare;
+      const order = heading.className === "n" ? (a, b) => size(a) - size(b) : collator.compare;
       rows.sort((a, b) => (a[k] === "-") - (b[k] === "-") || sign * order(a[k], b[k]) || 0);
       show();
     });
@@ -36,19 +38,19 @@ for (const box of document.querySelectorAll(".table")) {
 
 function draw(element, chart) {
   const numbers = (text) => text.split(" ").map((word) => (word === "nan" ? null : Number(word)));
-  const traces = chart.lines.map(([name, [color, dash, symbol, width], x, y]) => ({
+  const traces = chart.lines.map(([name, [color, dash, symbol, width, shape], x, y]) => ({
     name,
     x: numbers(x),
     y: numbers(y),
-    mode: symbol ? "lines+markers" : "lines",
-    line: { color, dash, width, shape: "hv" },
-    marker: { symbol: symbol ?? "circle", size: 7, maxdisplayed: 6 },
+    mode: shape === "points" ? "markers" : symbol ? "lines+markers" : "lines",
+    line: { color, dash, width, shape: shape === "steps" ? "hv" : "linear" },
+    marker: { symbol: symbol ?? "circle", color, size: 7, maxdisplayed: shape === "points" ? 0 : 6 },
   }));
   // On a logarithmic axis, plotly would label the ticks between powers of ten with a bare digit.
   const logarithmic = (values) => {
     const finite = values.filter((value) => value > 0);
     const [low, high] = [Math.min, Math.max].map((f) => Math.log10(finite.reduce((a, b) => f(a, b), finite[0])));
-    return { type: "log", tickformat: "~g", dtick: high - low > 2.5 ? 1 : high - low > 0.7 ? "D2" : undefined, minorloglabels: "complete" };
+    return { type: "log", tickformat: ".6~r", dtick: high - low > 2.5 ? 1 : high - low > 0.7 ? "D2" : undefined, minorloglabels: "complete" };
   };
   const axis = (text) => ({ title: { text, standoff: 8 }, showline: true, zeroline: false, ticks: "outside", automargin: true });
   // The legend is below the plot, where no toolbar covers it, and the figure grows to hold it.

@@ -29,7 +29,12 @@ class BatchLauncher(Launcher):
             job = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
             # With one cache for all jobs, `${now:...}` is the same in each.
             OmegaConf.copy_cache(self._config, job)
-            configs.append(OmegaConf.to_container(job, resolve=True, throw_on_missing=True))
+            values = OmegaConf.to_container(job, resolve=True, throw_on_missing=True)
+            # Only Hydra knows the name of the file that the instances were chosen with.
+            chosen = config.hydra.runtime.choices.get("instances")
+            if chosen and isinstance(values, dict) and isinstance(values.get("instances"), dict):
+                values["instances"].setdefault("name", chosen)
+            configs.append(values)
             OmegaConf.copy_cache(job, self._config)
         return [
             JobReturn(overrides=overrides, status=JobStatus.COMPLETED, _return_value=score)

@@ -122,6 +122,17 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument(
         "--shift", type=float, metavar="S", help="of geometric means; default: from the times"
     )
+    for flag, form, text in (
+        ("--where", "KEY=VALUE", "compare only these runs; may be repeated"),
+        ("--rename", "OLD=NEW", "show an algorithm under another name; may be repeated"),
+    ):
+        report.add_argument(flag, action="append", metavar=form, help=text)
+    report.add_argument("--baseline", metavar="NAME", help="the algorithm that ratios refer to")
+    report.add_argument(
+        "--group-by",
+        metavar="KEY",
+        help="set, folder, size, a generator's parameter, or FILE.csv[:COLUMN]",
+    )
     _add_versions(report)
     _add_settings(report, "for CSV files: sense=max, column.time=HEADING, word.WORD=timeout")
 

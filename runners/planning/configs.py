@@ -158,4 +158,6 @@ def _parse_selection(config: Config) -> Selection:
         known = reading_options(as_list(problem))
         for key in options.keys() - known:
             raise unknown_name("key", key, [*keys, *known])
+    if isinstance(instances, dict) and instances.get("name"):
+        sets = [{"name": instances["name"]} | each for each in sets]
     return Selection(problem, as_list(config.get("files")), sets, options)

@@ -16,6 +16,7 @@ from ...problems import (
 )
 from ...problems.errors import unknown_name
 from ...problems.reading.paths import bare_name, find_files, suggest_path
+from ...problems.sources import in_set
 
 Config = dict[str, Any]
 
@@ -101,7 +102,11 @@ def _public_sets(sets: list[Config], folder: Path, notices: list[str]) -> list[C
         if missing := [name for name, _, _ in wanted if name not in below]:
             notices.append(f"'{folder}' lacks {', '.join(dict.fromkeys(missing))}.")
         generated = {key: value for key, value in each.items() if key != "public"}
-        chosen.append({"problem": each.get("problem"), "files": found} if found else generated)
+        chosen.append(
+            {"problem": each.get("problem"), "files": found, "name": each.get("name")}
+            if found
+            else generated
+        )
     if not any("files" in each for each in chosen):
         raise InputError(f"'{folder}' holds none of the experiment's public instances.")
     return chosen
@@ -111,15 +116,24 @@ def _load_set(entry: Config, read_options: Config) -> list[NamedInstance]:
     if "problem" not in entry or ("files" in entry) == ("generate" in entry):
         raise InputError(f"A set needs 'problem', and either 'files' or 'generate': {entry}.")
     problem = str(entry.pop("problem"))
+    name = None if (given := entry.pop("name", None)) is None else str(given)
     if "files" in entry:
         patterns = as_list(entry.pop("files"))
         options = entry | read_options
-        return [each for files in patterns for each in load_instances(files, problem, **options)]
+        return [
+            in_set(each, name or files)
+            for files in patterns
+            for each in load_instances(files, problem, **options)
+        ]
     recipe = entry.pop("generate") or {}
     if not isinstance(recipe, dict):
         raise InputError(f"'generate' must hold the generator's parameters, not '{recipe}'.")
     for key in entry.keys() - {"seed", "count"}:
-        raise unknown_name("key of a set", key, ["problem", "files", "generate", "seed", "count"])
+        raise unknown_name(
+            "key of a set", key, ["problem", "files", "generate", "seed", "count", "name"]
+        )
     for key in read_options.keys() - set(get_family(problem).defining_options):
         raise InputError(f"'{key}' applies to files, not to generated instances.")
-    return generate_instances(problem, recipe | read_options, **entry)
+    return [
+        in_set(each, name) for each in generate_instances(problem, recipe | read_options, **entry)
+    ]

@@ -31,11 +31,11 @@ _COLUMNS = (
         "traced",
         "value_known",
     ),
-    *("reference_error", "best_elsewhere"),
+    *("reference_error", "best_elsewhere", "instance_set", "instance_size"),
 )
 _NUMBERS = (
     *("primal", "dual", "gap", "unverified", "reference", "target", "best_elsewhere"),
-    *("time", "cpu_time", "time_to_best", "time_limit", "memory_limit"),
+    *("time", "cpu_time", "time_to_best", "time_limit", "memory_limit", "instance_size"),
 )
 
 

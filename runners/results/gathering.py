@@ -1,12 +1,17 @@
 """The results of a report, from any mix of studies, MLflow experiments and other software's tables."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import pandas as pd
+
+from ...analysis.renaming import Renames, new_names, renamed
 from ...problems import InputError
 from ..store.limits import Limits
 from ..store.records import Result
+from .filters import Where, conditions_of, select
 from .foreign.joining import join_tables
 from .foreign.options import ForeignOptions
 from .foreign.reading import read_foreign_results
@@ -14,12 +19,19 @@ from .hindsight import cut_at
 from .references import with_references
 from .studies import Kept, Runs, Study, last_attempts
 
+_OUTCOME = re.compile(r"\s*(status|ending|primal|dual|gap|time|cpu_time|time_to_best)\b")
+
 
 @dataclass(frozen=True)
 class Gathered(Runs):
     title: str = ""
     notes: list[str] = field(default_factory=list)
     """What a reader should know about where the results come from, and what was assumed."""
+    _names: dict[str, str] = field(default_factory=dict, kw_only=True, repr=False)
+
+    def runs(self) -> pd.DataFrame:
+        """One row per run."""
+        return renamed(super().runs(), self._names)
 
 
 def gather(
@@ -58,6 +70,33 @@ def gather(
         gathered = replace(gathered, results=cut[0], others=cut[1])
         notes.append(f"Runs are judged as if they had stopped after {limit:g} s at the latest.")
     return replace(gathered, notes=list(dict.fromkeys(notes + left_out)))
+
+
+def narrowed(gathered: Gathered, where: Where) -> Gathered:
+    """The other runs have been audited with these, and still count towards the best known values."""
+    if not (conditions := conditions_of(where)):
+        return gathered
+    chosen = select(gathered.results, conditions)
+    ids = {result.id for result in chosen}
+    rest = [result for result in gathered.results if result.id not in ids]
+    notes = [
+        f"Only runs with {' and '.join(conditions)} are compared: {len(chosen)} of {len(gathered.results)}."
+    ]
+    if rest:
+        notes[0] += " The others still count as evidence, and towards the best known values."
+        if any(_OUTCOME.match(condition) for condition in conditions):
+            notes.append("Runs were chosen by their outcome, which biases every comparison below.")
+    return replace(
+        gathered, results=chosen, others=gathered.others + rest, notes=gathered.notes + notes
+    )
+
+
+def with_names(gathered: Gathered, rename: Renames) -> Gathered:
+    if not rename:
+        return gathered
+    names = new_names(gathered.runs(), rename)
+    notes = [f"{new} stands for {old}." for old, new in names.items()]
+    return replace(gathered, _names=names, notes=gathered.notes + notes)
 
 
 def from_study(study: Study) -> Gathered:

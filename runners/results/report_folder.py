@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from ...analysis.curves import DEFAULT_TARGET_GAP
+from ...analysis.paper.grouping import GroupBy
 from ...problems import InputError
 from ..store.journal import FILE_NAME
 from .gathering import Gathered, from_study
@@ -40,6 +41,8 @@ def write_folder(
     target_gap: float,
     figures: Figures,
     shift: float | None = None,
+    baseline: str | None = None,
+    group_by: GroupBy = None,
 ) -> Path:
     import yaml
 
@@ -58,7 +61,9 @@ def write_folder(
         for launch in sorted(gathered.launches, key=lambda launch: launch["started"])
         if launch["id"] in used
     }
-    sections = make_sections(gathered.runs(), gathered.traces(), target_gap, shift)
+    sections = make_sections(
+        gathered.runs(), gathered.traces(), target_gap, shift, baseline, group_by
+    )
     page = report.render_page(sections, gathered.title, list(launches), gathered.notes)
     files = chain(
         report.table_files(sections),

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from ...problems import NamedInstance, Objective
 from ...problems.objective import Sense
-from ...problems.sources import source_of
+from ...problems.sources import set_of, size_of, source_of
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 SETTLED = ("optimal", "infeasible", "unbounded")
@@ -37,6 +37,10 @@ class RunSpec:
     """By how much the reference's printed digits may be off, if that is known."""
     family: str | None = None
     """The user's `Family` object, as `FILE.py:NAME`. Several may serve one problem."""
+    instance_set: str | None = None
+    """The name of the set that the instance was chosen with."""
+    instance_size: int | None = None
+    """The number of entries in the largest array of the instance's data."""
     algorithm: str
     label: str | None = None
     exact: bool | None = None
@@ -129,4 +133,6 @@ def instance_fields(named: NamedInstance) -> dict[str, Any]:
         "reference_source": reference and reference.source,
         "reference_error": reference and reference.error,
         "family": source and source.title,
+        "instance_set": set_of(named),
+        "instance_size": size_of(named),
     }

@@ -19,8 +19,18 @@ _NUMBERS = (
     "memory_limit",
     "unverified",
     "started",
+    "instance_size",
 )
-_TEXTS = ("id", "fingerprint", "integral", "exact", "reference_status", "message", "origin")
+_TEXTS = (
+    "id",
+    "fingerprint",
+    "integral",
+    "exact",
+    "reference_status",
+    "message",
+    "origin",
+    "instance_set",
+)
 HEADINGS: dict[str, tuple[str, ...]] = {name: (squeezed(name),) for name in (*_NUMBERS, *_TEXTS)}
 
 
@@ -34,7 +44,7 @@ def restored(columns: NamedColumns, stated: Stated, claim: Claim) -> Claim:
     if not text["id"] or text["status"] not in get_args(Status):
         return claim
     numbers = {name: columns.number(stated.row, name) for name in (*_NUMBERS, "primal", "dual")}
-    memory = numbers["memory_limit"]
+    memory, size = numbers["memory_limit"], numbers["instance_size"]
     cells = {heading: stated.row.cells[place] for place, heading in columns.unused.items()}
     params = {
         heading.removeprefix("param."): _typed(cell)
@@ -58,6 +68,8 @@ def restored(columns: NamedColumns, stated: Stated, claim: Claim) -> Claim:
         tolerance=0.0,
         id=text["id"],
         origin=text["origin"],
+        instance_set=text["instance_set"] or None,
+        instance_size=None if size is None else int(size),
         status=cast(Status, text["status"]),
         message=text["message"],
         integral=text["integral"].lower() == "true",
