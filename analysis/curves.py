@@ -26,7 +26,7 @@ def with_curve_measures(
     All three are NaN for a run that has no trace.
     """
     runs = measured(runs)
-    traced = runs["traced"] & (runs["id"].isin(traces["id"]) | runs["primal"].isna())
+    traced = runs["traced"] & (runs["id"].isin(traces["id"].unique()) | runs["primal"].isna())
     runs = runs.assign(traced=traced, goal=_goals(runs))
     steps = gap_steps(runs, traces)
     count, run, time = len(runs), steps["run"].to_numpy(), steps["time"].to_numpy()

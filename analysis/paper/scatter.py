@@ -79,7 +79,7 @@ def _by_size(timing: Timing, sizes: "pd.Series[float]", styles: Styles) -> dict[
         for faint in (False, True):
             own = sizes.notna() & (failed[variant] == faint)
             if own.any():
-                x, y = sizes[own].to_numpy(np.float64), seconds[variant][own].to_numpy()
+                x, y = np.asarray(sizes[own], np.float64), seconds[variant][own].to_numpy()
                 name = variant + ", with failures" * faint
                 lines.append(Line(name, styles[variant], x, y, faint, "points"))
     return {timing.measure: Chart("instance size", f"{timing.measure}, s", lines, log_y=True)}

@@ -92,9 +92,7 @@ def _table(
             "traced": not isinstance(result, Claim),
             "value_known": getattr(result, "value_known", True),
             "reference_error": reference_error(result),
-            "best_elsewhere": getattr(result, "best_elsewhere", None)
-            if isinstance(result, Claim) and result.checked
-            else elsewhere.get((result.fingerprint, result.sense)),
+            "best_elsewhere": _best_elsewhere(result, elsewhere),
         }
         | {f"param.{name}": value for name, value in result.params.items()}
         | {f"count.{name}": value for name, value in result.counters.items()}
@@ -118,6 +116,13 @@ def _best_values(results: Sequence[Result]) -> dict[tuple[str, str], float]:
         if value is not None and result.objective.is_better(value, best.setdefault(which, value)):
             best[which] = value
     return best
+
+
+def _best_elsewhere(result: Result, best: dict[tuple[str, str], float]) -> float | None:
+    """An export's row brings one along from its study."""
+    own = result.best_elsewhere if isinstance(result, Claim) and result.checked else None
+    values = [v for v in (own, best.get((result.fingerprint, result.sense))) if v is not None]
+    return (min if result.sense == "min" else max)(values, default=None)
 
 
 def _tell_namesakes_apart(rows: list[dict[str, Any]]) -> None:

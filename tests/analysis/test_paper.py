@@ -13,7 +13,8 @@ from boundbench.analysis.statistics import rank_sum_test
 from boundbench.analysis.table import P_VALUE, formatted
 from boundbench.problems import InputError, generate_instances
 from boundbench.runners import export, load_results, write_report
-from boundbench.runners.cli import main
+from boundbench.runners.cli.commands import dispatch
+from boundbench.runners.cli.grammar import parse_arguments
 from boundbench.runners.planning.configs import parse_jobs
 from boundbench.runners.planning.selection import InstanceStore
 from boundbench.runners.planning.sweep import sweep
@@ -241,7 +242,14 @@ def test_runs_that_are_filtered_out_are_still_evidence(tmp_path):
         "tabu t=10": "time_limit",
     }
     flags = ["--where", "algorithm=tabu", "--where", "time>1", "--rename", "tabu t=8=Short"]
-    assert main(["report", str(study), *flags, "--baseline", "Short", "--figures", "none"]) == 0
+    assert (
+        dispatch(
+            parse_arguments(
+                ["report", str(study), *flags, "--baseline", "Short", "--figures", "none"]
+            )
+        )
+        == 0
+    )
     page = (study / "report" / "index.html").read_text()
     assert "are compared: 2 of 4" in page
     assert "chosen by their outcome" in page
@@ -252,6 +260,13 @@ def test_an_export_keeps_sets_and_sizes(tmp_path):
     (tmp_path / "runs.csv").write_text(out.getvalue())
     table = compared(load_results(tmp_path / "runs.csv"), group_by="set,size").tables["classes"]
     assert table["class"].tolist() == ["x, size 100", "y, size 20"]
+
+
+def test_an_exports_rows_that_are_filtered_out_count_for_the_best_known_value(tmp_path):
+    export(stored(tmp_path / "study", *classed()), out := io.StringIO())
+    (tmp_path / "runs.csv").write_text(out.getvalue())
+    runs = compared(load_results(tmp_path / "runs.csv", where="seed=1")).runs
+    assert runs["best_known"].tolist() == [80, 50, 90]
 
 
 def test_new_runs_record_set_and_size_outside_their_keys():

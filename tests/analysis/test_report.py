@@ -58,7 +58,7 @@ def test_the_page_works_offline_and_shows_names_as_text(study, page):
     page.wait_for_selector("body[data-ready]")
     assert "exact finds the best solutions" in page.locator(".answer").inner_text()
     plots = page.locator(".plot").all()
-    assert len(plots) == 11
+    assert len(plots) == 12
     assert all(plot.locator(".scatterlayer .trace").count() for plot in plots)
     assert MARKUP in page.locator(".legendtext").all_text_contents()
 
