@@ -55,10 +55,13 @@ class Ranking:
         return wanted if wanted is not None and wanted in self.values else self._firsts[0]
 
     @property
+    def needed(self) -> int:
+        """The fewest instances on which one of the leader's tests could be significant."""
+        return max(LEAST_INSTANCES, instances_needed(len(self.values.columns) - 1))
+
+    @property
     def has_too_few(self) -> bool:
-        """Whether no test over these instances could be significant."""
-        instances, variants = self.values.shape
-        return instances < max(LEAST_INSTANCES, instances_needed(variants - 1))
+        return len(self.values) < self.needed
 
     @property
     def is_circular(self) -> bool:

@@ -125,9 +125,4 @@ def summary_table(standings: Standings) -> Table:
             "all that show one have a solution. Wins and ranks are by final value, with no solution "
             "last; a tie is a win for each."
         )
-    names = {
-        old + end: new + end
-        for old, new in (("gap", "mean_gap"), ("time", "time_to_proof"))
-        for end in ("", "_low", "_high")
-    }
-    return Table("Summary", _shown(frame), columns, note, csv_names=names)
+    return Table("Summary", _shown(frame), columns, note)

@@ -27,8 +27,6 @@ class Table:
     note: str = ""
     groups: Mapping[str, str] = field(default_factory=dict)
     """For some columns, a heading that they share with their neighbours."""
-    csv_names: Mapping[str, str] = field(default_factory=dict)
-    """For the frame's columns whose names mean something else in another file."""
 
     @property
     def headings(self) -> list[str]:
@@ -59,7 +57,7 @@ class Table:
         frame = self.frame.loc[:, ~self.frame.columns.str.endswith("_interval")]
         text = frame.select_dtypes(exclude=["number", "bool"])
         frame = frame.assign(**{str(c): text[c].map(as_spreadsheet_text) for c in text})
-        return frame.rename(columns=self.csv_names).to_csv(index=False)
+        return frame.to_csv(index=False)
 
     def to_latex(self) -> str:
         """It needs the package booktabs, and if it is longer than a page, longtable."""

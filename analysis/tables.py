@@ -54,9 +54,8 @@ def ranks_table(rankings: Mapping[str, Ranking]) -> Table:
         if tested
         else f"Friedman's test takes 3 algorithms and {LEAST_INSTANCES} instances."
     )
-    names = {name: "rank_in_" + MEASURES[name].replace(" ", "_") for name in rankings}
     frame = frame.rename_axis("variant").reset_index()
-    return Table("Friedman ranks", frame, columns, note, csv_names=names)
+    return Table("Friedman ranks", frame, columns, note)
 
 
 def baseline_table(rankings: Mapping[str, Ranking], baseline: str) -> Table:
@@ -115,8 +114,7 @@ def results_table(runs: pd.DataFrame) -> Table:
         "Times are means over seeds. The primal gap is to the best known value, and is the mean over "
         "the feasible runs."
     )
-    names = {"gap": "primal_gap", "solved": "proved_runs"}
-    return Table("Results by instance", frame.reset_index(), columns, note, csv_names=names)
+    return Table("Results by instance", frame.reset_index(), columns, note)
 
 
 def counters_table(runs: pd.DataFrame) -> Table:

@@ -9,7 +9,6 @@ import pandas as pd
 from .budgets import Overtaking, overtaking
 from .rankings import MEASURES, Ranking
 from .standings import Standings, by_instance
-from .statistics import LEAST_INSTANCES, instances_needed
 from .wording import counted, join, number, percent
 
 
@@ -29,13 +28,13 @@ def all_verdicts(
     if race:
         yield on_overtaking(race, standings.judged)
     tested = {name: own for name, own in rankings.items() if len(own.values.columns) > 1}
-    few = {name for name, own in tested.items() if len(own.values) < _needed(own)}
+    few = {name for name, own in tested.items() if own.has_too_few}
     for name, ranking in tested.items():
         if few != tested.keys():
             yield from _on_significance(MEASURES[name], ranking)
     if tested and few == tested.keys():
         yield _on_too_few(
-            "any measure", max(tested.values(), key=lambda r: len(r.values) - _needed(r))
+            "any measure", max(tested.values(), key=lambda r: len(r.values) - r.needed)
         )
 
 
@@ -181,22 +180,18 @@ def on_overtaking(race: Overtaking, runs: pd.DataFrame) -> str:
     return sentence
 
 
-def _needed(ranking: Ranking) -> int:
-    return max(LEAST_INSTANCES, instances_needed(len(ranking.values.columns) - 1))
-
-
 def _on_too_few(what: str, ranking: Ranking) -> str:
     return (
         f"With {counted(len(ranking.values), 'instance')} in common, there are too few for a "
         f"difference in {what} to be significant, however large: among {len(ranking.values.columns)} "
-        f"algorithms that takes {_needed(ranking)}. More seeds do not change that, but with several, "
+        f"algorithms that takes {ranking.needed}. More seeds do not change that, but with several, "
         "the report's tests over seeds compare the algorithms on each of these instances."
     )
 
 
 def _on_significance(what: str, ranking: Ranking) -> Iterator[str]:
     """Leaders of which the tests say the same share a sentence."""
-    if len(ranking.values) < _needed(ranking):
+    if ranking.has_too_few:
         yield _on_too_few(what, ranking)
         return
     if not ranking.leaders:
@@ -214,22 +209,23 @@ def _on_significance(what: str, ranking: Ranking) -> Iterator[str]:
                 f"{len(ranking.values)} instances."
             )
             untied = (rivals["better"] + rivals["worse"]).max()
-            if untied < _needed(ranking):
+            if untied < ranking.needed:
                 sentence += (
                     f" None could be: no other differs on more than {untied}, and it takes "
-                    f"{_needed(ranking)}."
+                    f"{ranking.needed}."
                 )
             yield sentence
             continue
         p = rivals["p_holm"][rivals["significant"]].max()
         sentence = (
             f"In {what}, {join(leaders)} {'is' if len(leaders) == 1 else 'are'} significantly better "
-            f"than {join(name for name in order if name in beaten)} (p ≤ {_rounded_up(p):.2g})"
+            f"than {join(name for name in order if name in beaten)} (p ≤ "
+            f"{number(_rounded_up(max(p, 1e-4)), 2)})"
         )
         rest = [name for name in order if name not in beaten]
         yield sentence + (f", and not significantly different from {join(rest)}." if rest else ".")
 
 
 def _rounded_up(p: float) -> float:
-    unit = 10 ** (np.floor(np.log10(max(p, 1e-300))) - 1)
+    unit = 10 ** (np.floor(np.log10(p)) - 1)
     return float(max(np.ceil(round(p / unit, 9)), 1) * unit)
