@@ -32,6 +32,7 @@ def render_page(
     title: str,
     launches: Sequence[Launch],
     notes: Sequence[str],
+    study: str | None = None,
 ) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
@@ -49,6 +50,7 @@ def render_page(
     return environment.get_template("report.html").render(
         title=title,
         notes=notes,
+        study=study,
         sections=sections,
         launches=launches,
         rows_shown=_ROWS_SHOWN,

@@ -20,6 +20,8 @@ class Gathered(Runs):
     title: str = ""
     notes: list[str] = field(default_factory=list)
     """What a reader should know about where the results come from, and what was assumed."""
+    folder: Path | None = field(default=None, kw_only=True, compare=False)
+    """The study, if it is the only source."""
 
 
 def gather(
@@ -57,12 +59,15 @@ def gather(
         cut = [[cut_at(r, limit) for r in each] for each in (gathered.results, gathered.others)]
         gathered = replace(gathered, results=cut[0], others=cut[1])
         notes.append(f"Runs are judged as if they had stopped after {limit:g} s at the latest.")
-    return replace(gathered, notes=list(dict.fromkeys(notes + left_out)))
+    folder = own[0].folder if len(own) == 1 and not tables else None
+    return replace(gathered, notes=list(dict.fromkeys(notes + left_out)), folder=folder)
 
 
 def from_study(study: Study) -> Gathered:
     title = study.folder.resolve().name
-    return Gathered(study.results, study.launches, title, study.notes, others=study.others)
+    return Gathered(
+        study.results, study.launches, title, study.notes, others=study.others, folder=study.folder
+    )
 
 
 def _without_copies(ours: list[Result], claims: Sequence[Result]) -> list[Result]:

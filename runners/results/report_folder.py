@@ -1,6 +1,7 @@
 """Writing a report's folder."""
 
 import json
+import os
 import shlex
 from collections.abc import Iterable
 from itertools import chain
@@ -59,7 +60,10 @@ def write_folder(
         if launch["id"] in used
     }
     sections = make_sections(gathered.runs(), gathered.traces(), target_gap, shift)
-    page = report.render_page(sections, gathered.title, list(launches), gathered.notes)
+    study = (
+        os.path.relpath(gathered.folder.resolve(), folder.resolve()) if gathered.folder else None
+    )
+    page = report.render_page(sections, gathered.title, list(launches), gathered.notes, study)
     files = chain(
         report.table_files(sections),
         () if figures == "none" else report.figure_files(sections, figures == "all"),

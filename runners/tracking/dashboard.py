@@ -1,5 +1,6 @@
 """MLflow's web interface on a study."""
 
+import os
 import socket
 import subprocess
 import tempfile
@@ -8,7 +9,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
-from urllib.parse import quote
 
 import psutil
 
@@ -19,9 +19,10 @@ from ..results.studies import load_study
 from ..store.errors import PlatformError
 from ..store.journal import JournalReader
 from ..store.locks import try_lock
-from .tracker import ARTIFACTS, DATABASE, Tracker, mlflow_environment, publish_report
+from .tracker import ARTIFACTS, DATABASE, STUDY_VARIABLE, Tracker, database_uri, mlflow_environment
 
 _HOST = "127.0.0.1"
+_PLUGIN = "boundbench-dashboard"
 _USUAL_PORT = 5000
 _START_TIMEOUT = 120.0
 
@@ -30,23 +31,27 @@ _START_TIMEOUT = 120.0
 def open_dashboard(study: str | Path, port: int | None = None) -> Iterator[str]:
     """Serve a study on loopback while the `with` block lasts, and yield its address.
 
-    The study's database is first brought up to date from the journal. Without a `port`, 5000 is
-    taken if it is free, and otherwise any.
+    In a browser the address opens on the runs, and for a program it is a tracking URI. The study's
+    database is first brought up to date from the journal. Without a `port`, 5000 is taken if it is
+    free, and otherwise any.
     """
     folder = Path(study).expanduser().absolute()
     JournalReader(Path(study).expanduser())
     port = _choose_port(port)
     if (stored := load_study(folder, solutions=False)).results:
-        publish_report(ensure_report(stored))
+        ensure_report(stored)
     _catch_up(folder)
     command = [
         *python_module("mlflow"),
         *("server", "--host", _HOST, "--port", str(port), "--workers", "1"),
-        *("--backend-store-uri", f"sqlite:///{quote(str(folder / DATABASE))}"),
+        *("--backend-store-uri", database_uri(folder), "--app-name", _PLUGIN),
         *("--artifacts-destination", (folder / ARTIFACTS).as_uri()),
     ]
     environment = mlflow_environment() | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
     with tempfile.TemporaryDirectory() as scratch, Path(scratch, "log").open("w+") as log:
+        _declare_plugin(Path(scratch))
+        paths = os.pathsep.join(filter(None, [environment.get("PYTHONPATH"), scratch]))
+        environment |= {STUDY_VARIABLE: str(folder), "PYTHONPATH": paths}
         server = psutil.Popen(
             command, env=environment, cwd=scratch, stdin=subprocess.DEVNULL, stdout=log, stderr=log
         )
@@ -61,6 +66,15 @@ def open_dashboard(study: str | Path, port: int | None = None) -> Iterator[str]:
         finally:
             kill_trees([server])
             server.wait()
+
+
+def _declare_plugin(folder: Path) -> None:
+    """For this server alone. An entry point of the package would be offered to every MLflow."""
+    metadata = folder / "boundbench_dashboard-0.dist-info"
+    metadata.mkdir()
+    (metadata / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {_PLUGIN}\nVersion: 0\n")
+    entry = f"[mlflow.app]\n{_PLUGIN} = {__package__}.server:create_app\n"
+    (metadata / "entry_points.txt").write_text(entry)
 
 
 def _catch_up(folder: Path) -> None:

@@ -1,6 +1,7 @@
 """How a result appears in MLflow."""
 
 import base64
+import hashlib
 import json
 import zlib
 from collections.abc import Mapping
@@ -9,10 +10,13 @@ from typing import NamedTuple
 
 from ..store.journal import Entry, to_entry
 from ..store.records import Result
+from .mlflow_names import Names, instance_key
 
 RECORD_TAG = "boundbench.id"
 KEY_TAG = "boundbench.key"
 STUDY_TAG = "boundbench.study"
+INSTANCE_TAG = "boundbench.instance"
+STATE_TAG = "boundbench.state"
 
 _RECORD_PART = "boundbench.record.{}"
 _LARGEST_RECORD = 10**8
@@ -27,6 +31,14 @@ class Point(NamedTuple):
     step: int
 
 
+class Identity(NamedTuple):
+    """MLflow never changes a parameter, so a result with another label or family is another run."""
+
+    record_id: str
+    label: str | None
+    family: str | None
+
+
 @dataclass(frozen=True)
 class MlflowRun:
     name: str
@@ -39,7 +51,17 @@ class MlflowRun:
     files: dict[str, str]
 
 
-def to_mlflow(result: Result, study_id: str, launch: Entry | None) -> MlflowRun:
+def identity(result: Result) -> Identity:
+    label, family = (name and _text(name) for name in (result.label, result.family))
+    return Identity(result.id, label, family)
+
+
+def state(result: Result, names: Names) -> str:
+    """A digest of the tags that can change."""
+    return hashlib.sha256(json.dumps(_changing_tags(result, names)).encode()).hexdigest()[:16]
+
+
+def to_mlflow(result: Result, names: Names, study_id: str, launch: Entry | None) -> MlflowRun:
     """The curves are `primal_bound` and `dual_bound`. Their step is the clock in milliseconds."""
     start = round(1000 * result.started)
 
@@ -56,19 +78,21 @@ def to_mlflow(result: Result, study_id: str, launch: Entry | None) -> MlflowRun:
         closed = [*trace, (result.time, trace[-1][1])] if trace else []
         points += {p.step: p for p in (point(key, value, time) for time, value in closed)}.values()
 
-    names = ("problem", "instance", "algorithm", "label", "seed", "sense", "time_limit")
-    params = {name: getattr(result, name) for name in (*names, "memory_limit", "target")}
+    fields = ("problem", "instance", "algorithm", "label", "seed", "sense", "time_limit")
+    params = {name: getattr(result, name) for name in (*fields, "memory_limit", "target")}
     params |= {"threads": result.threads if result.threads > 1 else None, "family": result.family}
     params |= {f"algorithm.{_plain(name)}": value for name, value in result.params.items()}
     tags = {
-        "mlflow.runName": result.title[:250],
         RECORD_TAG: result.id,
         KEY_TAG: result.key,
         STUDY_TAG: study_id,
+        INSTANCE_TAG: instance_key(result),
         "origin": result.origin,
-        **_verdict_tags(result),
+        **_changing_tags(result, names),
         **result.environment,
         **_pack_record(result, launch),
+        # Last, so that it vouches for the others if they are sent in parts.
+        STATE_TAG: state(result, names),
     }
     files = {"log.txt": result.log} if result.log else {}
     if result.solution is not None:
@@ -111,9 +135,17 @@ def unpack_record(tags: Mapping[str, str]) -> tuple[Entry, Entry | None] | None:
     return entry, launch
 
 
-def _verdict_tags(result: Result) -> dict[str, str]:
-    """The tags that change if a later run refutes this one's bound."""
-    return {"status": result.status, "message": _text(result.message), "ending": result.ending}
+def _changing_tags(result: Result, names: Names) -> dict[str, str]:
+    """A later run can refute this one's bound, be its namesake, or have newer code."""
+    return {
+        "mlflow.runName": _text(f"{names.algorithm} on {names.instance}, seed {result.seed}")[:250],
+        "algorithm": names.algorithm,
+        "instance": names.instance,
+        "version": "superseded" if names.superseded else "newest",
+        "status": result.status,
+        "message": result.message,
+        "ending": result.ending,
+    }
 
 
 def _run_status(result: Result) -> str:

@@ -3,35 +3,36 @@
 import shutil
 import uuid
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
 import mlflow
 import sqlalchemy
-from mlflow.entities import Metric, Param, RunTag
+from mlflow.entities import Metric, Param, RunTag, ViewType
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 from mlflow.store.db import utils as database
 from mlflow.store.tracking.dbmodels import models
 from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 
 from ...algorithms.common.compiled.cache import cache_folder
-from .mlflow_run import KEY_TAG, RECORD_TAG, STUDY_TAG, MlflowRun
-from .tracker import ARTIFACTS, DATABASE, publish_report
+from ..results.report_folder import PAGE
+from .mlflow_run import RECORD_TAG, STATE_TAG, STUDY_TAG, Identity, MlflowRun
+from .mlflow_views import REPORT_PATH, Chart, tag_changes
+from .tracker import ARTIFACTS, DATABASE
 
-_DESCRIPTION = "mlflow.note.content"
 _BATCH_POINTS = 800
 _BATCH_PARAMS = 100
 _EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development"}
 
 
 class Held(NamedTuple):
-    """A run that MLflow has. `ending` is `None` if writing it was cut short."""
+    """A run that MLflow has. `state` is `None` if writing it was cut short."""
 
     run_id: str
-    record_id: str
-    ending: str | None
+    state: str | None
+    deleted: bool = False
 
 
 class ClientStore:
@@ -39,24 +40,26 @@ class ClientStore:
 
     def __init__(self, uri: str, study: Path, study_id: str) -> None:
         self.client = mlflow.MlflowClient(uri)
-        self._study_id = study_id
+        self._study_id, self._page = study_id, study / PAGE
         # A server chooses where files go. For a database, MLflow would choose the current folder.
         served = uri.startswith(("http", "databricks"))
         self._experiment = self._find_experiment(study, None if served else str(study / ARTIFACTS))
 
-    def held_runs(self) -> Iterator[tuple[str, Held]]:
-        """The study's runs, each with its key."""
+    def held_runs(self) -> Iterator[tuple[Identity, Held]]:
+        """The study's runs, also the deleted ones."""
         page = None
         while page is None or page.token:
             page = self.client.search_runs(
                 [self._experiment],
                 f"tags.`{STUDY_TAG}` = '{self._study_id}'",
+                ViewType.ALL,
                 page_token=None if page is None else page.token,
             )
             for run in page:
-                tags = run.data.tags
-                ending = None if run.info.status == "RUNNING" else tags.get("ending")
-                yield tags[KEY_TAG], Held(run.info.run_id, tags[RECORD_TAG], ending)
+                tags, params = run.data.tags, run.data.params
+                state = None if run.info.status == "RUNNING" else tags.get(STATE_TAG, "")
+                held = Held(run.info.run_id, state, run.info.lifecycle_stage == "deleted")
+                yield Identity(tags[RECORD_TAG], params.get("label"), params.get("family")), held
 
     def add(self, runs: Sequence[MlflowRun]) -> list[str]:
         """Write new runs, and return their ids."""
@@ -78,28 +81,39 @@ class ClientStore:
             self.client.log_text(run_id, text, name)
         self.client.set_terminated(run_id, run.status, run.end_time)
 
-    def retag(self, run_id: str, run: MlflowRun) -> None:
-        self.client.set_terminated(run_id, run.status, run.end_time)
-        self.client.log_batch(run_id, tags=[RunTag(*item) for item in run.tags.items()])
+    def retag(self, runs: Mapping[str, MlflowRun]) -> None:
+        """Write the names, statuses and tags of runs that exist, by their ids."""
+        for run_id, run in runs.items():
+            self.client.set_terminated(run_id, run.status, run.end_time)
+            self.client.log_batch(run_id, tags=[RunTag(*item) for item in run.tags.items()])
 
-    def attach_report(self, page: Path) -> None:
-        """Put it among the experiment's own files, and link it from the experiment's description."""
-        location = self.client.get_experiment(self._experiment).artifact_location
-        self._upload_report(page, location)
+    def set_deleted(self, run_ids: Sequence[str], deleted: bool) -> None:
+        for run_id in run_ids:
+            (self.client.delete_run if deleted else self.client.restore_run)(run_id)
+
+    def describe(self, instances: Mapping[str, Chart]) -> None:
+        """Bring the experiment's views and description up to date."""
+        experiment = self.client.get_experiment(self._experiment)
+        report = self._report_link(experiment.artifact_location)
+        for key, value in tag_changes(experiment.tags, self._experiment, instances, report).items():
+            if value is None:
+                self.client.delete_experiment_tag(self._experiment, key)
+            else:
+                self.client.set_experiment_tag(self._experiment, key, value)
+
+    def attach_report(self) -> None:
+        """Put it among the experiment's own files."""
+        if self._page.exists():
+            location = self.client.get_experiment(self._experiment).artifact_location
+            files = get_artifact_repository(location, self.client.tracking_uri)
+            files.log_artifact(str(self._page), "report")
+
+    def _report_link(self, location: str) -> str | None:
+        if not self._page.exists():
+            return None
         served = location.startswith("mlflow-artifacts:/")
-        path = f"{location.removeprefix('mlflow-artifacts:').rstrip('/')}/report/{page.name}"
-        link = f"/api/2.0/mlflow-artifacts/artifacts{path}" if served else path
-        if _DESCRIPTION not in self.client.get_experiment(self._experiment).tags:
-            note = (
-                f"A boundbench study: [download its report]({link}). In `primal_bound` and "
-                "`dual_bound`, a step is a millisecond."
-            )
-            self.client.set_experiment_tag(self._experiment, _DESCRIPTION, note)
-
-    def _upload_report(self, page: Path, location: str) -> None:
-        get_artifact_repository(location, self.client.tracking_uri).log_artifact(
-            str(page), "report"
-        )
+        path = f"{location.removeprefix('mlflow-artifacts:').rstrip('/')}/report/{PAGE.name}"
+        return f"/api/2.0/mlflow-artifacts/artifacts{path}" if served else path
 
     def _find_experiment(self, study: Path, artifacts: str | None) -> str:
         """The study's experiment, also after the folder is renamed. A new one takes its name."""
@@ -131,18 +145,22 @@ class StudyStore(ClientStore):
         self._artifacts = study / ARTIFACTS
         self._engine = sqlalchemy.create_engine(uri)
 
-    def held_runs(self) -> Iterator[tuple[str, Held]]:
-        tag, run = models.SqlTag, models.SqlRun
-        query = sqlalchemy.select(tag.run_uuid, tag.key, tag.value).join(run)
-        query = query.where(run.experiment_id == self._experiment, run.lifecycle_stage == "active")
-        tags: dict[str, dict[str, str]] = defaultdict(dict)
+    def held_runs(self) -> Iterator[tuple[Identity, Held]]:
+        run = models.SqlRun
+        own = run.experiment_id == self._experiment
+        values: dict[str, dict[str, str]] = defaultdict(dict)
+        wanted = {models.SqlTag: [RECORD_TAG, STATE_TAG], models.SqlParam: ["label", "family"]}
         with self._engine.connect() as connection:
-            wanted = tag.key.in_([KEY_TAG, RECORD_TAG, "ending"])
-            for run_id, key, value in connection.execute(query.where(wanted)):
-                tags[run_id][key] = value
-        for run_id, own in tags.items():
-            if KEY_TAG in own and RECORD_TAG in own:
-                yield own[KEY_TAG], Held(run_id, own[RECORD_TAG], own.get("ending"))
+            for table, keys in wanted.items():
+                query = sqlalchemy.select(table.run_uuid, table.key, table.value).join(run)
+                for run_id, key, value in connection.execute(query.where(own, table.key.in_(keys))):
+                    values[run_id][key] = value
+            query = sqlalchemy.select(run.run_uuid).where(own, run.lifecycle_stage == "deleted")
+            deleted = set(connection.scalars(query))
+        for run_id, found in values.items():
+            if RECORD_TAG in found:
+                which = Identity(found[RECORD_TAG], found.get("label"), found.get("family"))
+                yield which, Held(run_id, found.get(STATE_TAG, ""), run_id in deleted)
 
     def add(self, runs: Sequence[MlflowRun]) -> list[str]:
         ids = [uuid.uuid4().hex for _ in runs]
@@ -159,9 +177,21 @@ class StudyStore(ClientStore):
                 connection.execute(model.__table__.insert(), values)
         return ids
 
-    def _upload_report(self, page: Path, location: str) -> None:
-        if page.exists():
-            publish_report(page)
+    def retag(self, runs: Mapping[str, MlflowRun]) -> None:
+        table = models.SqlRun.__table__
+        set_tag = models.SqlTag.__table__.insert().prefix_with("OR REPLACE")
+        with self._engine.begin() as connection:
+            for run_id, run in runs.items():
+                update = table.update().where(table.c.run_uuid == run_id)
+                connection.execute(update, {"name": run.name, "status": run.status})
+                tags = [{"run_uuid": run_id, "key": k, "value": v} for k, v in run.tags.items()]
+                connection.execute(set_tag, tags)
+
+    def attach_report(self) -> None:
+        """The dashboard serves it from where it is."""
+
+    def _report_link(self, location: str) -> str:
+        return REPORT_PATH
 
     def _rows(self, run_id: str, run: MlflowRun) -> dict[Any, list[dict[str, Any]]]:
         points = [point._asdict() | {"is_nan": False} for point in run.points]

@@ -6,11 +6,11 @@ That is a process of its own, so that MLflow's imports, outages and CPU time sta
 import os
 import re
 import select
-import shutil
 import subprocess
 import tempfile
 from pathlib import Path
 from typing import Self
+from urllib.parse import quote
 
 from ..execution.processes import python_module
 from ..store.journal import FILE_NAME
@@ -18,8 +18,11 @@ from ..store.journal import FILE_NAME
 DATABASE = "mlflow.db"
 ARTIFACTS = "mlflow-artifacts"
 SYNCED = "mlflow.synced"
-"""Holds the length of the journal when the study's own database last had all of it."""
+"""Holds the `synced_mark` of when the study's own database last had all of the journal."""
+STUDY_VARIABLE = "BOUNDBENCH_DASHBOARD_STUDY"
 
+_LAYOUT = 2
+"""Raised when MLflow's copy gains something, so that older databases are brought up to date."""
 _START_UP_PATIENCE = 20.0
 
 
@@ -73,15 +76,18 @@ class Tracker:
     def _is_synced(self) -> bool:
         mark, length = self._study / SYNCED, (self._study / FILE_NAME).stat().st_size
         return (
-            (self._study / DATABASE).exists() and mark.exists() and mark.read_text() == str(length)
+            (self._study / DATABASE).exists()
+            and mark.exists()
+            and mark.read_text() == synced_mark(length)
         )
 
 
-def publish_report(page: Path) -> None:
-    """Copy a study's page to where its dashboard serves the experiment's files from."""
-    served = page.parents[1] / ARTIFACTS / "report" / page.name
-    served.parent.mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(page, served)
+def synced_mark(journal_length: int) -> str:
+    return f"{journal_length} {_LAYOUT}"
+
+
+def database_uri(study: Path) -> str:
+    return f"sqlite:///{quote(str(study / DATABASE))}"
 
 
 def mlflow_environment() -> dict[str, str]:

@@ -17,7 +17,7 @@ import pytest
 from boundbench.runners import generate_files, open_dashboard, run_study, write_report
 from boundbench.runners.store.journal import JournalWriter
 from tests.runners.mlflow_support import contents_held, runs_held, sync
-from tests.support import make_result
+from tests.support import make_result, stored
 
 
 @pytest.fixture(scope="module")
@@ -122,20 +122,29 @@ def test_a_server_that_goes_away_and_returns_during_a_study(address, tmp_path, m
 
 
 def test_a_report_from_the_server_equals_the_journals(large_study, address, tmp_path):
-    expected = (large_study / "report" / "index.html").read_bytes()
-    assert (
-        write_report(address, experiment="s", out=tmp_path, figures="none").read_bytes() == expected
-    )
+    expected = (large_study / "report" / "index.html").read_text()
+    with urllib.request.urlopen(f"{address}/report") as response:
+        assert response.read().decode() == expected
+    # Only a study has a dashboard.
+    expected, links = re.subn(r'<p [^>]*id="dashboard".*?</script>\n', "", expected, flags=re.S)
+    page = write_report(address, experiment="s", out=tmp_path, figures="none")
+    assert (links, page.read_text() == expected) == (1, True)
 
     client = mlflow.MlflowClient(address)
     experiment = client.get_experiment_by_name("s")
-    link = re.search(r"\]\((.*?)\)", experiment.tags["mlflow.note.content"])[1]
-    with urllib.request.urlopen(address + link) as response:
-        assert response.read() == expected
     (run,) = client.search_runs([experiment.experiment_id], "params.instance = 'i77'")
     url = f"{address}/get-artifact?path=solution.json&run_uuid={run.info.run_id}"
     with urllib.request.urlopen(url) as response:
         assert json.load(response)["solution"] == [4, 77]
+
+
+def test_a_server_gets_the_report_as_a_download(address, tmp_path):
+    stored(tmp_path / "sent", make_result(primal=3))
+    page = write_report(tmp_path / "sent", figures="none")
+    assert sync(tmp_path / "sent", address) == ""
+    note = mlflow.MlflowClient(address).get_experiment_by_name("sent").tags["mlflow.note.content"]
+    with urllib.request.urlopen(address + re.search(r"\]\((.*?)\)", note)[1]) as response:
+        assert response.read() == page.read_bytes()
 
 
 def test_the_dashboard_draws_both_bounds(address, page):
