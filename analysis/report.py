@@ -33,6 +33,7 @@ def render_page(
     title: str,
     launches: Sequence[Launch],
     notes: Sequence[str],
+    study: str | None = None,
 ) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
@@ -50,6 +51,7 @@ def render_page(
     return environment.get_template("report.html").render(
         title=title,
         notes=notes,
+        study=study,
         sections=sections,
         overview=_overview(sections),
         launches=launches,

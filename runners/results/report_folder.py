@@ -1,7 +1,7 @@
 """Writing a report's folder."""
 
 import json
-import shlex
+import os
 from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
@@ -12,6 +12,7 @@ from ...analysis.paper.grouping import GroupBy
 from ...problems import InputError
 from ..store.journal import FILE_NAME
 from .gathering import Gathered, from_study
+from .progress import command_of
 from .studies import Study
 
 PAGE = Path("report", "index.html")
@@ -52,9 +53,7 @@ def write_folder(
     used = {result.launch for result in gathered.results}
     launches = {
         report.Launch(
-            command=shlex.join(["boundbench", "run", *launch["arguments"]])
-            if launch["arguments"]
-            else f"benchmark(...), in {launch['configs'][0].get('program')}",
+            command=command_of(launch),
             commit=launch["commit"],
             config=yaml.safe_dump(launch["configs"], allow_unicode=True, sort_keys=False),
         ): None
@@ -64,7 +63,10 @@ def write_folder(
     sections = make_sections(
         gathered.runs(), gathered.traces(), target_gap, shift, baseline, group_by
     )
-    page = report.render_page(sections, gathered.title, list(launches), gathered.notes)
+    study = (
+        os.path.relpath(gathered.folder.resolve(), folder.resolve()) if gathered.folder else None
+    )
+    page = report.render_page(sections, gathered.title, list(launches), gathered.notes, study)
     files = chain(
         report.table_files(sections),
         () if figures == "none" else report.figure_files(sections, figures == "all"),
