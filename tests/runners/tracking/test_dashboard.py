@@ -71,10 +71,14 @@ def test_from_the_runs_to_the_bounds_and_the_report_and_back(address, page):
 
     _follow(page, _ODD)
     chart = page.locator(".js-plotly-plot").first
-    # Thirteen primal bounds and one dual bound.
-    expect(chart.locator(".scatterlayer .trace")).to_have_count(14, timeout=_PATIENCE)
+    # Thirteen primal bounds and one dual bound. MLflow may draw each twice, as raw and as smoothed.
+    curves = "[...new Set(chart.data.filter(d => d.y?.length).map(d => `${d.name}|${d.y.at(-1)}`))]"
+    page.wait_for_function(
+        "() => { const chart = document.querySelector('.js-plotly-plot'); "
+        f"return chart?.data && {curves}.length == 14 }}"
+    )
     expect(chart).to_be_in_viewport(ratio=0.9)
-    ends = chart.evaluate("chart => chart.data.filter(d => d.y?.length).map(d => d.y.at(-1))")
+    ends = [int(curve.rpartition("|")[2]) for curve in chart.evaluate(f"chart => {curves}")]
     assert sorted(ends) == [30, 40, *[51] * 6, *[52] * 6]
     assert chart.evaluate("chart => chart.layout.yaxis.range") == [8, 74]
     assert page.outside == []
