@@ -1,8 +1,9 @@
 """Running a study from a program's own objects."""
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -21,12 +22,12 @@ def benchmark(
     algorithms: Iterable[Any] | Mapping[str, Any],
     *,
     seeds: int | Sequence[int] = 1,
-    time_limit: float = 10.0,
+    time_limit: float | Sequence[float] = 10.0,
     memory_limit: str | int | None = None,
     target: float | None = None,
     target_gap: float | None = None,
     limits: str | Path | Mapping[str, Mapping[str, Any]] | None = None,
-    threads: int = 1,
+    threads: int | Sequence[int] = 1,
     study: str | Path = "results/study",
     workers: int | None = None,
     redo_older: bool = False,
@@ -57,14 +58,18 @@ def benchmark(
         mlflow_enabled=mlflow_enabled,
         mlflow_uri=mlflow_uri,
     )
-    shared = parse_limits(time_limit, memory_limit, target, threads)
-    jobs = make_jobs(algorithms, name_instances(instances), parse_seeds(seeds), shared)
+    algorithms = list(algorithms) if isinstance(algorithms, Iterator) else algorithms
+    named, grid = name_instances(instances), product(*map(_values, (time_limit, threads)))
+    shared = [parse_limits(seconds, memory_limit, target, cores) for seconds, cores in grid]
+    jobs = [
+        job for each in shared for job in make_jobs(algorithms, named, parse_seeds(seeds), each)
+    ]
     config = {
         "program": getattr(sys.modules["__main__"], "__file__", "a notebook or a prompt"),
         "instances": [named.name for named in jobs[0].instances],
         "algorithms": [{"label": job.label, "name": job.method.name, **job.params} for job in jobs],
         "seeds": jobs[0].seeds,
-        **asdict(shared),
+        "shared_limits": [asdict(each) for each in shared],
         "target_gap": target_gap,
         "limits": limits and str(limits),
         "mlflow": {"enabled": mlflow_enabled},
@@ -75,3 +80,8 @@ def benchmark(
     with Session(Display(quiet), []) as session:
         session.run(setup, jobs, [config], notices)
         return session.finish()
+
+
+def _values(given: Any) -> list[Any]:
+    """A list sweeps."""
+    return list(given) if isinstance(given, list | tuple | range) and given else [given]

@@ -9,6 +9,7 @@ from .results.filters import Where, conditions_of, select
 from .results.progress import StudyStatus, read_status
 from .results.report_folder import PAGE, ensure_report
 from .results.studies import Study, load_study, read_study
+from .results.variants import by_version
 from .store.errors import PlatformError
 from .store.journal import JournalReader, JournalWriter
 from .store.records import Result
@@ -59,6 +60,8 @@ def remove_runs(study: str | Path, where: Where) -> list[Result]:
     with JournalWriter(folder) as journal:
         stored = load_study(folder, solutions=False)
         chosen = _select_either(stored.results, stored.superseded, where)
+        if not any(condition.startswith("code") for condition in conditions_of(where)):
+            chosen += _uncovered(folder, stored, chosen)
         journal.append([_change("remove", chosen, where)])
         _bring_up_to_date(folder)
     return chosen
@@ -117,6 +120,19 @@ def merge_studies(*studies: str | Path, out: str | Path) -> Study:
             )
             _bring_up_to_date(folder)
     return load_study(folder)
+
+
+def _uncovered(folder: Path, stored: Study, chosen: Sequence[Result]) -> list[Result]:
+    """The runs of older code that would count again once these are gone, and then those behind them."""
+    gone, older = {r.id for r in chosen}, {r.id for r in stored.superseded}
+    results = read_study(folder, solutions=False).results if older else []
+    uncovered: list[Result] = []
+    while new := [
+        r for r in by_version([r for r in results if r.id not in gone]).newest if r.id in older
+    ]:
+        uncovered += new
+        gone |= {result.id for result in new}
+    return uncovered
 
 
 def _select_either(first: Sequence[Result], second: Sequence[Result], where: Where) -> list[Result]:

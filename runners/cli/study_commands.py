@@ -27,7 +27,7 @@ def status(args: Namespace) -> int:
 
 
 def show(args: Namespace) -> int:
-    from ..results.variants import variant_names
+    from ..results.frames import run_rows
 
     if args.solution:
         best = runners.best_run(args.study, args.where)
@@ -35,10 +35,15 @@ def show(args: Namespace) -> int:
         print(json.dumps({"run": best.title} | {name: getattr(best, name) for name in fields}))
         return 0
     results = runners.find_runs(args.study, args.where)
+    # The names are those of the whole study, which are what the conditions take.
+    whole = runners.load_study(args.study, solutions=False).results
+    names = {row["id"]: (row["instance"], row["variant"]) for row in run_rows(whole)}
+    results = [result for result in results if result.id in names]
     if args.log:
-        for result, name in zip(results, variant_names(results), strict=True):
+        for result in results:
+            instance, name = names[result.id]
             print(
-                f"== {name} on {result.instance}, seed {result.seed}: {result.ending}.",
+                f"== {name} on {instance}, seed {result.seed}: {result.ending}.",
                 result.message,
             )
             print(result.log.rstrip("\n") or "(It printed nothing.)")
@@ -48,14 +53,13 @@ def show(args: Namespace) -> int:
     headings = ("instance", "algorithm", "status", "ending", "seed", "primal", "dual", "time, s")
     rows = [
         (
-            r.instance,
-            name,
+            *names[r.id],
             r.status,
             r.ending,
             *("-" if v is None else f"{v:.12g}" for v in (r.seed, r.primal, r.dual)),
             f"{r.time:.3f}",
         )
-        for r, name in zip(results, variant_names(results), strict=True)
+        for r in results
     ]
     Display().rows(headings, [False] * 4 + [True] * 4, rows)
     return 0

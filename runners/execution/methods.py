@@ -20,6 +20,7 @@ from ...problems.formulations import with_formulation
 from ...problems.sources import source_of
 from ...problems.user_code import Code, entry_points, find_code, load_object
 from . import program
+from .users.digests import Digest
 from .users.free_params import FreeParams
 from .users.objects import PREFIX, live_code
 
@@ -186,19 +187,26 @@ def as_method(
     values, code = dict(values), None
     if isinstance(algorithm, str):
         if callable(start := values.get("start")) or isinstance(start, Algorithm):
-            values["start"] = PREFIX + (name := name_of(start))
-            code = live_code(start, name)
+            name = name_of(start)
+            if not _is_plain(start):
+                name += "-" + Digest(start).text[:6]
+            values["start"], code = PREFIX + name, live_code(start, name)
         return find_method(algorithm, values, code), values
     function = algorithm.solve if isinstance(algorithm, Algorithm) else algorithm
     if not callable(function):
         raise InputError(
             f"An algorithm must be a name, a function or an Algorithm, not {algorithm!r}."
         )
-    # Closures of one function share its name, so only their labels tell them apart.
-    is_plain = not by_label and getattr(function, "__qualname__", "<").isidentifier()
+    is_plain = _is_plain(algorithm) and not by_label
     name = re.sub(r"[:/]", "_", name_of(algorithm) if is_plain or not label else label)
     method = find_method(PREFIX + name, values, live_code(algorithm, name))
     return replace(method, label=name), values
+
+
+def _is_plain(algorithm: Any) -> bool:
+    """Whether its name tells it from others. The closures of one function share theirs."""
+    function = algorithm.solve if isinstance(algorithm, Algorithm) else algorithm
+    return str(getattr(function, "__qualname__", "<")).isidentifier()
 
 
 def name_of(algorithm: Any) -> str:

@@ -31,7 +31,7 @@ class Shipment:
 def pack(named: NamedInstance, with_file: bool = False) -> Shipment:
     source = source_of(named)
     if isinstance(source, LiveFamily):
-        pickled = by_value(named.instance, named.name, Digest(named.instance).modules)
+        pickled = by_value(named.instance, named.name, Digest(named.instance))
     else:
         # This protocol keeps read-only arrays read-only.
         pickled = pickle.dumps(named.instance, protocol=5)

@@ -6,6 +6,8 @@ from itertools import product
 from typing import Any
 from urllib.parse import urlsplit
 
+import numpy as np
+
 from ...problems import InputError, NamedInstance
 from ...problems.parameters import Parameters, parameter
 from ..execution.methods import Method
@@ -54,7 +56,7 @@ class Job:
 
 
 def parse_seeds(seeds: object) -> list[int]:
-    if isinstance(seeds, list | tuple | range) and seeds:
+    if isinstance(seeds, list | tuple | range | np.ndarray) and len(seeds):
         return [check_seed(seed) for seed in seeds]
     if type(seeds) is int and 1 <= seeds <= _MOST_SEEDS:
         return list(range(seeds))

@@ -62,7 +62,9 @@ def expand(jobs: Sequence[Job], notices: list[str]) -> tuple[dict[str, Task], li
 def _on_sharing(later: RunSpec, first: RunSpec) -> Iterable[str]:
     """Notices for a run that is in the grid already."""
     if later.code != first.code:
-        raise InputError(f"Two different families are both called {later.family}. Rename one.")
+        raise InputError(
+            f"Two different families or starts share a name, in {later.title}. Rename one."
+        )
     names = [(spec.origin, spec.label or spec.algorithm) for spec in (later, first)]
     return [
         f"{own} is the same as {other}, and runs once."
@@ -85,15 +87,14 @@ def _cells(job: Job, notices: list[str]) -> Iterable[Cell]:
     fitting = [named for named in selected if method.algorithm.fits(named.instance.problem)]
     for named in fitting or selected:
         params = job.params
-        if (
-            "formulation" in params
-            and method.algorithm.uses_a_model
-            and not formulation_names(named.instance)
-        ):
-            notices.append(
-                f"{named.instance.problem} has a single model, and runs without a formulation."
-            )
-            params = {key: value for key, value in params.items() if key != "formulation"}
+        if "formulation" in method.known_keys and "formulation" not in (method.names or ()):
+            # The default is stored by its name, so that naming it later makes no other run.
+            names = formulation_names(named.instance)
+            params = ({"formulation": names[0]} if names else {}) | params
+            if not names and params.pop("formulation", None):
+                notices.append(
+                    f"{named.instance.problem} has a single model, and runs without a formulation."
+                )
         spec = describe_run(named, method, params, job.limits, job.label)
         if isinstance(spec, str):
             notices.append(f"Skipping {job.label or method.name}: {spec}.")
@@ -133,7 +134,26 @@ def make_plan(
             todo[result.key] = grid[key]
             reasons[reason] += 1
     notices += [f"Doing {count} run(s) again {reason}." for reason, count in reasons.items()]
+    notices += _on_changed_instances(cells, [result for result, _ in current])
     return Plan(todo, keys, _renamed(cells, current))
+
+
+def _on_changed_instances(cells: Sequence[Cell], stored: Sequence[Result]) -> list[str]:
+    places = {(c.template.problem, c.template.instance, c.template.origin) for c in cells}
+    contents = {cell.template.fingerprint for cell in cells}
+    older = {
+        r.fingerprint: r.instance
+        for r in stored
+        if r.fingerprint not in contents and (r.problem, r.instance, r.origin) in places
+    }
+    if not older:
+        return []
+    return [
+        f"The data of {len(older)} instance(s), such as {min(older.values())}, have changed, and "
+        "the study still "
+        "compares on the old ones too. To drop those: boundbench remove STUDY --where "
+        f"fingerprint={','.join(older)}"
+    ]
 
 
 class _Modernising:

@@ -9,6 +9,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 from ..store.records import Result
@@ -25,6 +26,8 @@ _DESCRIPTION_DIGEST = "boundbench.description"
 _FIRST_DESCRIPTION = re.compile(r"A boundbench study: \[download its report\].* a millisecond\.")
 _LINKS_LENGTH = 4000
 """A tag holds 5000 characters."""
+_MOST_CHARTS = 200
+"""MLflow reads all of an experiment's tags whenever one is set or shown."""
 _LEAST_MARGIN = 0.02
 _NEWEST = "tags.version = 'newest'"
 _FIXED_WIDTHS = {"attributes.`Run Name`": 130, "runDateAndNestInfo": 90}
@@ -55,7 +58,7 @@ def instance_charts(results: Sequence[Result]) -> dict[str, Chart]:
         bounds = (result.primal, result.dual)
         finals[instance_key(result)] += (b for b in bounds if b is not None and math.isfinite(b))
     charts = {}
-    for key, name in instance_names(results).items():
+    for key, name in islice(instance_names(results).items(), _MOST_CHARTS):
         low, high = min(finals[key], default=0), max(finals[key], default=0)
         margin = max(high - low, _LEAST_MARGIN * abs(high))
         charts[key] = Chart(name, (low - margin, high + margin) if margin else None)

@@ -12,7 +12,8 @@ import pytest
 
 from boundbench.algorithms import Algorithm
 from boundbench.problems import Family, InputError, Instance, Objective, generate_instances
-from boundbench.runners import benchmark, conform, load_study, solve
+from boundbench.problems.ufl import UflInstance
+from boundbench.runners import benchmark, conform, load_study, remove_runs, solve
 from boundbench.runners.execution.cores import default_workers
 
 QUICK = {"report": False, "mlflow_enabled": False}
@@ -212,3 +213,42 @@ def test_threads_are_part_of_a_runs_identity():
         "count threads=1",
         "count threads=2",
     ]
+
+
+def test_a_module_that_a_function_imports_when_called_travels_and_counts(tmp_path, monkeypatch):
+    def lazy(instance, params, run):
+        from late_helper import CHOICE
+
+        run.report_solution([CHOICE])
+
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    results = []
+    for choice in (0, 1):
+        (tmp_path / "late_helper.py").write_text(f"CHOICE = {choice}")
+        results.append(solve(Pick([5, 3]), lazy))
+        del sys.modules["late_helper"]
+    assert [result.primal for result in results] == [5, 3]
+    assert results[0].code != results[1].code
+
+
+@pytest.mark.usefixtures("_ray")
+def test_changed_data_are_pointed_out_and_removing_uncovers_no_older_code(capsys):
+    benchmark({"k": Pick([5, 3])}, {"f": _nth(0), "g": _nth(0)}, seeds=np.arange(2), **QUICK)
+    benchmark({"k": Pick([5, 4])}, {"f": _nth(1)}, **QUICK)
+    assert "The data of 1 instance(s), such as k, have changed" in capsys.readouterr().out
+    assert len(remove_runs("results/study", "algorithm=f")) == 3
+    assert {result.label for result in load_study("results/study").results} == {"g"}
+
+
+def test_closures_as_starts_and_the_default_formulation(capsys):
+    class Formulated(UflInstance):
+        formulations = ("strong", "weak")
+
+    algorithms = [
+        ("highs", {"start": [_nth(0), _nth(1)]}),
+        "highs",
+        ("highs", {"formulation": ["strong", "weak"]}),
+    ]
+    benchmark([Formulated([1, 2], [[1], [2]])], algorithms, time_limit=[1, 2], dry_run=True)
+    assert "8 runs to do" in capsys.readouterr().out

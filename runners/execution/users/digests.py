@@ -3,13 +3,16 @@
 It is the same in every session, and for every cell or line that the code stands in. Pickles are not.
 """
 
+import dis
 import hashlib
 import site
 import sys
 import sysconfig
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import Field
 from functools import cache, cached_property
+from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
@@ -27,6 +30,8 @@ class Digest:
 
     def __init__(self, *things: object) -> None:
         self.modules: set[ModuleType] = set()
+        self.imported_late: dict[str, ModuleType] = {}
+        """Those of them that a function imports when it is called."""
         self._seen: dict[int, tuple[int, object]] = {}
         self.text = self._of(things)[:16]
 
@@ -94,6 +99,9 @@ class Digest:
             except ValueError:
                 yield "unset"
         if self._is_users(function.__globals__.get("__name__")):
+            yield from self._late_imports(
+                function.__code__, function.__globals__.get("__package__")
+            )
             # An annotation may declare the parameters.
             notes = list(function.__annotations__.values())
             names = {*code_names(function.__code__), *(n for n in notes if isinstance(n, str))}
@@ -102,6 +110,33 @@ class Digest:
                 name: function.__globals__[name]
                 for name in sorted(names & function.__globals__.keys())
             }
+
+    def _late_imports(self, code: CodeType, package: str | None) -> Iterator[ModuleType]:
+        for inner in code.co_consts:
+            if isinstance(inner, CodeType):
+                yield from self._late_imports(inner, package)
+        steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+        for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
+            # What cannot be imported here is left to fail in the run, or to be caught there.
+            with suppress(Exception):
+                if step.opname == "IMPORT_NAME":
+                    top = resolve_name("." * level.argval + step.argval, package).partition(".")[0]
+                    spec = find_spec(top)
+                    if spec and not _is_installed(spec.origin or "") and top != "boundbench":
+                        __import__(
+                            step.argval,
+                            {"__package__": package},
+                            None,
+                            members.argval,
+                            level.argval,
+                        )
+                        own = {
+                            n: m
+                            for n, m in sorted(sys.modules.items())
+                            if n.partition(".")[0] == top and self._is_users(n)
+                        }
+                        self.imported_late |= own
+                        yield from own.values()
 
     def _is_users(self, name: str | None) -> bool:
         module = sys.modules.get(name or "")

@@ -1,7 +1,8 @@
 """Functions and instances that exist only in a script or a notebook, made ready for other processes."""
 
 import pickle
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +18,7 @@ from .digests import Digest
 PREFIX = "object:"
 """In place of a file's name, in the reference to a live object."""
 
+_installed: set[str] = set()
 _loaded: dict[tuple[str, str], ModuleType] = {}
 
 
@@ -56,19 +58,19 @@ class LiveFamily(FamilySource):
 
 def live_code(thing: object, name: str) -> LiveCode:
     digest = Digest(thing)
-    return LiveCode(Path(), {name: by_value(thing, name, digest.modules)}, digest.text)
+    return LiveCode(Path(), {name: by_value(thing, name, digest)}, digest.text)
 
 
-def by_value(thing: object, what: str, modules: Iterable[ModuleType]) -> bytes:
-    """A pickle that holds the code of these modules, and of the script, rather than their names."""
+def by_value(thing: object, what: str, digest: Digest) -> bytes:
+    """A pickle that holds the code of the script and of the user's modules, rather than their names."""
     import cloudpickle
 
     known = cloudpickle.list_registry_pickle_by_value()
-    added = [module for module in modules if module.__name__ not in known]
+    added = [module for module in digest.modules if module.__name__ not in known]
     try:
         for module in added:
             cloudpickle.register_pickle_by_value(module)
-        pickled: bytes = cloudpickle.dumps(thing, protocol=5)
+        pickled: bytes = cloudpickle.dumps(_WithModules(digest.imported_late, thing), protocol=5)
     except Exception as error:
         raise InputError(
             f"{what} cannot be sent to a worker: {error}. Make such things inside the function, "
@@ -78,6 +80,26 @@ def by_value(thing: object, what: str, modules: Iterable[ModuleType]) -> bytes:
         for module in added:
             cloudpickle.unregister_pickle_by_value(module)
     return pickled
+
+
+@dataclass(frozen=True)
+class _WithModules:
+    """Unpickles as the thing itself, once these modules can be imported."""
+
+    modules: dict[str, ModuleType]
+    thing: object
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _install, (self.modules, self.thing)
+
+
+def _install(modules: dict[str, ModuleType], thing: object) -> object:
+    """In the user's own process, the real modules stay."""
+    for name, module in modules.items():
+        if name not in sys.modules or name in _installed:
+            sys.modules[name] = module
+            _installed.add(name)
+    return thing
 
 
 def as_named(instances: Sequence[tuple[str | None, Any]]) -> list[NamedInstance]:
