@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from boundbench.analysis import with_measures
-from boundbench.runners import run_study
+from boundbench.runners import Study, run_study
 from boundbench.runners.cluster.ray_runtime import ray_runtime
 from boundbench.runners.execution.cores import default_workers
 
@@ -29,10 +29,10 @@ def main(description: str | None, *parts: Part) -> None:
             by_name[name](args.data.absolute())
 
 
-def measure(
+def run_files(
     problem: str, files: Sequence[Path], algorithms: str, time_limit: float, *overrides: str
-) -> pd.DataFrame:
-    """The runs of a study. A crash, an invalid run or a refuted bound ends the benchmark."""
+) -> Study:
+    """A crash, an invalid run or a refuted bound ends the benchmark."""
     with tempfile.TemporaryDirectory() as study:
         keys = [f"problem={problem}", f"files=[{','.join(map(str, files))}]", f"study={study}"]
         keys += [
@@ -45,7 +45,14 @@ def measure(
     failures = [f"{result.title}: {result.message}" for result in done.results if result.failed]
     if failures:
         raise SystemExit("\n".join(failures))
-    runs = with_measures(done.runs())
+    return done
+
+
+def measure(
+    problem: str, files: Sequence[Path], algorithms: str, time_limit: float, *overrides: str
+) -> pd.DataFrame:
+    """The runs of such a study."""
+    runs = with_measures(run_files(problem, files, algorithms, time_limit, *overrides).runs())
     return runs.assign(
         seconds=runs["time"].where(runs["solved"], time_limit),
         percent=100 * (runs["primal"] - runs["reference"]).abs() / runs["reference"].abs(),

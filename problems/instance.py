@@ -118,6 +118,10 @@ class Instance(ABC):
         """The same by name: `values["x", 0, 1]` or `values["x[0,1]"]`. Override either of the two."""
         return None
 
+    def column_blocks(self) -> ArrayLike | None:
+        """Each column's block, such as its period. `mip/relax_and_fix` takes the blocks in order."""
+        return None
+
     def columns_from_solution(self, solution: ArrayLike) -> NDArray[np.float64] | None:
         """The other way, for warm starts; `None` if the family cannot say. NaN leaves a column open."""
         values = self.variables_from_solution(solution)

@@ -33,8 +33,8 @@ native_pairs = pytest.mark.parametrize(("name", "problem"), [p for p in PAIRS if
 
 def work_limit(name, iterations, nodes):
     names = get_algorithm(name).params.parameter_names()
-    # One of its iterations is a whole dive.
-    iterations = 10 if name == "scp/lagrangian" else iterations
+    # One of their iterations is a whole dive, or a whole subproblem.
+    iterations = 10 if name in ("scp/lagrangian", "mip/lns") else iterations
     return {"node_limit": nodes} if "node_limit" in names else {"iterations": iterations}
 
 

@@ -1,0 +1,110 @@
+"""A part of a `Program` for HiGHS: some columns fixed, and perhaps some relaxed."""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from ...problems import MipModel
+from ..common.compiled.arrays import Bools, Floats
+from ..common.highs_model import new_highs, set_options
+from .program import Program
+
+_Status = highspy.HighsModelStatus
+
+
+class Outcome(NamedTuple):
+    best: Floats | None
+    """All columns, the fixed ones too."""
+    bound: float
+    """On the subproblem's cost. It is infinite if the subproblem has no solution."""
+    is_settled: bool
+    work: int
+
+
+class Effort(NamedTuple):
+    """Nodes give the same course on any machine, unless the seconds end first."""
+
+    nodes: int
+    seconds: float = math.inf
+
+
+def solve_part(
+    program: Program,
+    model: MipModel,
+    free: Bools,
+    values: Floats,
+    effort: Effort,
+    seed: int,
+    *,
+    start: bool = False,
+    **options: object,
+) -> Outcome:
+    """The others have their `values`, from which HiGHS may `start`. Whole solutions are offered as found."""
+    run, columns = program.run, np.flatnonzero(free)
+    fixed = np.where(free, 0.0, values)
+    highs = new_highs(_without_fixed(model, columns, fixed), seed)
+    set_options(highs, mip_max_nodes=effort.nodes, **options)
+    left = min(effort.seconds, run.time_limit - run.elapsed)
+    set_options(highs, time_limit=max(left, 0.0) + 0.01)
+    if start:
+        highs.setSolution(columns.size, np.arange(columns.size, dtype=np.int32), values[columns])
+    is_whole = bool((model.integer | ~free)[program.model.integer].all())
+    best, failures = None, []
+
+    def take(part: Any) -> None:
+        nonlocal best
+        best = fixed.copy()
+        best[columns] = np.where(model.integer[columns], np.rint(part), part)
+        try:
+            if is_whole and model.costs @ best <= program.cutoff:
+                program.offer(best)
+        except Exception as error:
+            # HiGHS would swallow it.
+            failures.append(error)
+
+    def watch(event: Any) -> None:
+        if failures or run.should_stop():
+            event.interrupt()
+
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: take(np.array(event.data_out.mip_solution))
+    )
+    highs.cbMipInterrupt.subscribe(watch)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+        take(np.array(highs.getSolution().col_value))
+    if failures:
+        raise failures[0]
+    bound = -math.inf
+    if status == _Status.kInfeasible:
+        bound = math.inf
+    elif status == _Status.kOptimal and not model.integer[columns].any():
+        bound = info.objective_function_value
+    elif info.mip_node_count >= 0 and math.isfinite(info.mip_dual_bound):
+        bound = info.mip_dual_bound
+    is_settled = status in (_Status.kOptimal, _Status.kInfeasible)
+    return Outcome(best, bound, is_settled, max(info.simplex_iteration_count, 0))
+
+
+def _without_fixed(model: MipModel, columns: Any, fixed: Floats) -> MipModel:
+    matrix, given = model.matrix.tocsc()[:, columns], model.matrix @ fixed
+    lower, upper = model.row_lower - given, model.row_upper - given
+    # A row that has lost all its columns stays only if it is violated.
+    rows = (
+        (np.bincount(matrix.indices, minlength=given.size) > 0) | (lower > 1e-6) | (upper < -1e-6)
+    )
+    return replace(
+        model,
+        costs=model.costs[columns],
+        offset=float(model.costs @ fixed),
+        matrix=matrix if rows.all() else matrix.tocsr()[np.flatnonzero(rows)].tocsc(),
+        row_lower=lower[rows],
+        row_upper=upper[rows],
+        lower=model.lower[columns],
+        upper=model.upper[columns],
+        integer=model.integer[columns],
+    )
