@@ -1,8 +1,8 @@
 """Tabu search on weighted violations and cost.
 
-Its moves are the tight and lifting moves of Lin, Zou and Cai (2024). At a local minimum the weights
-of the violated rows rise, as in Feasibility Jump (Luteberget and Sartor 2023), or the cost's if there
-is none. A compound move follows a first change with the repairs of the rows that it breaks.
+Its moves are the tight and lifting moves of Lin, Zou and Cai (2024), and the jumps of Luteberget and
+Sartor (2023). At a local minimum the weights of the violated rows rise, or the cost's if there is
+none. A compound move follows a first change with the repairs of the rows that it breaks.
 """
 
 import numpy as np
@@ -27,6 +27,7 @@ from .point import (
 _LONGEST_CHAIN = 12
 _LARGEST_WEIGHT = 1e30
 _LARGEST_VALUE = 1e12
+_JUMP_ROWS = 12
 _ROW_SCAN = 1000
 """The most entries of a row that are looked at for one move."""
 
@@ -129,6 +130,11 @@ def _step(walk: Walk) -> None:
     if walk.column >= 0 and walk.score > 0:
         _commit(walk)
         return
+    if walk.column >= 0:
+        _consider_jumps(walk, walk.column, walk.change)
+        if walk.score > 0:
+            _commit(walk)
+            return
     if walk.chain and walk.column >= 0 and _try_chain(walk):
         return
     _raise_weights(walk)
@@ -180,6 +186,30 @@ def _consider_row(walk: Walk, row: int, most: int) -> None:
         point.work += 2
         place += stride
         place -= length * (place >= length)
+
+
+@routine
+def _consider_jumps(walk: Walk, column: int, change: float) -> None:
+    """The column's best value in this direction is at a bound, or where one of its rows meets a side."""
+    point, matrix = walk.point, walk.point.matrix
+    if matrix.integer[column] and matrix.upper[column] - matrix.lower[column] <= 1:
+        return
+    first, count = (
+        matrix.column_starts[column],
+        matrix.column_starts[column + 1] - matrix.column_starts[column],
+    )
+    _consider(walk, column, within_bounds(point, column, change * np.inf))
+    for turn in range(min(count, _JUMP_ROWS)):
+        entry = first + (turn if count <= _JUMP_ROWS else below(walk.rng, count))
+        row, slope = matrix.column_rows[entry], matrix.column_values[entry]
+        for side in (matrix.row_lower[row], matrix.row_upper[row]):
+            jump = (side - point.activities[row]) / slope
+            if matrix.integer[column]:
+                # To the side on which the row holds.
+                rises = (side == matrix.row_lower[row]) == (slope > 0)
+                jump = np.ceil(jump - 1e-9) if rises else np.floor(jump + 1e-9)
+            if jump * change > 0 and abs(side) < np.inf:
+                _consider(walk, column, within_bounds(point, column, jump))
 
 
 @routine
