@@ -1,11 +1,11 @@
 """Measures, profiles, statistics and the report, on the frames of `Study.runs()` and `Study.traces()`."""
 
-from .chart import Chart
 from .comparison import Comparison, compare
 from .curves import with_curve_measures
+from .figures.chart import Chart
 from .measures import with_measures
 from .profiles import performance_profile, quality_ratios, target_ratios, time_ratios
-from .summary import summarise
+from .tabulation.summary import summarise
 
 __all__ = [
     "Chart",

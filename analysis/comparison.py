@@ -4,8 +4,8 @@ from html import escape
 
 import pandas as pd
 
-from .chart import Chart
 from .curves import DEFAULT_TARGET_GAP
+from .figures.chart import Chart
 from .paper.grouping import GroupBy
 from .renaming import Renames, new_names, renamed
 from .section import Section, make_sections

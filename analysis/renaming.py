@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..problems import InputError
 from ..problems.errors import unknown_name
-from .chart import VIRTUAL_BEST
+from .figures.chart import VIRTUAL_BEST
 
 Renames = str | Iterable[str] | Mapping[str, str] | None
 """Each as `OLD=NEW`, or a mapping from old to new."""

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from importlib import metadata
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -12,8 +13,8 @@ import jinja2
 import pandas as pd
 from plotly.offline import get_plotlyjs
 
-from .chart import Chart, for_the_page
-from .overview import Overview
+from .figures.chart import Chart, for_the_page
+from .figures.overview import Overview
 from .section import Section
 
 _FIGURES_OF_A_CHOICE = 4
@@ -50,6 +51,7 @@ def render_page(
     )
     return environment.get_template("report.html").render(
         title=title,
+        version=metadata.version("boundbench"),
         notes=notes,
         study=study,
         sections=sections,

@@ -6,25 +6,25 @@ from functools import cached_property
 import pandas as pd
 
 from ..problems.errors import unknown_name
-from . import panels
-from . import tables as tabulate
-from .anomalies import checks_made, find_anomalies
 from .budgets import Overtaking, leads_over_time
-from .caveats import find_caveats
-from .chart import Style, line_styles
 from .curves import with_curve_measures
-from .overview import Headline
-from .panels import Panel
+from .figures import panels
+from .figures.chart import Style, line_styles
+from .figures.overview import Headline
+from .figures.panels import Panel
 from .paper.classes import classes_table
 from .paper.grouping import GroupBy, instance_classes
 from .paper.scatter import scatter_panels
 from .paper.seeds import seeds_table
 from .paper.timings import Timing, brackets_table, make_timings, par_table
 from .rankings import Ranking, make_rankings
+from .sentences.caveats import find_caveats
+from .sentences.verdicts import all_verdicts, find_race, on_overtaking
 from .standings import Standings
-from .summary import summary_table
-from .table import Table
-from .verdicts import all_verdicts, find_race, on_overtaking
+from .tabulation import tables as tabulate
+from .tabulation.anomalies import checks_made, find_anomalies
+from .tabulation.summary import summary_table
+from .tabulation.table import Table
 
 _MOST_LOGS = 20
 

@@ -18,7 +18,7 @@ from .results.variants import variant_names
 from .store.records import Result
 
 if TYPE_CHECKING:
-    from ..analysis import table as analysis_table
+    from ..analysis.tabulation import table as analysis_table
 
 _WIDEST_TABLE = 200
 _SECONDS_BETWEEN_LINES = 10.0
@@ -111,9 +111,9 @@ class Display:
 
     def summary(self, study: Study, own: Sequence[Result], with_verdicts: bool) -> None:
         """The report's own figures, on all runs of the families that the command's `own` are of."""
-        from ..analysis.caveats import find_caveats
+        from ..analysis.sentences.caveats import find_caveats
         from ..analysis.standings import Standings
-        from ..analysis.summary import brief_summary
+        from ..analysis.tabulation.summary import brief_summary
 
         self._failures(r for r in own if r.id not in self._shown and (r.failed or _is_silent(r)))
         problems = {result.problem for result in own}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..measures import INSTANCE
 from ..standings import Standings, by_instance
-from ..table import Table
+from ..tabulation.table import Table
 from .grouping import UNCLASSED
 
 _COLUMNS = {

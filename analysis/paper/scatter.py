@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from ..chart import Chart, Line, Style
+from ..figures.chart import Chart, Line, Style
+from ..figures.panels import Panel
+from ..figures.plots import SMALLEST_GAP_DRAWN, Styles
 from ..measures import INSTANCE
-from ..panels import Panel
-from ..plots import SMALLEST_GAP_DRAWN, Styles
 from ..rankings import Ranking
 from ..standings import Standings
 from .timings import Timing

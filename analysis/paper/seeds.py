@@ -12,7 +12,7 @@ from ..profiles import TIME_FLOOR
 from ..rankings import MEASURES, Ranking
 from ..standings import Standings
 from ..statistics import LEVEL, holm, rank_sum_test
-from ..table import P_VALUE, Table
+from ..tabulation.table import P_VALUE, Table
 from ..wording import counted
 from .timings import Timing
 

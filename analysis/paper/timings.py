@@ -9,7 +9,7 @@ import pandas as pd
 from ..profiles import TIME_FLOOR
 from ..rankings import MEASURES, Ranking
 from ..standings import Standings, by_instance
-from ..table import Table
+from ..tabulation.table import Table
 from ..wording import number
 
 _PENALTIES = (2, 10)

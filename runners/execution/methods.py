@@ -95,7 +95,8 @@ class Method:
             self.algorithm.check_params(built := self.build(own))
             own = built.as_mapping() if isinstance(built, Parameters) else asdict(built)
         try:
-            own = dict(json.loads(json.dumps(own, allow_nan=False, default=_plain_number)))
+            own = {k: v.item() if isinstance(v, np.generic) else v for k, v in own.items()}
+            json.dumps(own, allow_nan=False)
         except (TypeError, ValueError) as error:
             raise InputError(
                 f"{self.label}: parameters must be finite numbers, text, or lists and dicts of those "
@@ -147,12 +148,6 @@ class Method:
     @property
     def _is_typed(self) -> bool:
         return self.names is not None and self.name != COMMAND
-
-
-def _plain_number(value: Any) -> Any:
-    if isinstance(value, np.generic):
-        return value.item()
-    raise TypeError(f"one is a {type(value).__name__}")
 
 
 def method_names() -> list[str]:

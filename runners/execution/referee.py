@@ -193,7 +193,8 @@ def _as_value(value: Any, objective: Objective) -> float:
         return int(value)
     if not isinstance(value, Real) or not math.isfinite(value):
         raise ValueError(f"it must return a finite number, not {value!r}")
-    if objective.integral and value != int(float(value)):
+    number = float(value)
+    if objective.integral and abs(number - round(number)) > min(0.01, 1e-9 * max(1e3, abs(number))):
         # Bounds would be rounded up, and prove a wrong optimum.
         raise ValueError(f"it returns {value}, though its Objective says that all values are whole")
-    return int(float(value)) if objective.integral else float(value)
+    return round(number) if objective.integral else number

@@ -8,7 +8,7 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from ...analysis.table import as_spreadsheet_text
+from ...analysis.tabulation.table import as_spreadsheet_text
 from ..store.records import Result
 from .audit import reference_error
 from .claims import Claim, is_checked

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterable
+from importlib import metadata
 from itertools import chain
 from pathlib import Path
 from typing import Literal
@@ -24,10 +25,13 @@ Figures = Literal["none", "some", "all"]
 
 
 def ensure_report(study: Study) -> Path:
-    """Write a study's page and tables, unless there is a report newer than its journal."""
+    """Write a study's page and tables, unless this version has done so since its journal changed."""
     page = study.folder / PAGE
     if page.exists() and page.stat().st_mtime_ns > (study.folder / FILE_NAME).stat().st_mtime_ns:
-        return page
+        with page.open("rb") as file:
+            # An older version's conclusions may have been corrected since.
+            if f'"boundbench {metadata.version("boundbench")}"'.encode() in file.read(1000):
+                return page
     return write_folder(
         from_study(study),
         page.parent,

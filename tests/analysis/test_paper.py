@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 from boundbench.analysis.statistics import rank_sum_test
-from boundbench.analysis.table import P_VALUE, formatted
+from boundbench.analysis.tabulation.table import P_VALUE, formatted
 from boundbench.problems import InputError, generate_instances
 from boundbench.runners import export, load_results, write_report
 from boundbench.runners.cli.commands import dispatch

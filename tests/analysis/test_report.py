@@ -5,9 +5,10 @@ import subprocess
 import pytest
 
 from boundbench.analysis import compare
-from boundbench.analysis.chart import line_styles
+from boundbench.analysis.figures.chart import line_styles
 from boundbench.problems import InputError
 from boundbench.runners import load_study, write_report
+from boundbench.runners.results.report_folder import ensure_report
 from tests.support import make_result, stored
 
 MARKUP = "=</script><img src=x onerror=alert(1)> \\input{x} $a^_% & é日"
@@ -161,3 +162,12 @@ def test_variants_drawn_together_differ_in_colour():
     groups = [["highs", *(f"{family}/{k}" for k in range(6))] for family in ("gap", "scp", "ufl")]
     styles = line_styles(groups)
     assert all(len({styles[variant].colour for variant in group}) == 7 for group in groups)
+
+
+def test_a_page_is_kept_unless_another_version_wrote_it(tmp_path):
+    study = load_study(stored(tmp_path, make_result(primal=1)))
+    page = ensure_report(study)
+    page.write_text(text := page.read_text() + "mark")
+    assert ensure_report(study).read_text() == text
+    page.write_text(text.replace('content="boundbench ', 'content="boundbench 0.'))
+    assert not ensure_report(study).read_text().endswith("mark")

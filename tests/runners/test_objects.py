@@ -252,3 +252,14 @@ def test_closures_as_starts_and_the_default_formulation(capsys):
     ]
     benchmark([Formulated([1, 2], [[1], [2]])], algorithms, time_limit=[1, 2], dry_run=True)
     assert "8 runs to do" in capsys.readouterr().out
+
+
+def test_a_tuple_stays_one_and_a_sums_rounding_error_is_no_fault():
+    class Summed(Pick):
+        def evaluate(self, solution):
+            return sum([0.1] * 30)
+
+    def solve_one(instance, params, run):
+        run.report_solution([{(1, 2): 0}[params.sizes]])
+
+    assert solve(Summed([1]), solve_one, {"sizes": (1, 2)}).primal == 3

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from ..curves import mean_gap_curves
+from ..profiles import over_the_best, quality_ratios, target_ratios, time_ratios
+from ..standings import Standings, by_instance
 from . import plots
 from .chart import Chart
-from .curves import mean_gap_curves
 from .plots import Styles
-from .profiles import over_the_best, quality_ratios, target_ratios, time_ratios
-from .standings import Standings, by_instance
 
 _MOST_PAIRED = 6
 _PROFILE_RULE = (

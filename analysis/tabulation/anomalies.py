@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .measures import FAILED
+from ..measures import FAILED
 from .table import Table
 
 _RUN = {"variant": ("algorithm", "{}"), "instance": ("instance", "{}"), "seed": ("seed", "{}")}

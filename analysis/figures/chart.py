@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .wording import number
+from ..wording import number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

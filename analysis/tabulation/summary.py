@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .measures import FAILED
-from .standings import Standings, by_instance
-from .statistics import LEAST_INSTANCES, bootstrap_means
+from ..measures import FAILED
+from ..standings import Standings, by_instance
+from ..statistics import LEAST_INSTANCES, bootstrap_means
+from ..wording import counted
 from .table import Table, formatted
-from .wording import counted
 
 _INTEGRALS = ("primal_integral", "primal_dual_integral")
 

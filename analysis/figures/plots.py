@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..curves import run_weights, value_at
+from ..profiles import TIME_FLOOR, performance_profile
 from .chart import VIRTUAL_BEST, Chart, Line, Style
-from .curves import run_weights, value_at
-from .profiles import TIME_FLOOR, performance_profile
 
 Styles = Mapping[str, Style]
 

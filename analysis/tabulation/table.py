@@ -7,8 +7,8 @@ from functools import cached_property
 
 import pandas as pd
 
+from ..wording import number
 from .latex import Column, as_latex
-from .wording import number
 
 P_VALUE = "p"
 """The format of a column of p-values."""

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from .rankings import MEASURES, Ranking
-from .statistics import LEAST_INSTANCES, friedman
+from ..rankings import MEASURES, Ranking
+from ..statistics import LEAST_INSTANCES, friedman
 from .table import P_VALUE, Table, formatted
 
 _MEASURE_KEYS = MEASURES | {"gap": "final gap"}

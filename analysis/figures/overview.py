@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .budgets import Lead, Overtaking
-from .wording import join, number
+from ..budgets import Lead, Overtaking
+from ..wording import join, number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

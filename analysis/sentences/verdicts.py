@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from .budgets import Overtaking, overtaking
-from .rankings import MEASURES, Ranking
-from .standings import Standings, by_instance
-from .wording import counted, join, number, percent
+from ..budgets import Overtaking, overtaking
+from ..rankings import MEASURES, Ranking
+from ..standings import Standings, by_instance
+from ..wording import counted, join, number, percent
 
 
 def all_verdicts(

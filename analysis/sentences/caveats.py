@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from .measures import INSTANCE
-from .standings import Standings
-from .wording import counted, join, number
+from ..measures import INSTANCE
+from ..standings import Standings
+from ..wording import counted, join, number
 
 _LIMITS = {"time_limit": "time limits", "memory_limit": "memory limits"}
 
