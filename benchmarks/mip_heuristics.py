@@ -15,7 +15,7 @@ from boundbench.problems import MipModel
 from boundbench.problems.mip import MipInstance
 from boundbench.runners import solve
 
-from .harness import main, run_files
+from .harness import main, run_files, show
 
 PEER = f"{Path(__file__).with_name('local_mip.py')}:solve"
 
@@ -30,6 +30,9 @@ def _half(data: Path, which: int) -> None:
     )
     comparison = compare(study.runs(), study.traces())["mip"]
     runs = comparison.runs.assign(gap=comparison.runs["primal_gap"].fillna(1.0))
+    show(runs, "gap", "primal_integral")
+    refused = sum("refused" in result.counters for result in study.results)
+    print(f"The check refused {refused} solution(s) of the peer.")
     means = runs.groupby("variant")[["gap", "primal_integral"]].mean()
     found = runs.groupby(["variant", "instance"])["primal"].count().gt(0).groupby("variant").sum()
     print(f"{runs['instance'].nunique()} instances", pd.concat([found, means], axis=1), sep="\n")

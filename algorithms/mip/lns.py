@@ -1,8 +1,8 @@
 """Adaptive large neighbourhood search (Hendel 2022), with HiGHS on the subproblems.
 
-The local search finds the first solutions, and remains one of the choices. Each neighbourhood grows
-when HiGHS exhausts it, and shrinks when HiGHS gets nowhere. A choice is made by its recent successes
-for its work, which is counted and not timed.
+The local search finds the first solutions. It remains one of the choices, beside dives on a rough
+LP. Each neighbourhood grows when HiGHS exhausts it, and shrinks when HiGHS gets nowhere. A choice is
+made by its recent successes for its work, which is counted and not timed.
 """
 
 from collections.abc import Callable
@@ -17,14 +17,18 @@ from ..common.compiled.slices import NO_LIMIT, SLICE, limit
 from ..interface import Algorithm, Run
 from .program import Program, needs_a_model
 from .subproblem import Effort, Outcome, solve_part
+from .weighting.diving import Diver
 from .weighting.search import Search
 
 _FIRST_PHASES = 3
 _LONGEST_PHASE = 20
 _ITERATIONS = 3000
 """A neighbourhood that takes more simplex iterations is too large."""
-_LONGEST_SHARE = 0.15
+_LONGEST_SHARE = 0.1
 """Of the time limit, for one neighbourhood. Nodes do not bound the root's work."""
+_FIRST_COLUMNS = 600
+_LARGE_GAIN = 0.03
+_ROUGH_PERIODS = 20
 _START_UP_WORK = 10 * SLICE
 _QUICK = {
     "mip_heuristic_run_feasibility_jump": False,
@@ -41,7 +45,9 @@ _QUICK = {
 class Params(Parameters):
     iterations: int | None = parameter(None, "the most neighbourhoods", minimum=0)
     nodes: int = parameter(300, "the most for a subproblem, at first", minimum=1, maximum=10**6)
-    free_share: float = parameter(0.2, "of the whole columns, at first", minimum=0, maximum=1)
+    free_share: float = parameter(
+        0.2, "of the whole columns at first, up to 600", minimum=0, maximum=1
+    )
 
 
 @dataclass
@@ -66,7 +72,8 @@ class _Lns:
         self._continuous = ~self._model.integer & (self._model.lower < self._model.upper)
         self._linear = replace(self._model, integer=np.zeros_like(self._model.integer))
         self._relaxed: Floats | None = None
-        self._effort = 1.0
+        self._diver = Diver(program, self._search.matrix, self._rng)
+        self._effort, self._dives = 1.0, 0
 
     def run(self, iterations: int) -> None:
         program, search = self._program, self._search
@@ -76,43 +83,54 @@ class _Lns:
         if not search.is_over:
             self._relax()
         ways = (
-            self._around_the_lp,
             self._rins,
+            self._around_the_lp,
+            self._walk,
+            self._dive,
+            self._dive_near_the_best,
             self._connected_rows,
             self._mutation,
             self._local_branching,
-            self._walk,
         )
-        choices = [_Choice(way, self._params.free_share) for way in ways]
+        share = min(self._params.free_share, _FIRST_COLUMNS / max(self._whole.size, 1))
+        choices = [_Choice(way, share) for way in ways]
         for iteration in range(iterations):
             if search.is_over:
                 return
             program.run.report_counters(neighbourhoods=iteration + 1)
-            before, work = program.cost, search.work
+            before, work = program.cost, self._own_work()
+            if not program.has_time_for(self._model.matrix.nnz):
+                search.next_phase()
+                continue
             if program.best is None:
-                self._without_a_solution(iteration, choices[0])
+                self._without_a_solution(iteration, choices[3], choices[1])
                 continue
             choice = min(choices, key=lambda each: each.work)
             spent, choice.work = choice.work, 0.0
             choice.run(choice)
             has_improved = program.cost < before
             choice.credit = 0.7 * choice.credit + 0.3 * has_improved
-            choice.work = spent + (choice.work + search.work - work + SLICE) / (
-                0.15 + choice.credit
-            )
+            work = choice.work + self._own_work() - work + SLICE
+            # After a large gain it goes on at once.
+            is_large = before - program.cost > _LARGE_GAIN * abs(before)
+            choice.work = spent + (not is_large) * work / (0.15 + choice.credit)
             self._effort *= 1.0 if has_improved else 1.02
 
-    def _local_search_improves(self) -> bool:
-        has_improved = self._search.next_phase()
+    def _own_work(self) -> float:
+        return self._search.work + self._diver.work / 2
+
+    def _local_search_improves(self, start: Floats | None = None) -> bool:
+        search = self._search
+        has_improved = search.next_phase() if start is None else search.walk_from(start)
         best = self._program.best
         if has_improved and best is not None and self._continuous.any():
             self._solve(self._linear, self._continuous, best)
         return has_improved
 
     def _relax(self) -> None:
-        """The LP gives a bound, and guides two neighbourhoods. A slow one is given up."""
+        """The LP gives a bound, and guides two neighbourhoods. For a slow one, the rough LP stands in."""
         model = self._linear
-        effort = Effort(1, seconds=0.2 * self._program.run.time_limit)
+        effort = Effort(1, seconds=0.06 * self._program.run.time_limit)
         everything = np.ones(model.costs.size, dtype=np.bool_)
         outcome = solve_part(
             self._program, model, everything, 0 * model.costs, effort, self._seed()
@@ -120,19 +138,49 @@ class _Lns:
         if outcome.is_settled:
             self._relaxed = outcome.best
             self._prove(outcome)
+        elif self._diver.has_time():
+            self._relaxed = self._diver.relax(_ROUGH_PERIODS)
 
     def _prove(self, outcome: Outcome) -> None:
         """HiGHS's tolerances may deny a solution that the check has taken. That proves nothing."""
         if outcome.bound < np.inf or self._program.best is None:
             self._program.prove(outcome.bound)
 
-    def _without_a_solution(self, turn: int, choice: _Choice) -> None:
-        if turn % 3 == 0 and self._relaxed is not None:
-            self._around_the_lp(choice)
-        elif turn % 3 == 1:
+    def _without_a_solution(self, turn: int, diving: _Choice, rounding: _Choice) -> None:
+        if turn % 4 == 0:
+            self._dive(diving)
+        elif turn % 4 == 1 and self._relaxed is not None:
+            self._around_the_lp(rounding)
+        elif turn % 4 == 2:
             self._whole_problem(mip_max_improving_sols=1)
         else:
             self._local_search_improves()
+
+    def _dive(self, choice: _Choice) -> None:
+        """Each dive is more careful than the last. HiGHS then mends it, or crosses it with the best."""
+        if not self._diver.has_time():
+            return self._walk(choice)
+        self._dives += 1
+        care = min(self._dives + 1, 8)
+        values = self._diver.dive(care, 0.3 / care, self._whole[:0])
+        return self._mend(choice, values)
+
+    def _dive_near_the_best(self, choice: _Choice) -> None:
+        """Keep most of the whole columns that the best solution uses."""
+        best = self._program.best
+        if best is None or not self._diver.has_time():
+            return self._walk(choice)
+        used = self._whole[best[self._whole] != self._model.lower[self._whole]]
+        kept = used[self._rng.random(used.size) < self._rng.uniform(0.3, 0.85)]
+        return self._mend(choice, self._diver.dive(2, 0.15, kept))
+
+    def _mend(self, choice: _Choice, values: Floats) -> None:
+        if self._continuous.any():
+            self._solve(self._linear, self._continuous, values)
+        self._local_search_improves(values)
+        best = self._program.best
+        if best is not None and not self._search.is_over:
+            self._explore(choice, np.abs(values - best) > 1e-6)
 
     def _walk(self, _: _Choice) -> None:
         self._local_search_improves()
@@ -200,7 +248,8 @@ class _Lns:
         model: MipModel | None = None,
     ) -> None:
         """Free the choice's share of the whole columns, by priority and then at random."""
-        best, whole = self._program.best, self._whole
+        best, whole, run = self._program.best, self._whole, self._program.run
+        before, began = self._program.cost, run.elapsed
         if choice.share >= 1 and model is None:
             outcome = self._whole_problem()
         else:
@@ -209,14 +258,15 @@ class _Lns:
             free[order[: max(10, round(choice.share * whole.size))]] = True
             centre = best if values is None else values
             assert centre is not None
-            before = self._program.cost
             outcome = self._solve(model or self._model, free, centre, start=values is None)
-            if self._program.cost < before:
-                choice.work += self._work(outcome, choice.share)
-                return
         choice.work += self._work(outcome, choice.share)
-        is_easy = outcome.is_settled and outcome.work < _ITERATIONS * self._effort
-        choice.share = min(1.0, 1.5 * choice.share + 0.001) if is_easy else choice.share / 1.5
+        if not outcome.is_settled and run.elapsed - began >= _LONGEST_SHARE * run.time_limit:
+            # Cuts and probing have taken the time, and no count shows them.
+            choice.work += 1000 * SLICE * (run.elapsed - began)
+            choice.share /= 2
+        elif self._program.cost == before:
+            is_easy = outcome.is_settled and outcome.work < _ITERATIONS * self._effort
+            choice.share = min(1.0, 1.5 * choice.share + 0.001) if is_easy else choice.share / 1.5
 
     def _work(self, outcome: Outcome, share: float) -> float:
         """In the local search's units, roughly."""

@@ -12,6 +12,8 @@ from ..common.progress import Progress
 from ..common.units import common_unit
 from ..interface import Run, without_a_model
 
+_ENTRIES_A_SECOND = 4e6
+
 
 class Program(Progress):
     """`model` is to be minimised, has no offset, and has whole costs and bounds where it can."""
@@ -54,6 +56,10 @@ class Program(Progress):
             self.best = columns.copy()
             self.improve(float(cost), solution)
         return True
+
+    def has_time_for(self, entries: float) -> bool:
+        """For a step over so many entries of the matrix that cannot be interrupted."""
+        return entries <= _ENTRIES_A_SECOND * (self.run.time_limit - self.run.elapsed + 0.1)
 
     def prove(self, bound: float) -> None:
         super().prove(min(bound, self.unsettled))

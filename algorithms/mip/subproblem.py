@@ -13,6 +13,8 @@ from ..common.highs_model import new_highs, set_options
 from .program import Program
 
 _Status = highspy.HighsModelStatus
+_PRESOLVE_PASSES = 20
+"""HiGHS looks at no clock while it takes a model in, and seldom in its presolve."""
 
 
 class Outcome(NamedTuple):
@@ -44,6 +46,8 @@ def solve_part(
 ) -> Outcome:
     """The others have their `values`, from which HiGHS may `start`. Whole solutions are offered as found."""
     run, columns = program.run, np.flatnonzero(free)
+    if not program.has_time_for(_PRESOLVE_PASSES * np.diff(model.matrix.indptr)[columns].sum()):
+        return Outcome(None, -math.inf, False, 0)
     fixed = np.where(free, 0.0, values)
     highs = new_highs(_without_fixed(model, columns, fixed), seed)
     set_options(highs, mip_max_nodes=effort.nodes, **options)

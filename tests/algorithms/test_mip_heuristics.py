@@ -4,9 +4,11 @@ from itertools import product
 
 import numpy as np
 import pytest
+from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import csc_array
 
 from boundbench.algorithms.common.rng import new_rng
+from boundbench.algorithms.mip.weighting.first_order import new_rough_lp, run_period
 from boundbench.algorithms.mip.weighting.matrix import new_matrix
 from boundbench.algorithms.mip.weighting.point import gain, new_point, refresh
 from boundbench.algorithms.mip.weighting.propagation import construct, new_domains, open_domains
@@ -108,3 +110,29 @@ def test_relax_and_fix_follows_a_familys_blocks_and_reports_the_first_bound():
         for kind in (MipInstance, Backwards)
     ]
     assert [(run.primal, run.bounds[0]) for run in runs] == [(5, 8), (7, 9)]
+
+
+def test_a_thrifty_construction_takes_no_column_that_covers_nothing_new():
+    ones, matrix = np.ones(4), csc_array([[1.0, 1, 0, 0], [0, 1, 1, 1]])
+    model = MipModel("min", ones, matrix, np.ones(2), np.full(2, np.inf), 0 * ones, ones, ones > 0)
+    domains = new_domains(new_matrix(model))
+    domains.thrifty = True
+    open_domains(domains)
+    construct(domains, np.array([0, 2, 1, 3]), ones, 10**9)
+    assert domains.lower.tolist() == [1, 0, 1, 0]
+
+
+def test_the_rough_lp_comes_close_to_the_optimum_within_the_domains():
+    close = 0
+    for seed in range(40):
+        model = _model(seed)
+        domains = new_domains(new_matrix(model))
+        assert open_domains(domains)
+        lp = new_rough_lp(domains)
+        for _ in range(60):
+            run_period(lp, 40)
+        rows = LinearConstraint(model.matrix, model.row_lower, model.row_upper)
+        optimum = milp(model.costs, constraints=rows, bounds=(domains.lower, domains.upper)).fun
+        assert ((lp.values >= domains.lower) & (lp.values <= domains.upper)).all()
+        close += abs(model.costs @ lp.values - optimum) < 0.01
+    assert close >= 38

@@ -31,6 +31,7 @@ class Domains(Struct):
     trail_upper: Floats
     trail_length: int = 0
     conflicts: Floats  # (columns,) how often each could not have the value that it wanted
+    thrifty: bool = False  # whether a column rises only if it pays, or a row may need it
     fixed: int = 0  # how many of the order
     work: int = 0
 
@@ -87,12 +88,31 @@ def construct(domains: Domains, order: Ints, wanted: Floats, work: int) -> bool:
         lower, upper = domains.lower[column], domains.upper[column]
         if lower < upper:
             value = min(max(wanted[column], lower), upper)
+            if domains.thrifty and value > lower > -np.inf and _is_needless(domains, column):
+                value = lower
             if not _try(domains, column, value):
                 domains.conflicts[column] += 1
                 if not _try(domains, column, value + 1 if value < upper else value - 1):
                     _set_bounds(domains, column, value, value)
                     _clear(domains)
     return bool(domains.fixed == order.size)
+
+
+@routine
+def _is_needless(domains: Domains, column: int) -> bool:
+    """Whether the column costs, and each row that its rising would help is sure to hold without that."""
+    matrix = domains.matrix
+    for entry in range(matrix.column_starts[column], matrix.column_starts[column + 1]):
+        row = matrix.column_rows[entry]
+        if matrix.column_values[entry] > 0:
+            least = -np.inf if domains.unbounded_below[row] else domains.least[row]
+            if least < matrix.row_lower[row]:
+                return False
+        elif (np.inf if domains.unbounded_above[row] else domains.most[row]) > matrix.row_upper[
+            row
+        ]:
+            return False
+    return bool(matrix.costs[column] > 0)
 
 
 @routine

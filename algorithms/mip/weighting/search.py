@@ -41,8 +41,9 @@ class Search:
     def __init__(self, program: Program, iterations: int, longest: float = np.inf) -> None:
         self._program, self._most_iterations = program, iterations
         self.rng = np.random.default_rng(program.run.seed)
-        matrix = self._matrix = new_matrix(program.model)
+        matrix = self.matrix = new_matrix(program.model)
         self._domains = new_domains(matrix)
+        self._domains.thrifty = True
         self.is_hopeless = bool((matrix.lower > matrix.upper).any())
         if not self.is_hopeless and open_domains(self._domains):
             matrix.lower[:], matrix.upper[:] = self._domains.lower, self._domains.upper
@@ -79,7 +80,7 @@ class Search:
         walk, point, program = self._walk, self._point, self._program
         style = _STYLES[self._phases % len(_STYLES)]
         self._phases += 1
-        point.values[:] = np.clip(start, self._matrix.lower, self._matrix.upper)
+        point.values[:] = np.clip(start, self.matrix.lower, self.matrix.upper)
         point.weights[:] = 1.0
         point.step_share, point.cost_weight = style.step_share, 0.0
         walk.growth, walk.chain, walk.tenure, walk.sample = style[1:]
@@ -90,8 +91,7 @@ class Search:
         before, fewest, end = program.cost, point.broken.count, point.work + self._patience
         latest = point.work + self._longest
         while point.work < min(end, latest) and not program.is_over():
-            advance(walk, point.work + self._slice, self._most_iterations)
-            program.run.report_counters(iterations=walk.iterations)
+            self._advance()
             if walk.improved or (walk.cutoff == np.inf and point.broken.count < fewest):
                 fewest = point.broken.count
                 is_record = self._report()
@@ -100,6 +100,19 @@ class Search:
                 break
         self._patience *= _PATIENCE_GROWTH if program.cost == before else 1.0
         return bool(program.cost < before)
+
+    def _advance(self) -> None:
+        """Until a report is due. One costs a pass over the matrix, so on a large one they are rare."""
+        walk, point, program = self._walk, self._point, self._program
+        end, has_solution = point.work + self._slice, walk.cutoff < np.inf
+        while point.work < end and not program.is_over():
+            advance(walk, min(end, point.work + SLICE), self._most_iterations)
+            is_late = not program.has_time_for(self.matrix.row_values.size / 4)
+            if walk.iterations >= self._most_iterations or (
+                walk.improved and (is_late or not has_solution)
+            ):
+                break
+        program.run.report_counters(iterations=walk.iterations)
 
     def _report(self) -> bool:
         walk, program, before = self._walk, self._program, self._program.cost
@@ -115,7 +128,11 @@ class Search:
 
         Each wants its value in `memory`; or else its cheap bound, or the one that loosens more rows.
         """
-        matrix, domains, rng = self._matrix, self._domains, self.rng
+        matrix, domains, rng = self.matrix, self._domains, self.rng
+        if self._program.best is not None and not self._program.has_time_for(
+            matrix.row_values.size
+        ):
+            return self._program.best
         lower, upper = (
             np.where(np.isinf(b), self._resting, b) for b in (matrix.lower, matrix.upper)
         )
@@ -148,7 +165,7 @@ class Search:
 
     def _loosening(self) -> Floats:
         """For each column, the rows that its rising loosens, less those that it tightens."""
-        matrix = self._matrix
+        matrix = self.matrix
         sides = np.isfinite(matrix.row_lower).astype(np.int8) - np.isfinite(matrix.row_upper)
         signs = np.append(0, np.cumsum(np.sign(matrix.column_values) * sides[matrix.column_rows]))
         return np.diff(signs[matrix.column_starts]).astype(np.float64)
