@@ -26,6 +26,8 @@ class Family:
     read_options: type[Parameters] = Parameters
     defining_options: tuple[str, ...] = ()
     """Reading options that make another instance of a file, and so become part of its name."""
+    name_ending: Callable[[Any], str] | None = None
+    """What those options add to the name, if not `-KEYVALUE` for each."""
     formats: Mapping[str, str] = field(default_factory=dict)
     """Each file format's name and description."""
     to_text: Callable[[Any], str] | None = None

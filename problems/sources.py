@@ -85,6 +85,7 @@ def load_instances(files: str | Path, problem: str, **options: object) -> list[N
     pattern, number = split_selector(str(files))
     values = asdict(read_options)
     variant = "".join(f"-{k}{values[k]}" for k in family.defining_options if values[k] is not None)
+    variant = family.name_ending(read_options) if family.name_ending else variant
     loaded = []
     for path in find_files(pattern, family.companion_suffixes):
         instances = _read(family, path, read_options)

@@ -19,6 +19,10 @@ SAMPLES = {
     "ufl orlib": "2 2\ncapacity 7500.\ncapacity 20\n1\n3.5 4\n1\n5 6\n",
     "ufl simple": "FILE: small\n2 2 0\n1 7500 3 5\n2 20 4 6\n",
     "ufl csv": "site,fixed cost,north,south\nTromsø,1500,12.5,20\nBergen,900,40,55\n",
+    "cflp csv": "site,fixed cost,capacity,north,south\nTromsø,1500,60,12.5,20\nBergen,900,45,40,55\n"
+    "demand,,,30,20\n",
+    "cflp sections": "[DEPOTS]\ncapacity fixcost varcost x y name\n9 7500 0 1 1 né\n[CUSTOMERS]\n"
+    "demand x y name\n4 0 0 a\n3 0 1 b\n[MATRIX]\nDim 1 2\n3.5 4\n",
     "scp": "4 5\n1 2.5 3000 1 1\n3 1 2 3\n3 1 4 5\n3 2 4 5\n3 5 4 3\n",
     "scp columns": "3 4\n9 2 2 1\n8 2 1 3\n7 1 2\n6 3 1 2 3\n",
     "scp pace": "c né\np hs 4 3\n1 2\nc more\n2 3 4\n4\n",

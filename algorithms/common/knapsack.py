@@ -67,7 +67,7 @@ def solve_knapsack(
     upper bound, and `chosen` is the best solution found.
     """
     sack.work += 60 + 6 * profits.size
-    price = sack.price = _critical_ratio(sack, profits, weights, capacity)
+    price = sack.price = _critical_ratio(sack, profits, weights, capacity, capacity)
     bound, slack, guess, guess_weight = price * capacity, capacity, 0.0, 0
     for item in range(profits.size):
         gain = base_gain(profits[item], weights[item], price, capacity)
@@ -97,12 +97,20 @@ def base_gain(profit: float, weight: int, price: float, capacity: int) -> float:
 
 
 @inline
-def _critical_ratio(sack: Knapsack, profits: Floats, weights: Ints, capacity: int) -> float:
+def splitting_ratio(sack: Knapsack, profits: Floats, weights: Ints, capacity: int) -> float:
+    """The price of capacity if items may be split, and so even those count that are too heavy."""
+    return _critical_ratio(sack, profits, weights, capacity, 2**62)
+
+
+@inline
+def _critical_ratio(
+    sack: Knapsack, profits: Floats, weights: Ints, capacity: int, heaviest: int
+) -> float:
     """The profit per weight of the item that the LP splits, by quickselect; 0 if all items fit."""
     ratios, sizes = sack.ratios, sack.sizes
     low = high = total = 0
     for item in range(profits.size):
-        useful = (profits[item] > 0) & (weights[item] <= capacity)
+        useful = (profits[item] > 0) & (weights[item] <= heaviest)
         ratios[high], sizes[high] = profits[item], weights[item]
         high += useful
         total += weights[item] * useful

@@ -15,6 +15,7 @@ hydra:
       algorithm: >-
         gap/tabu,gap/grasp,gap/posta,gap/nauss,gap/resolution_search,
         ufl/tabu,ufl/grasp,ufl/posta,ufl/dual_ascent,ufl/benders,ufl/dantzig_wolfe,ufl/resolution_search,
+        cflp/tabu,cflp/grasp,cflp/lagrangian,cflp/dual_ascent,
         boop/tabu,boop/grasp,boop/pam_mcv,boop/weighting,
         scp/greedy,scp/lagrangian,scp/tabu,scp/grasp,scp/paixao,
         odmp/greedy,odmp/tabu,odmp/briant_naddef,

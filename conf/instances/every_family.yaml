@@ -1,4 +1,5 @@
-# From easy to hard in each family. `public` names the files that take a set's place when a folder is given.
+# From easy to hard in each family. `public` names the files that take a set's place when a folder is given,
+# and `public_options` says how to read them.
 sets:
   - {problem: gap, generate: {type: c, agents: 10, jobs: 200}, count: 3, public: [c05100, c10200, c20100, c40400]}
   - {problem: gap, generate: {type: d, agents: 10, jobs: 100}, count: 3, public: [d05100, d10100, d20200]}
@@ -7,6 +8,13 @@ sets:
   - {problem: ufl, generate: {type: euclidean, facilities: 200, customers: 200}, count: 3, public: [cap131, capa, 111EuclS]}
   - {problem: ufl, generate: {type: gap, facilities: 100, customers: 100}, count: 3, public: [MO1, MQ1, 123UnifS, 332GapAS]}
   - {problem: ufl, generate: {type: kg_b, facilities: 200, customers: 200}, count: 3, public: [ga250a-1, gs250b-1, ga250c-1]}
+
+  - {problem: cflp, generate: {sites: 100, customers: 200, ratio: 5}, count: 3, public: [cap123, T200x100_5_1, i300_1, i300_11]}
+  - problem: cflp
+    generate: {sites: 30, customers: 200, sourcing: single}
+    count: 3
+    public: [p58, p71, 30-200-1, 60-300-1]
+    public_options: {sourcing: single}
 
   - {problem: boop, generate: {variables: 100, clauses: 400}, count: 2, public: [r100-400-3a, r200-1000-3a]}
   - {problem: boop, generate: {variables: 500, clauses: 2500}, count: 2, public: [r500-2500-3a, r500-5000-5a]}

@@ -43,8 +43,11 @@ _REPLACEMENTS = {
 }
 
 
-def read_text(path: Path) -> str:
-    """The text of a file with `\\n` line ends. Compression and encoding are told from content."""
+def read_text(path: Path, padded: bool = False) -> str:
+    """The text of a file with `\\n` line ends. Compression and encoding are told from content.
+
+    A `padded` file may end in zero bytes. So may one that a crash has cut short: its reader must count.
+    """
     try:
         data = _read_bytes(path)
         text = workbook_text(path, data, MAX_BYTES) if is_workbook(data) else _decode(data)
@@ -54,6 +57,7 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: the text is damaged ({error}).") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror or error}).") from None
+    text = text.rstrip("\x00") if padded else text
     if "\x00" in text:
         raise InputError(
             f"{path}: not a text file. Unpack archives, and save workbooks as .xlsx or as text."

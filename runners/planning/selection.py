@@ -85,7 +85,11 @@ def _chosen_sets(selection: Selection, notices: list[str]) -> list[Config]:
     ]
     if not sets:
         raise InputError(f"The named instances hold no {wanted} problem.")
-    return [{key: value for key, value in each.items() if key != "public"} for each in sets]
+    return [_generated(each) for each in sets]
+
+
+def _generated(entry: Config) -> Config:
+    return {key: value for key, value in entry.items() if key not in ("public", "public_options")}
 
 
 def _public_sets(sets: list[Config], folder: Path, notices: list[str]) -> list[Config]:
@@ -101,11 +105,11 @@ def _public_sets(sets: list[Config], folder: Path, notices: list[str]) -> list[C
         found = [f"{below[name]}{mark}{number}" for name, mark, number in wanted if name in below]
         if missing := [name for name, _, _ in wanted if name not in below]:
             notices.append(f"'{folder}' lacks {', '.join(dict.fromkeys(missing))}.")
-        generated = {key: value for key, value in each.items() if key != "public"}
+        options = each.get("public_options") or {}
         chosen.append(
-            {"problem": each.get("problem"), "files": found, "name": each.get("name")}
+            {"problem": each.get("problem"), "files": found, "name": each.get("name"), **options}
             if found
-            else generated
+            else _generated(each)
         )
     if not any("files" in each for each in chosen):
         raise InputError(f"'{folder}' holds none of the experiment's public instances.")

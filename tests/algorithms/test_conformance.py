@@ -35,6 +35,7 @@ def work_limit(name, iterations, nodes):
     names = get_algorithm(name).params.parameter_names()
     # One of their iterations is a whole dive, or a whole subproblem.
     iterations = 10 if name in ("scp/lagrangian", "mip/lns") else iterations
+    iterations = min(iterations, 30) if name.startswith("cflp/") else iterations
     return {"node_limit": nodes} if "node_limit" in names else {"iterations": iterations}
 
 

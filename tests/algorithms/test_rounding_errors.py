@@ -2,11 +2,15 @@
 
 from dataclasses import replace
 
+from contextlib import suppress
+from itertools import product
+
 import numpy as np
 import pytest
 
 from boundbench.algorithms import algorithm_names, get_algorithm
-from boundbench.problems import generate_instances
+from boundbench.problems.cflp import CflpInstance
+from boundbench.problems import InvalidSolutionError, generate_instances
 from boundbench.problems.gap import GapInstance
 from boundbench.problems.gap import brute_force as gap
 from boundbench.problems.mip import MipInstance
@@ -47,6 +51,19 @@ def _ufl(rng, _):
     return instance, [*map(np.flatnonzero, sets)], values
 
 
+def _cflp(rng, seed):
+    demands, sourcing = rng.integers(1, 9, 4), ("multi", "single")[seed % 2]
+    capacities = rng.integers(demands.sum() // 3, demands.sum(), 3)
+    instance = CflpInstance(np.abs(_costs(rng, (3,))), capacities, demands, _costs(rng, (3, 4)), sourcing)
+    sets = [np.flatnonzero(each) for each in product((0, 1), repeat=3)]
+    solutions, values = [], []
+    for solution in product(range(3), repeat=4) if seed % 2 else sets:
+        with suppress(InvalidSolutionError):
+            values.append(instance.evaluate(solution))
+            solutions.append(solution)
+    return instance, solutions, np.array(values, dtype=float)
+
+
 def _pmedian(rng, _):
     costs = _costs(rng, (rng.integers(3, 9), rng.integers(2, 11)))
     sets, values = ufl.all_solutions(np.zeros(len(costs)), costs)
@@ -78,12 +95,13 @@ def _mip(rng, seed):
     return MipInstance(model), *mip.all_solutions(model)
 
 
-CASES = {"gap": _gap, "ufl": _ufl, "pmedian": _pmedian, "scp": _scp, "odmp": _odmp, "mip": _mip}
+CASES = {"gap": _gap, "ufl": _ufl, "pmedian": _pmedian, "scp": _scp, "odmp": _odmp, "mip": _mip, "cflp": _cflp}
 WEAK = [
     ("gap/posta", {"heuristic_share": 0, "root_iterations": 1}),
     ("gap/posta", {"heuristic_share": 0, "dual": "subgradient"}),
     ("ufl/posta", {"primal_effort": 0, "root_iterations": 1, "dual_ascent": False}),
     ("ufl/benders", {"cuts": "sum"}),
+    ("cflp/lagrangian", {"root_iterations": 1, "node_iterations": 1}),
     ("pmedian/bundle", {"root_iterations": 1, "node_iterations": 1}),
 ]
 EXACT = [(name, {}) for name in algorithm_names() if "/" in name and get_algorithm(name).exact]

@@ -49,6 +49,15 @@ def test_an_instance_written_as_mps_keeps_its_optimum(problem, tmp_path):
     assert (written.status, written.primal) == ("optimal", pytest.approx(own.primal))
 
 
+def _options_in_the_name(row):
+    ending = row["instance"].rpartition("-")[2]
+    if row["set"] == "tsplib":
+        return {"p": ending.removeprefix("p")}
+    if row["family"] == "cflp" and "-" in row["instance"]:
+        return {"sourcing": ending} if ending == "single" else {"capacity": ending}
+    return {}
+
+
 @needs_data
 @pytest.mark.parametrize("problem", sorted(set(family_names()) - {"odmp"}))
 def test_public_instances_are_recognised_with_their_values(problem, monkeypatch):
@@ -61,8 +70,7 @@ def test_public_instances_are_recognised_with_their_values(problem, monkeypatch)
     load = cache(lambda name, **options: load_instances(DATA / name, problem, **options))
     for row in rows:
         name, _, number = row["file"].partition("#")
-        options = {"p": row["instance"].rpartition("-p")[2]} if row["set"] == "tsplib" else {}
-        named = load(name, **options)[int(number or 1) - 1]
+        named = load(name, **_options_in_the_name(row))[int(number or 1) - 1]
         assert named.instance.objective.sense == row["sense"], row
         assert named.reference.value == pytest.approx(float(row["value"]), rel=3e-6), row
         assert named.reference.source

@@ -33,6 +33,15 @@ def largest_sum(first: Floats, factor: float, second: Floats, size: int) -> floa
     return largest
 
 
+@inline
+def smallest(values: Floats, size: int) -> float:
+    """None may be NaN."""
+    largest = -np.inf
+    for index in range(size):
+        largest = _larger(largest, -values[index])
+    return -largest
+
+
 def _larger(one: float, other: float) -> float:
     """LLVM vectorises a maximum only if it is told that there is no NaN. The result stays exact."""
     return max(one, other)

@@ -1,0 +1,3 @@
+"""Algorithms for capacitated facility location."""
+
+NAMES = ("dual_ascent", "grasp", "lagrangian", "tabu")

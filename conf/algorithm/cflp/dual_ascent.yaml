@@ -1,0 +1,1 @@
+name: cflp/dual_ascent
