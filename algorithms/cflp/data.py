@@ -48,3 +48,11 @@ def begin(instance: CflpInstance, run: Run) -> tuple[Data, Progress]:
     if instance.why_infeasible():
         progress.prove(np.inf)
     return data, progress
+
+
+def marginal_ratio(data: Data, costs: Floats) -> float:
+    """The cost for a grain of the last site that is needed, if those of the least such cost come first."""
+    ratios = costs / np.maximum(data.capacities, 1)
+    order = np.argsort(ratios, kind="stable")
+    last = np.searchsorted(np.cumsum(data.capacities[order])[:-1], data.total_demand)
+    return max(0.0, float(ratios[order[last]]))

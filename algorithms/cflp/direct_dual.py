@@ -16,7 +16,7 @@ from ..common.compiled.arrays import Floats, floats
 from ..common.compiled.jit import inline, kernel
 from ..common.compiled.struct import Struct
 from ..common.knapsack import Knapsack, new_knapsack, splitting_ratio
-from .data import Data
+from .data import Data, marginal_ratio
 from .guide import Guide
 from .relaxation import ROUNDING
 
@@ -95,10 +95,7 @@ def choose_worth(dual: Dual) -> None:
     """The auxiliary LP over `worth` and the overdrafts, which is a continuous knapsack."""
     capacities = dual.data.capacities
     net_costs = dual.slacks + dual.worth * capacities
-    ratios = net_costs / np.maximum(capacities, 1)
-    order = np.argsort(ratios, kind="stable")
-    critical = np.searchsorted(np.cumsum(capacities[order]), dual.data.total_demand)
-    dual.worth = max(0.0, ratios[order[critical]])
+    dual.worth = marginal_ratio(dual.data, net_costs)
     dual.slacks[:] = net_costs - dual.worth * capacities
 
 

@@ -27,23 +27,25 @@ _CONTENT = 0.1
 _DISTURBANCE = 0.3
 """If fixing moves the estimated LP solution by this much, the ascent is worth repeating."""
 _ROOT_SHARE = 0.5
-_SHARE = 0.1
+_SHARE = 0.05
 
 
 @dataclass(frozen=True)
 class Params(Parameters):
-    dual: Method = parameter("bundle", "how the Lagrangian dual is solved")
+    dual: Method = parameter("bundle", "how the Lagrangian dual is solved at the root")
+    node_dual: Method = parameter("subgradient", "and at a node, from its parent's multipliers")
     root_iterations: int = parameter(
         500, "the most dual steps at the root", minimum=1, maximum=10**9
     )
-    node_iterations: int = parameter(60, "the most dual steps at a node", minimum=1, maximum=10**9)
+    node_iterations: int = parameter(25, "the most dual steps at a node", minimum=1, maximum=10**9)
     fixing: bool = parameter(True, "whether sites and links are fixed by their reduced costs")
     node_limit: int | None = parameter(None, "the most nodes", minimum=0)
 
 
 def solve(instance: CflpInstance, params: Params, run: Run) -> None:
     data, progress = begin(instance, run)
-    relaxation = new_relaxation(new_subproblem(data), params.dual)
+    relaxation = new_relaxation(new_subproblem(data))
+    relaxation.ascent.uses_bundle = params.dual == "bundle"
     search = start_search(relaxation, progress, params.root_iterations)
     if search is not None:
         _BranchAndBound(relaxation, search, progress, params).run()
@@ -64,6 +66,7 @@ class _BranchAndBound:
         self._take_found()
         self._prove(relaxation.ascent.best_value)
         tree.push(tree.snapshot(relaxation.ascent.best_value))
+        relaxation.ascent.uses_bundle = self._params.node_dual == "bundle"
         head_start = (_ROOT_SHARE - _SHARE) * work_of(relaxation)
         for nodes in range(limit(self._params.node_limit)):
             self._search_beside(head_start + _SHARE * work_of(relaxation))

@@ -7,19 +7,22 @@ gain. One more knapsack then closes the sites of the most net cost whose capacit
     L = sum of the multipliers + the least net cost of sites that can hold the total demand.
 """
 
+import math
+
 import numpy as np
 
-from ..common.ascent import CLIMBING, Ascent, Method, ascend, begin_ascent, new_ascent
+from ..common.ascent import CLIMBING, Ascent, ascend, begin_ascent, new_ascent
 from ..common.compiled.arrays import Bools, Bytes, Floats, Ints, floats, ints
 from ..common.compiled.jit import fill, inline, kernel, routine
 from ..common.compiled.slices import SLICE
 from ..common.compiled.struct import Struct
 from ..common.knapsack import Knapsack, new_knapsack, solve_knapsack, splitting_ratio
+from .data import marginal_ratio
 from .subproblem import FREE, OPEN, Subproblem
 
 ROUNDING = 1e-13
 """Of the terms' total size: more than all rounding errors of a bound."""
-_CUTS = 60
+_CUTS = 30
 
 
 class Relaxation(Struct):
@@ -42,6 +45,7 @@ class Relaxation(Struct):
     free_costs: Floats
     free_capacities: Ints
     free_closed: Bytes
+    lot: int = 1  # their capacities' common divisor, in which these and `spare` are counted
     spare: int = 0
     saved: float = 0.0
     # The result.
@@ -62,14 +66,19 @@ class Relaxation(Struct):
     work: int = 0
 
 
-def new_relaxation(sub: Subproblem, method: Method) -> Relaxation:
-    """At first each customer pays for its cheapest link, with that site's cost for a grain."""
+def new_relaxation(sub: Subproblem) -> Relaxation:
+    """At first each customer pays for its cheapest link, with that site's cost for a grain.
+
+    What all needed sites cost for a grain is left out. The knapsack over the sites accounts for it,
+    and multipliers that are higher than they need be make the other knapsacks long.
+    """
     data = sub.data
     sites, customers = data.costs.shape
     prices = data.fixed / np.maximum(data.capacities, 1)
+    prices = np.maximum(prices - marginal_ratio(data, data.fixed), 0)
     return Relaxation(
         sub=sub,
-        ascent=new_ascent(method, customers, _CUTS),
+        ascent=new_ascent("bundle", customers, _CUTS),
         multipliers=(data.costs + prices[:, None] * data.demands).min(axis=0),
         scales=np.sqrt(np.clip(data.demands / max(1.0, data.demands.mean()), 0.1, 10)),
         ceilings=floats(customers),
@@ -114,6 +123,10 @@ def begin_climb(relaxation: Relaxation, cutoff: float, reach: float) -> None:
     fill(relaxation.free_closed, 0)
     for site in range(relaxation.link_weights.shape[0]):
         fill(relaxation.link_weights[site], 0.0)
+    lot = 0
+    for site in sub.live[: sub.num_live]:
+        lot = math.gcd(lot, sub.useful[site] * (sub.states[site] == FREE))
+    relaxation.lot = max(lot, 1)
     _find_core(relaxation)
 
 
@@ -141,7 +154,7 @@ def _find_core(relaxation: Relaxation) -> None:
     fill(relaxation.ceilings, -np.inf)
     for customer in sub.customers[: sub.num_customers]:
         multiplier = relaxation.multipliers[customer]
-        relaxation.ceilings[customer] = multiplier + 0.25 * abs(multiplier) + 0.02 * data.scale
+        relaxation.ceilings[customer] = multiplier + 0.12 * abs(multiplier) + 0.02 * data.scale
     for place in range(sub.num_live):
         site = sub.live[place]
         costs, links = data.costs[site], sub.links[site]
@@ -180,9 +193,10 @@ def _evaluate(relaxation: Relaxation, point: Floats, weight: float) -> None:
         relaxation.spare += sub.useful[site]
         relaxation.is_chosen[site] = sub.states[site] == OPEN
         if sub.states[site] == FREE:
-            relaxation.free_sites[free], relaxation.free_capacities[free] = site, sub.useful[site]
+            relaxation.free_sites[free], relaxation.free_capacities[free] = site, sub.useful[site] // relaxation.lot
             relaxation.free_costs[free] = data.fixed[site] - gain
             free += 1
+    relaxation.spare //= relaxation.lot
     relaxation.saved = solve_knapsack(
         relaxation.site_sack,
         relaxation.free_costs[:free],

@@ -13,7 +13,7 @@ from ..common.compiled.jit import kernel
 from ..common.knapsack import Knapsack, new_knapsack, solve_knapsack
 from ..common.progress import Progress
 from .assigning import Assigner
-from .data import Data
+from .data import Data, marginal_ratio
 from .guide import Guide
 from .moves import bound_moves
 from .transport import new_transport, settle, solve_set, try_move
@@ -131,8 +131,7 @@ class SiteSearch:
         if sites.size <= most:
             return sites
         net_costs, capacities = self.guide.net_costs, self.data.capacities
-        worth = max(0.0, np.median((net_costs / np.maximum(capacities, 1))[self.is_open]))
-        penalties = (net_costs - worth * capacities)[sites]
+        penalties = (net_costs - marginal_ratio(self.data, net_costs) * capacities)[sites]
         return sites[np.argpartition(penalties * self.rng.uniform(0.5, 1, sites.size), most)[:most]]
 
     def _judge_moves(self, closings: Ints, openings: Ints) -> tuple[Floats, Floats]:

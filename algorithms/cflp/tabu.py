@@ -34,7 +34,7 @@ class Params(Parameters):
 
 def solve(instance: CflpInstance, params: Params, run: Run) -> None:
     data, progress = begin(instance, run)
-    search = start_search(new_relaxation(new_subproblem(data), "bundle"), progress, params.dual_steps)
+    search = start_search(new_relaxation(new_subproblem(data)), progress, params.dual_steps)
     if search is None:
         return
     walk = Walk(search, params)

@@ -52,7 +52,7 @@ def new_knapsack(items: int, patience: int = 20_000, cells: int = _TABLE_CELLS) 
         best_flips=ints(items),
         path=ints(items, 2),
         path_cost=floats(items),
-        table=floats(cells),
+        table=np.empty(cells),
     )
 
 

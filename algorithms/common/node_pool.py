@@ -31,11 +31,11 @@ def new_node_pool(heap_limit: int, depth: int) -> NodePool:
     """For a binary tree of at most this depth. Memory is touched only as slots are used."""
     slots = heap_limit + depth + 4
     return NodePool(
-        bounds=floats(slots),
-        heap=ints(heap_limit),
+        bounds=np.empty(slots),
+        heap=np.empty(heap_limit, dtype=np.int64),
         stack=ints(depth + 3),
         stack_least=floats(depth + 3),
-        spare=ints(slots),
+        spare=np.empty(slots, dtype=np.int64),
     )
 
 

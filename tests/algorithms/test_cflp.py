@@ -105,7 +105,7 @@ def test_no_bound_propagation_or_fixing_loses_a_solution_within_the_cutoff(sourc
                 assert not before.any()
                 continue
             assert (_within(sub, *solutions) == before).all()
-            relaxation, free, links = new_relaxation(sub, "bundle"), sub.num_free, sub.links.sum()
+            relaxation, free, links = new_relaxation(sub), sub.num_free, sub.links.sum()
             raise_bound(relaxation, progress, steps, 0.0)
             least = values[before].min(initial=np.inf)
             assert relaxation.value <= least
@@ -152,7 +152,7 @@ def test_each_step_of_the_direct_dual_method_stays_feasible_and_loses_nothing():
 
 
 @pytest.mark.parametrize(
-    "params", [{"dual": "subgradient"}, {"fixing": False}, {"root_iterations": 1, "node_iterations": 1}]
+    "params", [{"dual": "subgradient", "node_dual": "bundle"}, {"fixing": False}, {"root_iterations": 1, "node_iterations": 1}]
 )
 def test_the_branch_and_bound_is_exact_in_every_setting(params):
     for seed in range(60 * THOROUGHNESS):
