@@ -46,6 +46,27 @@ def heuristics(data: Path) -> None:
     print(runs.groupby("algorithm")["above"].agg(["size", "min", "mean", "max"]))
 
 
+def facets(data: Path) -> None:
+    """Means for each set. `closed` is the percentage of an instance's gap between LP and optimum."""
+    files = _files(data, "kochetov-gap-a kochetov-gap-b kochetov-gap-c kochetov-uniform")
+    runs = measure("ufl", files, "ufl/facets_as_published,ufl/facets", 2)
+    lp, bound = runs["count.lp_bound"], runs["count.root_bound"]
+    runs["closed"] = 100 * (bound - lp) / (runs["reference"] - lp)
+    runs["set"] = runs["origin"].map(lambda origin: Path(origin).parent.name)
+    table = runs.groupby(["set", "variant"]).agg(
+        files=("closed", "count"),
+        lp=("count.lp_bound", "mean"),
+        with_facets=("count.root_bound", "mean"),
+        optimum=("reference", "mean"),
+        closed=("closed", "mean"),
+        most_closed=("closed", "max"),
+        cuts=("count.cuts", "mean"),
+        exhausted=("count.exhausted", "sum"),
+        slowest=("time", "max"),
+    )
+    print(table.round(2).to_string())
+
+
 def large(_: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         recipe = {"type": "euclidean", "facilities": 3000, "customers": 3000}
@@ -60,4 +81,4 @@ def large(_: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, versus_thesis, proofs, heuristics, large, versus_highs)
+    main(__doc__, versus_thesis, proofs, heuristics, facets, large, versus_highs)

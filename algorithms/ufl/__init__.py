@@ -1,3 +1,12 @@
 """Algorithms for uncapacitated facility location."""
 
-NAMES = ("benders", "dantzig_wolfe", "dual_ascent", "grasp", "posta", "resolution_search", "tabu")
+NAMES = (
+    "benders",
+    "dantzig_wolfe",
+    "dual_ascent",
+    "facets",
+    "grasp",
+    "posta",
+    "resolution_search",
+    "tabu",
+)

@@ -1,4 +1,4 @@
-"""What the two LP-based methods share: a start, incumbents from fractional openings, and a safe bound."""
+"""What the LP-based methods share: a start, incumbents from fractional openings, and a safe bound."""
 
 import numpy as np
 

@@ -10,6 +10,7 @@ from boundbench.problems import (
     load_instances,
 )
 from boundbench.problems.ufl import UflInstance
+from boundbench.problems.ufl.brute_force import optimum
 
 TINY = UflInstance([1500, 0], [[1.5, 2, 30], [4, 5, 6]])
 SIMPLE = "FILE: my name.txt\n2 3 0\n1 1500 1.5 2 30\n2 0 4 5 6\n"
@@ -114,3 +115,29 @@ def test_generators_follow_their_definitions():
     assert (distances <= distances[:, :1] + distances[:1] + 1).all()
     assert 4900 < generated("uniform").costs.mean() < 5100
     assert set((generated("gap").costs < 5).sum(axis=0)) == {10}
+
+
+@pytest.mark.parametrize("gap", [0.1, 0.3, 0.42])
+def test_guignards_family_has_the_gap_that_is_asked_for(gap):
+    recipe = {"type": "guignard", "facilities": 8, "customers": 300, "duality_gap": gap}
+    instance = generate_instances("ufl", recipe)[0].instance
+    barred, fixed = instance.costs > 1, instance.fixed_costs[0]
+    assert (barred.sum(axis=0) == 1).all()
+    assert barred.any(axis=1).all()
+    assert optimum(instance) == 300 + 2 * fixed
+    assert 1 - (300 + fixed * 8 / 7) / optimum(instance) == pytest.approx(gap, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("recipe", "message"),
+    [
+        ({"facilities": 2}, "3 or more facilities"),
+        ({"customers": 19}, "no fewer customers"),
+        ({"symmetric": True}, "cannot be symmetric"),
+        ({"facilities": 3, "duality_gap": 0.25}, "must be below 0.25"),
+        ({"type": "gap", "duality_gap": 0.1}, "only to type=guignard"),
+    ],
+)
+def test_an_impossible_gap_family_is_refused(recipe, message):
+    with pytest.raises(InputError, match=message):
+        generate_instances("ufl", {"type": "guignard"} | recipe)
