@@ -49,7 +49,7 @@ def heuristics(data: Path) -> None:
 def facets(data: Path) -> None:
     """Means for each set. `closed` is the percentage of an instance's gap between LP and optimum."""
     files = _files(data, "kochetov-gap-a kochetov-gap-b kochetov-gap-c kochetov-uniform")
-    runs = measure("ufl", files, "ufl/facets_as_published,ufl/facets", 2)
+    runs = measure("ufl", files, "ufl/facets_as_published,ufl/facets", 5)
     lp, bound = runs["count.lp_bound"], runs["count.root_bound"]
     runs["closed"] = 100 * (bound - lp) / (runs["reference"] - lp)
     runs["set"] = runs["origin"].map(lambda origin: Path(origin).parent.name)

@@ -89,7 +89,7 @@ WEAK = [
 EXACT = [(name, {}) for name in algorithm_names() if "/" in name and get_algorithm(name).exact]
 
 
-@pytest.mark.parametrize(("name", "params"), EXACT + WEAK, ids=str)
+@pytest.mark.parametrize(("name", "params"), [*EXACT, *WEAK, ("ufl/facets", {})], ids=str)
 def test_against_brute_force(name, params):
     for seed in range((25 if name == "ufl/benders" else 80) * THOROUGHNESS):
         instance, solutions, values = CASES[name.split("/")[0]](np.random.default_rng(seed), seed)
@@ -98,7 +98,8 @@ def test_against_brute_force(name, params):
         optimum = min((instance.evaluate(solutions[index]) for index in best), default=None)
         run = Inline(name, instance, **params)
         # Where large decimals cancel, the digits for a proof may be lost.
-        assert_sound(run, instance, optimum, instance.objective.integral, seed)
+        must_prove = instance.objective.integral and get_algorithm(name).exact
+        assert_sound(run, instance, optimum, must_prove, seed)
         if run.status == "optimal" and instance.objective.integral:
             assert run.primal == optimum, seed
 
