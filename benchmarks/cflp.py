@@ -48,7 +48,9 @@ def _show_speedup(runs: pd.DataFrame) -> None:
     _show_proofs(runs)
     seconds = runs.pivot_table("seconds", ["set", "instance"], "algorithm")
     ratios = np.log(seconds[["highs", "scip"]].min(axis=1) / seconds[EXACT])
-    print(np.exp(ratios.groupby("set").mean()).round(1).to_dict(), f"all: {np.exp(ratios.mean()):.1f}")
+    print(
+        np.exp(ratios.groupby("set").mean()).round(1).to_dict(), f"all: {np.exp(ratios.mean()):.1f}"
+    )
 
 
 def proofs(data: Path) -> None:
@@ -61,7 +63,9 @@ def proofs(data: Path) -> None:
 def versus_general(data: Path) -> None:
     """A part of each set, the first instance of each kind."""
     algorithms = f"{EXACT},highs,scip"
-    files = _files(data, "orlib/cap*[0-9]1.txt klose-goertz/T100x100_*_1.* avella-boccia/i300_*[16].*")
+    files = _files(
+        data, "orlib/cap*[0-9]1.txt klose-goertz/T100x100_*_1.* avella-boccia/i300_*[16].*"
+    )
     runs = pd.concat([_measure(files, algorithms, 60), _large_orlib(data, algorithms, 4)])
     show(runs, "seconds")
     _show_speedup(runs)

@@ -46,7 +46,9 @@ def test_the_commands_and_the_python_in_the_docs(tmp_path, monkeypatch):
         shutil.rmtree("data", ignore_errors=True)
         if page.stem == "odmp":
             Path("cars.csv").write_text(re.search(r"```csv\n(.*?)```", text, re.DOTALL)[1])
-        for name, content in re.findall(r"Save this as `(.*?)`.*?```\w*\n(.*?)```", text, re.DOTALL):
+        for name, content in re.findall(
+            r"Save this as `(.*?)`.*?```\w*\n(.*?)```", text, re.DOTALL
+        ):
             Path(name).write_text(content)
         _follow(text, "mlflow.enabled=false", "report=false")
         script = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))

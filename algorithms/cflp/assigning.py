@@ -61,7 +61,9 @@ class Assigner:
         return self._screening_work + self._deepening_work
 
     def offer(self, is_open: Bools, bound: float, prices: Floats) -> None:
-        heapq.heappush(self._waiting, (bound, next(self._ticket), _Candidate(bound, is_open, prices)))
+        heapq.heappush(
+            self._waiting, (bound, next(self._ticket), _Candidate(bound, is_open, prices))
+        )
         if len(self._waiting) > 2 * _MOST_WAITING:
             self._waiting = heapq.nsmallest(_MOST_WAITING, self._waiting)
 
@@ -114,7 +116,10 @@ class Assigner:
             event = advance_search(search)
             if event == IMPROVED and self._progress.cost == np.inf:
                 self.report(assignment.best)
-        if assignment.best_cost < np.inf and (cost := self.report(assignment.best)) < candidate.cost:
+        if (
+            assignment.best_cost < np.inf
+            and (cost := self.report(assignment.best)) < candidate.cost
+        ):
             candidate.cost, candidate.site_of = cost, assignment.best.copy()
         return search.chains.work - before + _OVERHEAD
 

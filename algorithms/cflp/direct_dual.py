@@ -48,7 +48,7 @@ def new_dual(data: Data) -> Dual:
 
 @kernel
 def raise_values(dual: Dual) -> bool:
-    """Bilde and Krarup's sweep: each v rises to its next link, as far as the slacks allow. True if any does."""
+    """Bilde and Krarup's sweep: each v rises to its next link, as far as slacks allow. True if any does."""
     has_risen = False
     for customer in range(dual.values.size):
         value, rise = dual.values[customer], np.inf

@@ -1,4 +1,4 @@
-"""Guignard and Spielberg's direct dual method: a bound without an LP solver, and solutions that it suggests."""
+"""Guignard and Spielberg's direct dual method: a bound without an LP solver, and solutions from it."""
 
 from dataclasses import dataclass
 

@@ -83,7 +83,7 @@ def remove_flow(flows: Flows, slot: int, place: int) -> None:
 
 @routine
 def balance(flows: Flows, rest: float, limit: float) -> float:
-    """The least cost, plus the `rest`. If that is above the limit, a lower bound above the limit may come instead."""
+    """The least cost, plus the `rest`. A result above the limit may be only a lower bound."""
     while True:
         source, priced, magnitude = 0, 0.0, 0.0
         for slot in range(flows.count):
@@ -92,11 +92,20 @@ def balance(flows: Flows, rest: float, limit: float) -> float:
             if flows.excess[slot] > flows.excess[source]:
                 source = slot
         if flows.excess[source] == 0:
+            lower_prices(flows)
             return rest + total_cost(flows)
         bound = rest + flows.cost + priced - 1e-11 * (magnitude + abs(flows.cost))
         if bound > limit:
             return bound
         _move_load(flows, source, _nearest_shortage(flows, source))
+
+
+@inline
+def lower_prices(flows: Flows) -> None:
+    """Only their differences matter. With the least at 0, spare capacity is worth nothing."""
+    least = smallest(flows.prices, flows.count)
+    for slot in range(flows.count):
+        flows.prices[slot] -= least
 
 
 @routine

@@ -193,7 +193,10 @@ def _evaluate(relaxation: Relaxation, point: Floats, weight: float) -> None:
         relaxation.spare += sub.useful[site]
         relaxation.is_chosen[site] = sub.states[site] == OPEN
         if sub.states[site] == FREE:
-            relaxation.free_sites[free], relaxation.free_capacities[free] = site, sub.useful[site] // relaxation.lot
+            relaxation.free_sites[free], relaxation.free_capacities[free] = (
+                site,
+                sub.useful[site] // relaxation.lot,
+            )
             relaxation.free_costs[free] = data.fixed[site] - gain
             free += 1
     relaxation.spare //= relaxation.lot
@@ -265,7 +268,11 @@ def _serve_whole(relaxation: Relaxation, place: int, weight: float) -> None:
 @inline
 def _serve_in_part(relaxation: Relaxation, place: int) -> None:
     """The customers that pay just the price share what the others leave."""
-    site, first, end = relaxation.sub.live[place], relaxation.starts[place], relaxation.starts[place + 1]
+    site, first, end = (
+        relaxation.sub.live[place],
+        relaxation.starts[place],
+        relaxation.starts[place + 1],
+    )
     price, room, tied = relaxation.prices[site], relaxation.sub.rooms[site], 0
     for entry in range(first, end):
         profit, demand = relaxation.link_profits[entry], relaxation.link_demands[entry]

@@ -175,5 +175,7 @@ class SiteSearch:
 
 
 @kernel
-def _close_sites(sack: Knapsack, costs: Floats, capacities: Ints, closed: Bytes, spare: int) -> None:
+def _close_sites(
+    sack: Knapsack, costs: Floats, capacities: Ints, closed: Bytes, spare: int
+) -> None:
     solve_knapsack(sack, costs, capacities, closed, spare)

@@ -73,7 +73,8 @@ class Walk:
         if self._phase_value < self._home_value or rng.random() < 0.1:
             self._home_value, self._home = self._phase_value, self._phase_best
         noise = 0.0 if self._home_value == np.inf else 10 ** rng.uniform(-2.3, -1)
-        search.go_to(search.construct(noise, rng.uniform(0, 3) * noise * self._home))
+        bonus = np.where(self._home, rng.uniform(0, 3) * noise, 0.0)
+        search.go_to(search.construct(noise, bonus))
         self._phase_value = np.inf
         self._banned_until[:] = 0
 

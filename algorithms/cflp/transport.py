@@ -8,7 +8,7 @@ from ..common.compiled.struct import Struct
 from ..common.compiled.vectors import largest_sum, smallest
 from ..common.knapsack import Knapsack, new_knapsack, splitting_ratio
 from .data import Data
-from .flows import Flows, append_flow, balance, new_flows, remove_flow, total_cost
+from .flows import Flows, append_flow, balance, lower_prices, new_flows, remove_flow, total_cost
 
 _MOST_PRICED = 1e3
 """If the demand at the highest price is worth so many times the cost, too many digits are lost."""
@@ -18,7 +18,7 @@ class Transport(Struct):
     data: Data
     flows: Flows
     sack: Knapsack
-    levels: Floats  # (customers + 1,) what a grain costs each, the price included
+    levels: Floats  # (customers + 1,) what a grain costs each, the price included; without demand, the link
     is_loose: Bools  # (customers + 1,) whether it is to be placed anew
     gains: Floats  # (customers,)
     # The set that `settle` has solved, to which `try_move` comes back.
@@ -101,7 +101,9 @@ def restore(transport: Transport) -> None:
     """Go back to the base, and find the customers' levels there."""
     data, flows = transport.data, transport.flows
     _fill_slots(transport, transport.base_open)
-    fill(transport.levels, 0.0)
+    for customer in range(data.demands.size):
+        if data.demands[customer] == 0:
+            transport.levels[customer] = smallest(flows.table[customer], flows.count)
     for slot in range(flows.count):
         site = flows.sites[slot]
         price = flows.prices[slot] = transport.base_prices[site]
@@ -118,7 +120,7 @@ def price_of_entry(transport: Transport, site: int) -> float:
     """The price at which a closed site would draw just its capacity. `gains` are those at no price."""
     data, gains = transport.data, transport.gains
     for customer in range(gains.size):
-        paid = transport.levels[customer] * data.demands[customer]
+        paid = transport.levels[customer] * max(1, data.demands[customer])
         gains[customer] = paid - data.costs[site, customer]
     transport.flows.work += 4 * gains.size
     return splitting_ratio(transport.sack, gains, data.demands, data.capacities[site])
@@ -195,11 +197,11 @@ def _solve(transport: Transport, limit: float) -> float:
 def _place_loose_customers(transport: Transport) -> None:
     data, flows, idle = transport.data, transport.flows, transport.data.demands.size
     transport.is_loose[idle], spare = True, -data.total_demand
-    least_price, free_slot = smallest(flows.prices, flows.count), 0
+    free_slot = 0
+    lower_prices(flows)
     for slot in range(flows.count):
         site = flows.sites[slot]
         flows.is_stale[slot], spare = True, spare + data.capacities[site]
-        flows.prices[slot] -= least_price
         for place in range(flows.sizes[site] - 1, -1, -1):
             if transport.is_loose[flows.members[site, place]]:
                 remove_flow(flows, slot, place)

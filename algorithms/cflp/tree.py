@@ -108,9 +108,9 @@ class Tree:
         relaxation = self._relaxation
         free = np.flatnonzero(self._sub.states == FREE)
         shares = relaxation.site_weights[free] / relaxation.total_weight
-        if self._is_single and not (np.abs(shares - 0.5) < 0.5 - _WHOLE).any():
-            if link := self._choose_link():
-                return link
+        are_whole = not (np.abs(shares - 0.5) < 0.5 - _WHOLE).any()
+        if self._is_single and are_whole and (link := self._choose_link()):
+            return link
         if free.size == 0:
             return None
         usual = (self._gains.sum(axis=1) + 1e-9) / (self._counts.sum(axis=1) + 1e-9)

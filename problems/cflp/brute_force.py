@@ -57,7 +57,9 @@ def _single_source(instance: CflpInstance) -> float:
     masks = np.arange(len(groups))
     served, added = np.nonzero(masks[:, None] & masks == 0)
     least = np.where(masks == 0, 0.0, np.inf)
-    for fixed, capacity, costs in zip(instance.fixed_costs, capacities, instance.costs, strict=True):
+    for fixed, capacity, costs in zip(
+        instance.fixed_costs, capacities, instance.costs, strict=True
+    ):
         own = np.where(groups @ demands <= capacity, groups @ costs + fixed * (masks > 0), np.inf)
         np.minimum.at(least, served | added, least[served] + own[added])
     return float(least[-1])

@@ -123,6 +123,13 @@ def _by_lines(text: str, sites: int, customers: int) -> list[str]:
     if has_pairs and 2 * sites in changes:
         fits["orlib"] = break_after(2 * sites, *[1 + sites] * customers)
         fits["holmberg"] = break_after(2 * sites, *[customers] * sites)
+        if (
+            sites > 1
+            and break_after(2 * sites, *[1, sites] * customers)
+            and widths[widths > 0][1 + sites :].max() > 1
+        ):
+            # Each demand has a line to itself.
+            return ["orlib"]
     if customers in changes and not (has_pairs and min(sites, customers) > 2):
         fits["avella_boccia"] = break_after(customers, sites, sites)
         fits["diaz_fernandez"] = break_after(sites * customers, sites, customers)

@@ -49,7 +49,10 @@ def test_each_move_costs_what_the_referee_says_and_no_less_than_its_bound():
                 continue
             expected = instance.evaluate(np.flatnonzero(moved)) - progress.offset
             ends = [np.array([site] if site >= 0 else [], np.int64) for site in (closing, opening)]
-            changes, noise = np.zeros([end.size + 1 for end in ends]), 1e-10 * (value + expected + 1)
+            changes, noise = (
+                np.zeros([end.size + 1 for end in ends]),
+                1e-10 * (value + expected + 1),
+            )
             bound_moves(transport, *ends, np.zeros(instance.num_customers), changes)
             assert value + changes[0, 0] <= expected + noise + 1e-15 * instance.costs.max()
             limit = 0.99 * expected - 1e-3
@@ -94,7 +97,9 @@ def test_no_bound_propagation_or_fixing_loses_a_solution_within_the_cutoff(sourc
         capacities = rng.integers(demands.sum() // 4, demands.sum() + 1, 4)
         instance = CflpInstance(rng.integers(1, 60, 4), capacities, demands, costs, sourcing)
         data, progress = _begin(instance)
-        every = _all_assignments(data) if data.is_single else _all_sets(instance, data, progress.offset)
+        every = (
+            _all_assignments(data) if data.is_single else _all_sets(instance, data, progress.offset)
+        )
         *solutions, values = every
         for steps in (1, 3, 10, 50):
             sub = new_subproblem(data)
@@ -152,12 +157,19 @@ def test_each_step_of_the_direct_dual_method_stays_feasible_and_loses_nothing():
 
 
 @pytest.mark.parametrize(
-    "params", [{"dual": "subgradient", "node_dual": "bundle"}, {"fixing": False}, {"root_iterations": 1, "node_iterations": 1}]
+    "params",
+    [
+        {"dual": "subgradient", "node_dual": "bundle"},
+        {"fixing": False},
+        {"root_iterations": 1, "node_iterations": 1},
+    ],
 )
 def test_the_branch_and_bound_is_exact_in_every_setting(params):
     for seed in range(60 * THOROUGHNESS):
         instance, optimum = solved_case("cflp", seed)
-        assert_sound(Inline("cflp/lagrangian", instance, seed, **params), instance, optimum, True, seed)
+        assert_sound(
+            Inline("cflp/lagrangian", instance, seed, **params), instance, optimum, True, seed
+        )
 
 
 @pytest.mark.parametrize("sourcing", ["multi", "single"])
@@ -168,7 +180,7 @@ def test_the_tree_alone_finds_the_optimum_of_highs(sourcing, monkeypatch):
     monkeypatch.setattr(search, lambda *_: None)
     nodes = 0
     for seed in range(6 * THOROUGHNESS):
-        instance = _generated(seed, sites=9, customers=18, ratio=2, sourcing=sourcing)
+        instance = _generated(seed, sites=12, customers=18, ratio=2, sourcing=sourcing)
         run = Inline("cflp/lagrangian", instance, memory_limit=10**6 if seed % 2 else None)
         assert_sound(run, instance, Inline("highs", instance).primal, True, seed)
         nodes += run.counters.get("nodes", 0)

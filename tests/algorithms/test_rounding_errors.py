@@ -1,16 +1,15 @@
 """Costs of magnitudes at which a rounding error can pass for a proof."""
 
-from dataclasses import replace
-
 from contextlib import suppress
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
 
 from boundbench.algorithms import algorithm_names, get_algorithm
-from boundbench.problems.cflp import CflpInstance
 from boundbench.problems import InvalidSolutionError, generate_instances
+from boundbench.problems.cflp import CflpInstance
 from boundbench.problems.gap import GapInstance
 from boundbench.problems.gap import brute_force as gap
 from boundbench.problems.mip import MipInstance
@@ -54,7 +53,9 @@ def _ufl(rng, _):
 def _cflp(rng, seed):
     demands, sourcing = rng.integers(1, 9, 4), ("multi", "single")[seed % 2]
     capacities = rng.integers(demands.sum() // 3, demands.sum(), 3)
-    instance = CflpInstance(np.abs(_costs(rng, (3,))), capacities, demands, _costs(rng, (3, 4)), sourcing)
+    instance = CflpInstance(
+        np.abs(_costs(rng, (3,))), capacities, demands, _costs(rng, (3, 4)), sourcing
+    )
     sets = [np.flatnonzero(each) for each in product((0, 1), repeat=3)]
     solutions, values = [], []
     for solution in product(range(3), repeat=4) if seed % 2 else sets:
@@ -95,7 +96,15 @@ def _mip(rng, seed):
     return MipInstance(model), *mip.all_solutions(model)
 
 
-CASES = {"gap": _gap, "ufl": _ufl, "pmedian": _pmedian, "scp": _scp, "odmp": _odmp, "mip": _mip, "cflp": _cflp}
+CASES = {
+    "gap": _gap,
+    "ufl": _ufl,
+    "pmedian": _pmedian,
+    "scp": _scp,
+    "odmp": _odmp,
+    "mip": _mip,
+    "cflp": _cflp,
+}
 WEAK = [
     ("gap/posta", {"heuristic_share": 0, "root_iterations": 1}),
     ("gap/posta", {"heuristic_share": 0, "dual": "subgradient"}),

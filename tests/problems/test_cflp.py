@@ -13,19 +13,19 @@ from boundbench.problems.cflp.grains import in_grains
 from boundbench.runners import generate_files
 from tests.support import DATA, THOROUGHNESS, needs_data
 
-EXAMPLE = CflpInstance(
-    [100, 80, 90], [9, 7, 8], [4, 2, 5, 1], [[4, 6, 10, 3], [8, 2, 15, 1], [12, 4, 5, 2]]
-)
+COSTS = [[4, 6, 10, 3, 9], [8, 2, 15, 1, 3], [12, 4, 5, 2, 6]]
+EXAMPLE = CflpInstance([100, 80, 90], [9, 7, 8], [4, 2, 5, 1, 3], COSTS)
+MATRIX = "4 6 10 3 9\n8 2 15 1 3\n12 4 5 2 6\n"
 FILES = {
-    "orlib": "3 4\n9 100\n7 80\n8 90\n4\n4 8 12\n2\n6 2 4\n5\n10 15 5\n1\n3 1 2\n",
-    "holmberg": "3 4\n9 100\n7 80\n8 90\n4. 2. 5. 1.\n4 6 10 3\n8 2 15 1\n12 4 5 2\n\0\0\0",
-    "avella_boccia": "3 4\n\n4 2 5 1\n\n9 7 8\n\n100 80 90\n\n1 3 2 3\n2 1 3 1\n3 2 1 2\n",
-    "diaz_fernandez": "4 3\n4 8 12\n6 2 4\n10 15 5\n3 1 2\n4 2 5 1\n100 80 90\n9 7 8\n\x1a",
+    "orlib": "3 5\n9 100\n7 80\n8 90\n4\n4 8 12\n2\n6 2 4\n5\n10 15 5\n1\n3 1 2\n3\n9 3 6\n",
+    "holmberg": f"3 5\n9 100\n7 80\n8 90\n4. 2. 5. 1. 3.\n{MATRIX}\0\0\0",
+    "avella_boccia": "3 5\n\n4 2 5 1 3\n\n9 7 8\n\n100 80 90\n\n1 3 2 3 3\n2 1 3 1 1\n3 2 1 2 2\n",
+    "diaz_fernandez": "5 3\n4 8 12\n6 2 4\n10 15 5\n3 1 2\n9 3 6\n4 2 5 1 3\n100 80 90\n9 7 8\n\x1a",
     "klose_goertz": "[CFLP-PROBLEMFILE]\n\n[DEPOTS]\ncapacity fixcost varcost x y name\n9 100 0 1 1 A\n"
     "7 80 0 2 2 B\n8 90 0 3 3 C\n[CUSTOMERS]\ndemand x y name\n4 0 0 a\n2 0 0 b\n5 0 0 c\n1 0 0 d\n"
-    "[COSTMATRIX]\nc= d\n[MATRIX]\nDim 3 4\n4 6 10 3\n8 2 15 1\n12 4 5 2\n",
-    "csv": "site,Fixed cost (kr),capacity,a,b,c,d\nA,100,9,4,6,10,3\nB,80,7,8,2,15,1\nC,90,8,12,4,5,2\n"
-    "demand,,,4,2,5,1\n",
+    f"3 0 0 e\n[COSTMATRIX]\nc= d\n[MATRIX]\nDim 3 5\n{MATRIX}",
+    "csv": "site,Fixed cost (kr),capacity,a,b,c,d,e\nA,100,9,4,6,10,3,9\nB,80,7,8,2,15,1,3\n"
+    "C,90,8,12,4,5,2,6\ndemand,,,4,2,5,1,3\n",
 }
 
 
@@ -78,22 +78,25 @@ def test_decimal_amounts_become_the_smallest_whole_numbers():
 
 
 def test_a_solution_s_columns_satisfy_the_model_at_its_value():
-    for sourcing, solution in (("multi", [0, 1]), ("single", [0, 1, 0, 1])):
+    for sourcing, solution in (("multi", [0, 1]), ("single", [0, 1, 0, 1, 1])):
         instance = CflpInstance(*EXAMPLE.content()[:4], sourcing)
         model, columns = instance.mip_model(), instance.columns_from_solution(solution)
         rows = model.matrix @ columns
         assert ((rows >= model.row_lower - 1e-9) & (rows <= model.row_upper + 1e-9)).all()
-        assert model.costs @ columns == pytest.approx(instance.evaluate(solution)) == 197
+        assert model.costs @ columns == pytest.approx(instance.evaluate(solution)) == 200
         assert instance.solution_from_columns(columns).tolist() == solution
 
 
 def test_too_little_capacity_is_infeasible_with_the_reason(tmp_path):
     short = _read(tmp_path, FILES["orlib"], capacity=3.5).instance
-    assert short.why_infeasible() == "all sites together have a capacity of 10.5, but the demand is 12"
-    assert _read(tmp_path, FILES["orlib"], capacity=4).instance.why_infeasible() is None
-    single = _read(tmp_path, FILES["orlib"], capacity=4, sourcing="single")
-    assert "customer 2 has a demand of 5" in single.instance.why_infeasible()
-    assert single.name == "file-4-single"
+    assert (
+        short.why_infeasible() == "all sites together have a capacity of 10.5, but the demand is 15"
+    )
+    assert _read(tmp_path, FILES["orlib"], capacity=5).instance.why_infeasible() is None
+    single = _read(tmp_path, FILES["orlib"], capacity=5, sourcing="single")
+    assert (single.name, single.instance.why_infeasible()) == ("file-5-single", None)
+    lumpy = CflpInstance([1, 1], [4, 4], [1, 5], np.ones((2, 2)), "single")
+    assert "customer 1 has a demand of 5" in lumpy.why_infeasible()
 
 
 @pytest.mark.parametrize("form", FAMILY.formats)
@@ -114,7 +117,7 @@ def test_a_file_that_is_wrapped_anew_is_read_rightly_or_asks_for_its_format(form
 
 
 def test_a_table_may_be_turned_and_have_costs_for_one_unit(tmp_path):
-    text = "customer;A;B;C;demand\na;1;2;3;4\nb;3;1;2;2\nc;2;3;1;5\nd;3;1;2;1\n"
+    text = "customer;A;B;C;demand\na;1;2;3;4\nb;3;1;2;2\nc;2;3;1;5\nd;3;1;2;1\ne;3;1;2;3\n"
     text += "capacity;9;7;8;\nfixed cost;100;80;90,0;\n"
     assert _read(tmp_path, text, per_unit=True).fingerprint == EXAMPLE.fingerprint()
 
@@ -122,7 +125,7 @@ def test_a_table_may_be_turned_and_have_costs_for_one_unit(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (FILES["csv"].replace("demand,,,4,2,5,1\n", ""), "a row named 'demand'"),
+        (FILES["csv"].replace("demand,,,4,2,5,1,3\n", ""), "a row named 'demand'"),
         (FILES["csv"].replace("B,80,7", "B,80,-7"), "line 3: a capacity is negative"),
         (FILES["csv"].replace("C,90", "Total,90"), "line 4: 'Total' looks like a sum"),
         (FILES["csv"].replace("15", ""), "line 3: the cell is empty"),
@@ -131,7 +134,7 @@ def test_a_table_may_be_turned_and_have_costs_for_one_unit(tmp_path):
         (FILES["orlib"].replace("9 100", "capacity 100"), "every capacity, or for none"),
         ("2 1\ncapacity 5\ncapacity 6\n1\n2 3\n", "Set capacity="),
         (FILES["klose_goertz"].replace("80 0", "80 2"), "varcost"),
-        (FILES["klose_goertz"].replace("1 0 0 d\n", ""), "lists 3 depots and 3 customers"),
+        (FILES["klose_goertz"].replace("1 0 0 d\n", ""), "lists 3 depots and 4 customers"),
         (FILES["klose_goertz"].replace("7 80", "7 x"), "line 6: 'x' is not a finite number"),
     ],
 )
@@ -153,3 +156,10 @@ def test_every_public_file_is_read_as_it_comes():
         loaded = load_instances(folder, "cflp", **options)
         assert len(loaded) == len(list(folder.iterdir())) - (folder.name == "orlib")
         assert not any(named.instance.why_infeasible() for named in loaded if options == {})
+
+
+def test_formats_whose_lines_break_alike_are_not_guessed(tmp_path):
+    with pytest.raises(InputError, match="format=orlib or format=holmberg"):
+        _read(tmp_path, "2 3\n9 1\n9 2\n1 2 3\n4 5 6\n7 8 9\n")
+    orlib = _read(tmp_path, "2 3\n9 1\n9 2\n1\n2 3\n4\n5 6\n7\n8 9\n")
+    assert orlib.instance.demands.tolist() == [1, 4, 7]
