@@ -44,8 +44,8 @@ def test_the_commands_and_the_python_in_the_docs(tmp_path, monkeypatch):
     for page in sorted((ROOT / "docs").glob("*.md")):
         text = page.read_text()
         shutil.rmtree("data", ignore_errors=True)
-        if page.stem == "odmp":
-            Path("cars.csv").write_text(re.search(r"```csv\n(.*?)```", text, re.DOTALL)[1])
+        if file := {"network": "chain.csv", "odmp": "cars.csv"}.get(page.stem):
+            Path(file).write_text(re.search(r"```csv\n(.*?)```", text, re.DOTALL)[1])
         _follow(text, "mlflow.enabled=false", "report=false")
         script = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
         exec(script, {"__name__": "__main__"})

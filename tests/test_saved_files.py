@@ -25,6 +25,8 @@ SAMPLES = {
     "maxsat": "c né\np wcnf 3 3 20\n20 1 2 0\n5 -1 0\n7 -2 3 0\n",
     "boop": "h -1 -2 0\n5 1 0\n7 2 0\n",
     "odmp csv": "k,2\nname,cost,demand,radio,roof\nbasé,1100.25,9000,0,0\nfull,1190,50,1,1\nmid,1150,0,1,0\n",
+    "network csv": "name,layer,capacity,fixed cost,demand\nTromsø,plant,1500,12.5,\nBodø,plant,,40,\n"
+    "Oslo,shop,,,7.25\n\nfrom,to,unit cost\nTromsø,Oslo,3.5\nBodø,Oslo,2\n",
     "pmedian": "4 4 2\n1 2 3\n2 3 1500\n3 4 7.5\n2 1 9\n",
     "pmedian tsplib": "NAME : né\nDIMENSION: 3\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n"
     "1 0 0\n2 1.5e+03 4\n3 -7.25 9\nEOF\n",

@@ -50,7 +50,7 @@ def test_an_instance_written_as_mps_keeps_its_optimum(problem, tmp_path):
 
 
 @needs_data
-@pytest.mark.parametrize("problem", sorted(set(family_names()) - {"odmp"}))
+@pytest.mark.parametrize("problem", sorted(set(family_names()) - {"network", "odmp"}))
 def test_public_instances_are_recognised_with_their_values(problem, monkeypatch):
     # The fingerprint of points must not need their matrix, which can take gigabytes.
     monkeypatch.setattr(Points, "costs", lambda points: np.zeros((len(points), 1)))

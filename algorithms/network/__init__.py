@@ -1,0 +1,3 @@
+"""Algorithms for multi-layer fixed-charge transshipment."""
+
+NAMES = ("dual_ascent", "tabu")

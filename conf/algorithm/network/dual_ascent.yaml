@@ -1,0 +1,1 @@
+name: network/dual_ascent
