@@ -22,7 +22,9 @@ def _show(*parts: pd.DataFrame) -> None:
     """Percent above the best solution of all runs, and for bounds below it."""
     runs = pd.concat(parts, ignore_index=True)
     best = runs.groupby("instance")["primal"].transform("min")
-    runs = runs.assign(above=100 * (runs["primal"] / best - 1), below=100 * (1 - runs["dual"] / best))
+    runs = runs.assign(
+        above=100 * (runs["primal"] / best - 1), below=100 * (1 - runs["dual"] / best)
+    )
     for column in ("above", "below", "time_to_best", "time"):
         show(runs, column)
 

@@ -177,5 +177,7 @@ def sweep(dual: Dual, layer: int) -> bool:
             offer = dual.prices[tail] + dual.costs[lane] + dual.rents[tail] + dual.premiums[lane]
             if price > offer:
                 dual.premiums[lane] += price - offer
-                dual.slacks[tail] = max(0.0, dual.slacks[tail] - (price - offer) * dual.limits[lane])
+                dual.slacks[tail] = max(
+                    0.0, dual.slacks[tail] - (price - offer) * dual.limits[lane]
+                )
     return has_risen

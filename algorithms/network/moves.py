@@ -206,4 +206,8 @@ def _insert(moves: Moves, estimate: float, entering: int, leaving: int, now: int
         moves.entering[place] = moves.entering[place - 1]
         moves.leaving[place] = moves.leaving[place - 1]
         place -= 1
-    moves.estimates[place], moves.entering[place], moves.leaving[place] = estimate, entering, leaving
+    moves.estimates[place], moves.entering[place], moves.leaving[place] = (
+        estimate,
+        entering,
+        leaving,
+    )

@@ -39,18 +39,27 @@ _MOVE: Final = 0
 _CHECK: Final = 1
 _TRIAL: Final = 2
 
+# A penalty's factors, for a move that ends with overflow in its layer and for one that does not.
+_RISE: Final = 1.08
+_FALL: Final = 0.97
+# In moves: the longest that an opened facility is tabu, and that a losing candidate is left untried.
+_HOLD: Final = 2
+_REST: Final = 60
+# How far above the best a record may be to become the anchor, in the best's cost for one facility.
+_DRIFT: Final = 0.1
+
 
 @dataclass(frozen=True)
 class Params(Parameters):
     iterations: int | None = parameter(None, "the most moves", minimum=0)
     candidates: int = parameter(
-        12, "the moves that are priced exactly before one is made", minimum=1, maximum=10**5
+        16, "the most moves that are priced exactly before one is made", minimum=1, maximum=10**5
     )
     tenure: int = parameter(
-        8, "the longest that a closed facility stays tabu", minimum=1, maximum=10**9
+        4, "the longest that a closed facility stays tabu", minimum=1, maximum=10**9
     )
     patience: int = parameter(
-        100, "moves without progress before a restart near a good solution", minimum=1, maximum=10**9
+        12, "moves without progress before a restart near a good solution", minimum=1, maximum=10**9
     )
     overflow: bool = parameter(True, "whether capacities may be exceeded on the way, at a penalty")
 
@@ -74,12 +83,6 @@ class _Search(Struct):
     record_cost: float = np.inf
     progressed: int = 0  # the iteration that found it
     anchor: Bools  # what restarts begin from
-    rise: float = 1.15
-    fall: float = 0.97
-    rest: int = 10
-    drift: float = 0.002
-    kick: int = 3
-    hold: int = 3
 
 
 def solve(instance: NetworkInstance, params: Params, run: Run) -> None:
@@ -129,9 +132,14 @@ def _advance(search: _Search) -> int:
             if not is_feasible and flow.cost < search.record_cost:
                 _forbid_overflow(search)
                 continue
+        elif search.phase == _CHECK:
+            undo(flow)
+        elif outcome == BALANCED and flow.cost < flow.saved_cost:
+            # The first move that improves is made, and its flow is at hand.
+            _move(search, search.candidate, True)
+            continue
         else:
-            if search.phase == _TRIAL:
-                _note_trial(search, outcome == BALANCED)
+            _note_trial(search, outcome == BALANCED)
             undo(flow)
         if search.phase != _TRIAL:
             if search.iterations >= search.most_iterations:
@@ -144,7 +152,7 @@ def _advance(search: _Search) -> int:
         if search.candidate < moves.count:
             _apply(moves, search.candidate)
         else:
-            _move(search)
+            _move(search, search.chosen, False)
     if search.has_news:
         search.has_news = False
         return IMPROVED
@@ -188,7 +196,7 @@ def _note_trial(search: _Search, is_best: bool) -> None:
         search.chosen, search.ceiling = index, moves.flow.cost
     else:
         slot = rest_slot(moves, moves.entering[index], moves.leaving[index])
-        ban(moves.rests_until, slot, search.iterations, 0, search.rest, search.rng)
+        ban(moves.rests_until, slot, search.iterations, 0, _REST, search.rng)
     search.candidate += 1
 
 
@@ -200,22 +208,23 @@ def _apply(moves: Moves, index: int) -> None:
 
 
 @routine
-def _move(search: _Search) -> None:
-    moves, now = search.moves, search.iterations
+def _move(search: _Search, index: int, is_applied: bool) -> None:
+    moves = search.moves
     search.phase, search.ceiling = _MOVE, np.inf
     _adapt_penalties(search)
-    if now - search.progressed > search.patience:
+    if search.iterations - search.progressed > search.patience:
         _restart(search)
-    elif search.chosen != NOBODY:
-        _apply(moves, search.chosen)
-        _ban(search, moves.entering[search.chosen], moves.leaving[search.chosen])
+    elif index != NOBODY:
+        if not is_applied:
+            _apply(moves, index)
+        _ban(search, moves.entering[index], moves.leaving[index])
 
 
 @routine
 def _ban(search: _Search, entering: int, leaving: int) -> None:
     tabu_until, now = search.moves.tabu_until, search.iterations
     if entering != NOBODY:
-        ban(tabu_until, entering, now, 1, search.hold, search.rng)
+        ban(tabu_until, entering, now, 1, _HOLD, search.rng)
     if leaving != NOBODY:
         ban(tabu_until, leaving, now, 1, search.tenure, search.rng)
 
@@ -225,10 +234,10 @@ def _adapt_penalties(search: _Search) -> None:
     moves, flow = search.moves, search.moves.flow
     for layer in range(moves.penalties.size):
         first, stop = moves.layer_starts[layer], moves.layer_starts[layer + 1]
-        factor = search.fall
+        factor = _FALL
         for place in range(first, stop):
             if carried(flow, overflow_arc(flow, moves.members[place])) > 0:
-                factor = search.rise
+                factor = _RISE
         least = 0.1 * search.usual_penalties[layer]
         penalty = min(max(moves.penalties[layer] * factor, least), flow.shortage_cost)
         moves.penalties[layer] = penalty
@@ -244,12 +253,15 @@ def _adapt_penalties(search: _Search) -> None:
 def _restart(search: _Search) -> None:
     """From the last record that came close to the best, after a few swaps at random."""
     moves, flow, rng = search.moves, search.moves.flow, search.rng
-    if search.record_cost <= search.best_cost * (1 + search.drift * uniform(rng)):
+    count = 0
+    for node in range(flow.nodes):
+        count += search.best[node]
+    if search.record_cost <= search.best_cost * (1 + _DRIFT * uniform(rng) / count):
         copy_into(search.anchor, search.record)
     search.record_cost, search.progressed = np.inf, search.iterations
     switch_to(flow, search.anchor)
     fill(moves.tabu_until, 0)
-    for _ in range(2 + below(rng, search.kick)):
+    for _ in range(2 + below(rng, 3)):
         layer = below(rng, moves.penalties.size)
         entering, leaving = _draw(search, layer, False), _draw(search, layer, True)
         if entering != NOBODY and leaving != NOBODY:

@@ -32,7 +32,9 @@ def small(seed: int) -> NetworkInstance:
     elif kind == 2:
         fixed_costs, costs = rng.uniform(20, 200, count), rng.uniform(0, 20, len(lanes))
     elif kind == 4:
-        limits = np.where(rng.random(len(lanes)) < 0.5, rng.integers(0, total + 1, len(lanes)), limits)
+        limits = np.where(
+            rng.random(len(lanes)) < 0.5, rng.integers(0, total + 1, len(lanes)), limits
+        )
     elif kind == 5:
         capacities = np.ceil(total / rng.integers(1, np.minimum(peers, 3) + 1))
     elif kind == 6:

@@ -198,7 +198,9 @@ def _lane_ends(nodes: _Sheet, lanes: _Sheet) -> Ints:
     for row, tail, head in zip(lanes.rows, lanes.words("from"), lanes.words("to"), strict=True):
         for name in (tail, head):
             if name not in places:
-                hint = "".join(f"; did you mean '{near}'" for near in near_matches(name, places)[:1])
+                hint = "".join(
+                    f"; did you mean '{near}'" for near in near_matches(name, places)[:1]
+                )
                 raise lanes.table.error(row, f"no node is called '{name[:40]}'{hint}")
         if (first := seen.setdefault((places[tail], places[head]), row)) is not row:
             raise lanes.table.error(row, f"this lane is on line {first.line} too")

@@ -66,7 +66,9 @@ def _draw(recipe: Recipe, rng: np.random.RandomState) -> NetworkInstance:
         shares = rng.uniform(0.5, 1.5, count)
         quantities.append(np.ceil(shares * total / count))
         factors = np.sqrt(shares) * rng.uniform(0.7, 1.3, count)
-        fixed_costs.append(np.rint(recipe.fixed_cost * (factors if recipe.varied else np.ones(count))))
+        fixed_costs.append(
+            np.rint(recipe.fixed_cost * (factors if recipe.varied else np.ones(count)))
+        )
         ranks = rng.random_sample((count, following)).argsort(axis=1)
         is_lane = ranks < max(1, round(recipe.density * following))
         unreached = np.flatnonzero(~is_lane.any(axis=0))

@@ -121,7 +121,9 @@ class NetworkInstance(Instance):
         most, total = most_delivered(graph, is_open), graph.total_demand
         if most == total:
             return None
-        return f"{subject} can deliver only {self._shown(most)} of the {self._shown(total)} demanded"
+        return (
+            f"{subject} can deliver only {self._shown(most)} of the {self._shown(total)} demanded"
+        )
 
     def _shown(self, units: float) -> str:
         return f"{units / self._graph.scale:.15g}"

@@ -48,7 +48,9 @@ def build_model(graph: Graph, fixed_costs: Floats, costs: Floats, strong: bool) 
 
     rows = _Rows()
     rows.add(layers > 0, demands, demands, (heads, flow, 1.0), (tails, flow, -1.0))
-    rows.add(is_facility, -np.inf, 0, (tails, flow, 1.0), (facilities, own, -capacities[facilities]))
+    rows.add(
+        is_facility, -np.inf, 0, (tails, flow, 1.0), (facilities, own, -capacities[facilities])
+    )
     if strong:
         is_narrow = (limits > 0) & (limits < capacities[tails])
         rows.add(is_narrow, -np.inf, 0, (lanes, flow, 1.0), (lanes, opening[tails], -limits))

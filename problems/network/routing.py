@@ -13,7 +13,7 @@ def cheapest_flows(graph: Graph, costs: Floats, is_open: NDArray[np.bool_]) -> I
     # HiGHS takes differences below 1e-7 for ties. A power of two loses no digit.
     positive = costs[costs > 0]
     factor = min(1 / positive.min(), 1e15 / positive.max()) if positive.size else 1.0
-    return _solve(graph, costs * 2.0 ** np.floor(np.log2(max(1.0, factor))), is_open, True)
+    return _solve(graph, costs * 2.0 ** int(np.log2(max(1.0, factor))), is_open, True)
 
 
 def most_delivered(graph: Graph, is_open: NDArray[np.bool_]) -> int:

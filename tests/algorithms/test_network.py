@@ -140,7 +140,9 @@ def test_forbidding_costs_and_large_quantities_do_not_derail_the_search():
 
     def changed(factor, forbidding):
         costs = np.where(is_forbidden, forbidding, base.costs) / factor
-        return NetworkInstance(base.layers, base.quantities * factor, base.fixed_costs, base.lanes, costs)
+        return NetworkInstance(
+            base.layers, base.quantities * factor, base.fixed_costs, base.lanes, costs
+        )
 
     optimum = least_cost(changed(1, 1e6).mip_model())
     for instance in (changed(1, 1e12), changed(10**7, 1e6), changed(1e-3, 1e9)):

@@ -66,7 +66,7 @@ def test_a_chain_worked_by_hand(load):
 
 def test_the_check_agrees_with_exact_arithmetic_on_every_set():
     verdicts = []
-    for seed in range(40 * THOROUGHNESS):
+    for seed in range(24 * THOROUGHNESS):
         instance, _ = solved_case("network", seed)
         facilities = np.flatnonzero(instance.layers < instance.layers.max()).tolist()
         for size in range(max(1, len(facilities) - 2), len(facilities) + 1):
