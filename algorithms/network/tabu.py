@@ -79,6 +79,7 @@ class _Search(Struct):
     best: Bools
     best_cost: float = np.inf
     has_news: bool = False
+    reported: int = 0  # the flow's work at the last report
     record: Bools  # the best since the last restart
     record_cost: float = np.inf
     progressed: int = 0  # the iteration that found it
@@ -153,8 +154,10 @@ def _advance(search: _Search) -> int:
             _apply(moves, search.candidate)
         else:
             _move(search, search.chosen, False)
-    if search.has_news:
-        search.has_news = False
+    # Each report costs the referee an LP, so a descent reports only some of its steps.
+    is_descending = event == PAUSED and search.iterations <= search.progressed + 1
+    if search.has_news and (not is_descending or flow.work > 1.5 * search.reported):
+        search.has_news, search.reported = False, flow.work
         return IMPROVED
     return event
 
