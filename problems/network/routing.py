@@ -18,7 +18,7 @@ def cheapest_flows(graph: Graph, costs: Floats, is_open: NDArray[np.bool_]) -> I
 
 def most_delivered(graph: Graph, is_open: NDArray[np.bool_]) -> int:
     delivers = ~graph.is_facility[graph.heads]
-    flows = _solve(graph, -1.0 * delivers, is_open, False)
+    flows = _solve(graph, -delivers.astype(np.float64), is_open, False)
     assert flows is not None
     return int(flows[delivers].sum())
 
