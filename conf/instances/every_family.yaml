@@ -16,6 +16,9 @@ sets:
     public: [p58, p71, 30-200-1, 60-300-1]
     public_options: {sourcing: single}
 
+  - {problem: network, generate: {sizes: 10x20x30x20, fixed_cost: 100000}, count: 4}
+  - {problem: network, generate: {sizes: 20x40x60x50, fixed_cost: 100000, varied: true}, count: 4}
+
   - {problem: boop, generate: {variables: 100, clauses: 400}, count: 2, public: [r100-400-3a, r200-1000-3a]}
   - {problem: boop, generate: {variables: 500, clauses: 2500}, count: 2, public: [r500-2500-3a, r500-5000-5a]}
   - {problem: boop, generate: {type: stability, variables: 300, clauses: 3000}, count: 2, public: [r1000-10000-3a, r1000-10000-5a]}
