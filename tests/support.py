@@ -33,6 +33,7 @@ class Inline:
         self.referee = Referee(instance, time_limit)
         self.reports = []
         algorithm = get_algorithm(name)
+        self.uses_a_model = algorithm.uses_a_model
         run = ClockedRun(self._submit, seed, time_limit, memory_limit)
         algorithm.solve(instance, algorithm.params(**params), run)
         self.counters = run._counters

@@ -44,6 +44,7 @@ class Trial:
     def __init__(self, name, instance, seed, start=None, threads=1, time_limit=20, **values):
         self.referee, self.bounds = Referee(instance, time_limit), []
         algorithm, run = get_algorithm(name), ClockedRun(self._submit, seed, time_limit)
+        self.uses_a_model = algorithm.uses_a_model
         run.threads, run.initial_solution = threads, start
         if start is not None:
             run.report_solution(start)
