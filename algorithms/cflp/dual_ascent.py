@@ -1,5 +1,6 @@
 """Guignard and Spielberg's direct dual method: a bound without an LP solver, and solutions from it."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ...problems.cflp import CflpInstance
@@ -18,7 +19,7 @@ from .direct_dual import (
     raise_values,
     share_slacks,
 )
-from .site_search import SiteSearch
+from .site_search import OutOfTimeError, SiteSearch
 from .starting import find_a_solution
 
 _STALL = 1e-6
@@ -33,6 +34,11 @@ class Params(Parameters):
 
 
 def solve(instance: CflpInstance, params: Params, run: Run) -> None:
+    with suppress(OutOfTimeError):
+        _search(instance, params, run)
+
+
+def _search(instance: CflpInstance, params: Params, run: Run) -> None:
     data, progress = begin(instance, run)
     if progress.is_over():
         return

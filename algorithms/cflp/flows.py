@@ -11,6 +11,7 @@ import numpy as np
 
 from ..common.compiled.arrays import Bools, Floats, Ints, floats, ints
 from ..common.compiled.jit import inline, routine
+from ..common.compiled.slices import SLICE
 from ..common.compiled.struct import Struct
 from ..common.compiled.vectors import smallest
 from .data import Data
@@ -83,8 +84,12 @@ def remove_flow(flows: Flows, slot: int, place: int) -> None:
 
 @routine
 def balance(flows: Flows, rest: float, limit: float) -> float:
-    """The least cost, plus the `rest`. A result above the limit may be only a lower bound."""
-    while True:
+    """The least cost, plus the `rest`. A result above the limit may be only a lower bound.
+
+    NaN means that it has paused, and wants to be called again.
+    """
+    end = flows.work + 10 * SLICE
+    while flows.work < end:
         source, priced, magnitude = 0, 0.0, 0.0
         for slot in range(flows.count):
             priced += flows.prices[slot] * flows.excess[slot]
@@ -98,6 +103,7 @@ def balance(flows: Flows, rest: float, limit: float) -> float:
         if bound > limit:
             return bound
         _move_load(flows, source, _nearest_shortage(flows, source))
+    return np.nan
 
 
 @inline

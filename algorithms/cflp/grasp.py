@@ -3,6 +3,7 @@
 The constructions learn: a site is favoured by its share of the good local optima so far.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ...problems.cflp import CflpInstance
@@ -12,6 +13,7 @@ from ..common.compiled.slices import limit
 from ..interface import Algorithm, Run
 from .data import begin
 from .relaxation import new_relaxation
+from .site_search import OutOfTimeError
 from .starting import start_search
 from .subproblem import new_subproblem
 from .tabu import ASSIGNING_SHARE
@@ -27,6 +29,11 @@ class Params(Parameters):
 
 
 def solve(instance: CflpInstance, params: Params, run: Run) -> None:
+    with suppress(OutOfTimeError):
+        _search(instance, params, run)
+
+
+def _search(instance: CflpInstance, params: Params, run: Run) -> None:
     data, progress = begin(instance, run)
     search = start_search(new_relaxation(new_subproblem(data)), progress, params.dual_steps)
     if search is None:

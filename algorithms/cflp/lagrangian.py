@@ -3,6 +3,7 @@
 The tabu search runs beside it, and each node's sites are tried as a solution.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,7 @@ from .data import begin
 from .fixing import fix, new_fixing
 from .guide import cutoff_of, raise_bound
 from .relaxation import Relaxation, new_relaxation, work_of
-from .site_search import SiteSearch
+from .site_search import OutOfTimeError, SiteSearch
 from .starting import start_search
 from .subproblem import OPEN, new_subproblem, propagate
 from .tree import Node, Tree
@@ -43,6 +44,11 @@ class Params(Parameters):
 
 
 def solve(instance: CflpInstance, params: Params, run: Run) -> None:
+    with suppress(OutOfTimeError):
+        _search(instance, params, run)
+
+
+def _search(instance: CflpInstance, params: Params, run: Run) -> None:
     data, progress = begin(instance, run)
     relaxation = new_relaxation(new_subproblem(data))
     relaxation.ascent.uses_bundle = params.dual == "bundle"
@@ -94,7 +100,8 @@ class _BranchAndBound:
         sub, relaxation, progress = self._sub, self._relaxation, self._progress
         bound, is_first = node.bound, True
         while propagate(sub) and not self._solves_leaf():
-            if not raise_bound(relaxation, progress, self._params.node_iterations, _CONTENT, bound):
+            steps = self._params.node_iterations
+            if progress.is_over() or not raise_bound(relaxation, progress, steps, _CONTENT, bound):
                 return False
             if is_first:
                 self._tree.learn(node, min(relaxation.value, cutoff_of(self._data, progress)))

@@ -104,6 +104,7 @@ def new_relaxation(sub: Subproblem) -> Relaxation:
     )
 
 
+@inline
 def work_of(relaxation: Relaxation) -> int:
     sacks = relaxation.sack.work + relaxation.site_sack.work
     return relaxation.work + sacks + relaxation.ascent.bundle.qp.work + relaxation.sub.work
@@ -136,8 +137,8 @@ def climb(relaxation: Relaxation, steps: int, content: float) -> bool:
 
     It is content if the bundle's model promises less than this share of the gap to the cutoff.
     """
-    ascent, end = relaxation.ascent, relaxation.work + SLICE
-    while relaxation.work < end:
+    ascent, end = relaxation.ascent, work_of(relaxation) + SLICE
+    while work_of(relaxation) < end:
         _evaluate(relaxation, ascent.trial, 1.0 + ascent.iterations)
         gap = min(ascent.reach, ascent.cutoff - max(ascent.best_value, relaxation.value))
         ascent.tolerance = max(content * gap, 10 * relaxation.error)

@@ -4,6 +4,7 @@ With multi-sourcing that is its cost. With single sourcing it is a lower bound, 
 could improve go to the `Assigner`.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +17,15 @@ from .assigning import Assigner
 from .data import Data, marginal_ratio
 from .guide import Guide
 from .moves import bound_moves
-from .transport import new_transport, settle, solve_set, try_move
+from .transport import go_on, new_transport, settle, solve_set, try_move
 
 _MOST_REMEMBERED = 500_000
 _CALL_WORK = 3000
 """Of Python's part in valuing a set."""
+
+
+class OutOfTimeError(Exception):
+    """The run has ended in the middle of a transportation problem. The search cannot go on."""
 
 
 class Move(NamedTuple):
@@ -39,6 +44,8 @@ class SiteSearch:
         self.assigner = Assigner(data, progress, progress.run.seed) if data.is_single else None
         self._transport = new_transport(data)
         self._flows, self._sack = self._transport.flows, new_knapsack(data.fixed.size, cells=2**16)
+        # So that a short rehearsal compiles it too.
+        go_on(self._transport, np.inf)
         self.is_open, self.value = self._transport.base_open, np.inf
         # A set's key is the exclusive or of its sites'. The last entry stands for no site.
         self._keys = np.append(self.rng.integers(2**62, size=data.fixed.size), 0)
@@ -74,7 +81,9 @@ class SiteSearch:
         is_possible = is_open.any() and self.data.capacities @ is_open >= self.data.total_demand
         if is_possible and (again or key not in self._known):
             limit = self.progress.cutoff
-            self._note(key, solve_set(self._transport, is_open, prices, limit), limit)
+            self._note(
+                key, self._finish(solve_set(self._transport, is_open, prices, limit), limit), limit
+            )
 
     def go_to(self, is_open: Bools) -> None:
         key = self._key_of(is_open)
@@ -108,7 +117,8 @@ class SiteSearch:
                     break
                 # With single sourcing, any set below the best solution is of use.
                 enough = max(limit, self.progress.cutoff) if self.assigner else limit
-                value, tries = try_move(self._transport, closing, opening, enough), tries - 1
+                value = self._finish(try_move(self._transport, closing, opening, enough), enough)
+                tries -= 1
                 self._note(key, value, enough)
             if value < limit:
                 best, limit = Move(value, closing, opening), value
@@ -151,7 +161,16 @@ class SiteSearch:
     def _key_of(self, is_open: Bools) -> int:
         return int(np.bitwise_xor.reduce(self._keys[:-1][is_open]))
 
+    def _finish(self, value: float, limit: float) -> float:
+        """Of a transportation problem that may have paused."""
+        while math.isnan(value):
+            if self.progress.is_over():
+                raise OutOfTimeError
+            value = go_on(self._transport, limit)
+        return value
+
     def _arrive(self, key: int, value: float) -> None:
+        value = self._finish(value, np.inf)
         settle(self._transport)
         self._note(key, value, np.inf)
         self._key, self.value = key, value

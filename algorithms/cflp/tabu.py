@@ -4,6 +4,7 @@ Two dual bounds rank the moves, and the first few are solved from the present fl
 long been without gain, the next starts from a knapsack that keeps much of a good set.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..common.compiled.slices import limit
 from ..interface import Algorithm, Run
 from .data import begin
 from .relaxation import new_relaxation
-from .site_search import SiteSearch
+from .site_search import OutOfTimeError, SiteSearch
 from .starting import start_search
 from .subproblem import new_subproblem
 
@@ -33,6 +34,11 @@ class Params(Parameters):
 
 
 def solve(instance: CflpInstance, params: Params, run: Run) -> None:
+    with suppress(OutOfTimeError):
+        _search(instance, params, run)
+
+
+def _search(instance: CflpInstance, params: Params, run: Run) -> None:
     data, progress = begin(instance, run)
     search = start_search(new_relaxation(new_subproblem(data)), progress, params.dual_steps)
     if search is None:

@@ -21,6 +21,8 @@ class Transport(Struct):
     levels: Floats  # (customers + 1,) what a grain costs each, the price included; without demand, the link
     is_loose: Bools  # (customers + 1,) whether it is to be placed anew
     gains: Floats  # (customers,)
+    rest: float = 0.0  # the fixed costs, and the links of customers without demand
+    highest_price: float = 0.0  # at the start
     # The set that `settle` has solved, to which `try_move` comes back.
     base_open: Bools
     base_prices: Floats
@@ -50,7 +52,7 @@ def new_transport(data: Data) -> Transport:
 def solve_set(transport: Transport, is_open: Bools, prices: Floats, limit: float) -> float:
     """The cost of sites whose capacity suffices, from a guess at their prices.
 
-    As everywhere here, a result above the limit may be only a lower bound.
+    As everywhere here, a result above the limit may be only a lower bound, and NaN asks for `go_on`.
     """
     flows = transport.flows
     _fill_slots(transport, is_open)
@@ -174,23 +176,34 @@ def _least_level(flows: Flows, customer: int) -> float:
 
 @routine
 def _solve(transport: Transport, limit: float) -> float:
-    """If huge prices have swallowed the digits of the result, it starts again without any."""
     data, flows = transport.data, transport.flows
-    rest = highest = 0.0
+    transport.rest = transport.highest_price = 0.0
     for slot in range(flows.count):
-        rest += data.fixed[flows.sites[slot]]
-        highest = max(highest, flows.prices[slot])
+        transport.rest += data.fixed[flows.sites[slot]]
+        transport.highest_price = max(transport.highest_price, flows.prices[slot])
     for customer in range(data.demands.size):
         if data.demands[customer] == 0:
-            rest += smallest(flows.table[customer], flows.count)
-    while True:
-        _place_loose_customers(transport)
-        cost = balance(flows, rest, limit)
-        if highest * data.total_demand <= _MOST_PRICED * abs(cost):
-            return cost
-        highest = 0.0
-        fill(flows.prices, 0.0)
+            transport.rest += smallest(flows.table[customer], flows.count)
+    _place_loose_customers(transport)
+    return _go_on(transport, limit)
+
+
+@kernel
+def go_on(transport: Transport, limit: float) -> float:
+    return _go_on(transport, limit)
+
+
+@routine
+def _go_on(transport: Transport, limit: float) -> float:
+    """If huge prices have swallowed the digits of the result, it starts again without any."""
+    cost = balance(transport.flows, transport.rest, limit)
+    if transport.highest_price * transport.data.total_demand > _MOST_PRICED * abs(cost):
+        transport.highest_price = 0.0
+        fill(transport.flows.prices, 0.0)
         fill(transport.is_loose, True)
+        _place_loose_customers(transport)
+        return balance(transport.flows, transport.rest, limit)
+    return cost
 
 
 @routine

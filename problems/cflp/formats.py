@@ -26,6 +26,7 @@ FORMATS = {
     "csv": "a row for each site: name, fixed cost, capacity and costs; and a row of demands",
 }
 
+_TITLE = "# format: orlib"
 _SINGLE = "# sourcing: single"
 
 
@@ -55,6 +56,10 @@ def read(path: Path, options: ReadOptions) -> list[Instance]:
     if capacities is None:
         raise InputError(f"{path}: the file gives no capacities. Set capacity=.")
     sourcing = options.sourcing or ("single" if _SINGLE in text[:1000] else "multi")
+    if options.sourcing == "multi" and _SINGLE in text[:1000]:
+        raise InputError(
+            f"{path}: its title says single sourcing. Remove that line to split demands."
+        )
     try:
         return [CflpInstance(fixed_costs, capacities, demands, costs, sourcing)]
     except InputError as error:
@@ -68,7 +73,11 @@ def _read_numbers(path: Path, text: str, options: ReadOptions) -> Numbers:
         table = without_notes(parse_table(path, read_text(path)))
         return read_matrix(table, options.decimal, bool(options.per_unit))
     else:
-        numbers = read_stream(path, without_title(text), options.format)
+        numbers = read_stream(
+            path,
+            without_title(text),
+            options.format or ("orlib" if _TITLE in text[:1000] else None),
+        )
     if options.per_unit is not None:
         raise InputError(f"{path}: per_unit applies to CSV files. This file's format settles it.")
     return numbers
@@ -87,5 +96,7 @@ def to_text(instance: CflpInstance) -> str:
     sites = np.column_stack([instance.capacities, instance.fixed_costs])
     pairs = zip(instance.demands[:, None], instance.costs.T, strict=True)
     customers = (row for pair in pairs for row in pair)
-    title = f"{_SINGLE}\n" if instance.sourcing == "single" else ""
+    # With one site, no line shows the format.
+    title = f"{_TITLE}\n" if instance.num_sites == 1 else ""
+    title += f"{_SINGLE}\n" if instance.sourcing == "single" else ""
     return title + format_rows([instance.costs.shape, *sites, *customers])

@@ -11,9 +11,9 @@ _MOST_GRAINS = 2**40
 def in_grains(
     demands: NDArray[np.float64], capacities: NDArray[np.float64]
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Decimals of up to six places are exact. Other numbers keep twelve digits, in favour of a fit.
+    """Decimals of up to six places are exact, if the total demand has at most twelve digits in all.
 
-    No capacity is more than the total demand.
+    Other numbers keep twelve digits, in favour of a fit. No capacity is more than the total demand.
     """
     total = math.fsum(demands)
     is_ample = capacities >= total

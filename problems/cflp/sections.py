@@ -18,8 +18,10 @@ def has_sections(text: str) -> bool:
 
 def read_sections(path: Path, text: str) -> Numbers:
     """Coordinates and names are ignored: the matrix has the costs."""
-    depots = _leading_numbers(path, _section(path, text, "DEPOTS"), 3, "depots")
-    demands = _leading_numbers(path, _section(path, text, "CUSTOMERS"), 1, "customers")[:, 0]
+    depots = _leading_numbers(
+        path, _section(path, text, "DEPOTS"), "capacity fixcost varcost", "depots"
+    )
+    demands = _leading_numbers(path, _section(path, text, "CUSTOMERS"), "demand", "customers")[:, 0]
     if depots[:, 2].any():
         raise InputError(f"{path}: a depot has a varcost. Add it to the matrix, and make it 0.")
     stream = NumberStream(path, re.sub("(?i)dim", "", _section(path, text, "MATRIX"), count=1))
@@ -42,11 +44,14 @@ def _section(path: Path, text: str, name: str) -> str:
     raise InputError(f"{path}: the section [{name}] is missing or empty.")
 
 
-def _leading_numbers(path: Path, section: str, count: int, what: str) -> Floats:
+def _leading_numbers(path: Path, section: str, names: str, what: str) -> Floats:
     """The first numbers of each line below the headings."""
+    count = len(names.split())
     lines = [line.split()[:count] for line in section.split("\n")]
     headings = next(line for line in lines if line)
     if headings[0].isalpha():
+        if " ".join(headings).lower() != names:
+            raise InputError(f"{path}: the headings of the {what} must begin with '{names}'.")
         headings.clear()
     for number, line in enumerate(lines, start=1):
         if 0 < len(line) < count:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -97,16 +98,41 @@ def _recognise(stream: NumberStream, text: str, first: int, second: int) -> str:
     """By the count of numbers, then by where lines break, then by where fractions stand."""
     count = stream.take(stream.values.size - 2, "the file").size
     forms = [form for form in _READERS if _count(*_sizes(form, first, second)) == count]
-    if len(forms) < 2:
-        # Where none fits, the reader says what is missing or left over.
-        return next(iter(forms), "orlib")
+    if not forms:
+        # The reader says what is missing or left over.
+        return "orlib"
+    if forms == ["diaz_fernandez"] and any(_has_pairs(text, size) for size in (first, second)):
+        raise InputError(
+            f"{stream.path}: the file begins like one of OR-Library's, but its header does not fit the "
+            "count of its numbers. Mend the header, or set format=diaz_fernandez."
+        )
+    if len(forms) == 1:
+        return forms[0]
     laid_out = [form for form in _by_lines(text, first, second) if form in forms]
+    if laid_out == ["holmberg"] and _may_be_orlib(stream.values[2:], first):
+        laid_out = ["orlib", "holmberg"]
     if laid_out == ["avella_boccia", "diaz_fernandez"]:
         laid_out = _by_fractions(stream.values[2:].reshape(-1, first)) or laid_out
     if len(laid_out) == 1:
         return laid_out[0]
     choices = " or ".join(f"format={form}" for form in laid_out or forms)
     raise InputError(f"{stream.path}: the numbers fit more than one format. Set {choices}.")
+
+
+def _has_pairs(text: str, count: int) -> bool:
+    """Whether so many lines of two numbers follow the header, and then another kind of line."""
+    lines = (line for line in text.split("\n") if line.strip())
+    widths = [len(line.split()) for line in islice(lines, count + 2)]
+    return widths[:-1] == [2] * (count + 1) and widths[-1] != 2
+
+
+def _may_be_orlib(numbers: Floats, sites: int) -> bool:
+    """Lines can break like Holmberg's by chance. Doubt it if only the others' demands look right."""
+    capacity, body = numbers[: 2 * sites : 2].sum(), numbers[2 * sites :]
+    as_orlib = body[:: sites + 1]
+    as_holmberg = body[: as_orlib.size]
+    is_odd = as_holmberg.sum() > capacity or ((as_holmberg % 1).any() and not (as_orlib % 1).any())
+    return bool(is_odd and as_orlib.sum() <= capacity)
 
 
 def _by_lines(text: str, sites: int, customers: int) -> list[str]:
@@ -118,7 +144,7 @@ def _by_lines(text: str, sites: int, customers: int) -> list[str]:
     def break_after(*lengths: int) -> bool:
         return bool(np.isin(np.cumsum(lengths), ends).all())
 
-    has_pairs = (widths[widths > 0][: 1 + sites] == 2).all()
+    has_pairs = _has_pairs(text, sites)
     fits = {}
     if has_pairs and 2 * sites in changes:
         fits["orlib"] = break_after(2 * sites, *[1 + sites] * customers)

@@ -13,7 +13,7 @@ from boundbench.algorithms.cflp.guide import raise_bound
 from boundbench.algorithms.cflp.moves import bound_moves
 from boundbench.algorithms.cflp.relaxation import new_relaxation
 from boundbench.algorithms.cflp.subproblem import CLOSED, FREE, OPEN, new_subproblem, propagate
-from boundbench.algorithms.cflp.transport import new_transport, settle, solve_set, try_move
+from boundbench.algorithms.cflp.transport import go_on, new_transport, settle, solve_set, try_move
 from boundbench.problems import generate_instances
 from boundbench.problems.cflp import CflpInstance
 from boundbench.problems.cflp.brute_force import small
@@ -185,3 +185,14 @@ def test_the_tree_alone_finds_the_optimum_of_highs(sourcing, monkeypatch):
         assert_sound(run, instance, Inline("highs", instance).primal, True, seed)
         nodes += run.counters.get("nodes", 0)
     assert nodes > 10
+
+
+def test_a_transportation_problem_that_pauses_ends_at_the_referee_s_value():
+    instance = _generated(0, sites=300, customers=900, ratio=1.02)
+    data, progress = _begin(instance)
+    transport, everywhere = new_transport(data), np.ones(300, dtype=np.bool_)
+    values = [solve_set(transport, everywhere, np.zeros(300), np.inf)]
+    while np.isnan(values[-1]):
+        values.append(go_on(transport, np.inf))
+    assert len(values) > 1
+    assert values[-1] + progress.offset == pytest.approx(instance.evaluate(range(300)), rel=1e-11)

@@ -130,6 +130,12 @@ def test_a_table_may_be_turned_and_have_costs_for_one_unit(tmp_path):
         (FILES["csv"].replace("C,90", "Total,90"), "line 4: 'Total' looks like a sum"),
         (FILES["csv"].replace("15", ""), "line 3: the cell is empty"),
         (FILES["csv"] + "\0\0", "not a text file"),
+        (FILES["orlib"].replace("3 5", "5 3"), "Mend the header"),
+        (FILES["klose_goertz"].replace("capacity fixcost", "fixcost capacity"), "must begin with"),
+        (
+            "2 4\n9 1\n9 2\n1 20 30 2\n40 50 3 60\n70 4 80 90\n",
+            "format=orlib or format=holmberg",
+        ),
         (FILES["orlib"][:-3], "ends too early"),
         (FILES["orlib"].replace("9 100", "capacity 100"), "every capacity, or for none"),
         ("2 1\ncapacity 5\ncapacity 6\n1\n2 3\n", "Set capacity="),
@@ -146,7 +152,10 @@ def test_a_faulty_file_is_refused_with_the_cause(text, message, tmp_path):
 def test_a_generated_file_remembers_its_sourcing(tmp_path):
     (file,) = generate_files("cflp", {"sourcing": "single"}, folder=tmp_path)
     assert load_instance(file, "cflp").instance.sourcing == "single"
-    assert load_instance(file, "cflp", sourcing="multi").instance.sourcing == "multi"
+    with pytest.raises(InputError, match="title says single"):
+        load_instance(file, "cflp", sourcing="multi")
+    (file,) = generate_files("cflp", {"sites": 1}, folder=tmp_path)
+    assert load_instance(file, "cflp").instance.num_sites == 1
 
 
 @needs_data

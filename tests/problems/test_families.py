@@ -16,7 +16,7 @@ from boundbench.problems import (
 )
 from boundbench.problems.reading.points import Points
 from boundbench.runners import generate_files, write_mps
-from tests.support import DATA, Inline, needs_data
+from tests.support import DATA, ROOT, Inline, needs_data
 
 every_family = pytest.mark.parametrize("problem", family_names())
 
@@ -59,7 +59,10 @@ def _options_in_the_name(row):
 
 
 @needs_data
-@pytest.mark.parametrize("problem", sorted(set(family_names()) - {"network", "odmp"}))
+@pytest.mark.parametrize(
+    "problem",
+    [name for name in family_names() if (ROOT / "problems" / name / "published.csv").exists()],
+)
 def test_public_instances_are_recognised_with_their_values(problem, monkeypatch):
     # The fingerprint of points must not need their matrix, which can take gigabytes.
     monkeypatch.setattr(Points, "costs", lambda points: np.zeros((len(points), 1)))

@@ -35,6 +35,8 @@ def test_optional_solvers(supervisor, name, module, problem):
         if optimum is None or instance.objective.integral:
             assert result.status == ("infeasible" if optimum is None else "optimal")
     middling = generate_instances(problem, recipes(problem).REPEATABLE)[0]
+    if get_algorithm(name).refusal(middling.instance):
+        return
     result = solve_with(supervisor, middling, name, {}, seed=0, time_limit=1)
     assert result.dual_trace[0][0] < result.time
 
