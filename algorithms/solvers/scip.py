@@ -57,7 +57,8 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
         # SCIP also announces bounds while it takes a model apart, and those are not bounds.
         elif scip.getStage() == SCIP_STAGE.SOLVING:
             report_bound()
-        if search.should_stop():
+        # While it sets up after a restart, an interruption is an error.
+        if scip.getStage() != SCIP_STAGE.INITSOLVE and search.should_stop():
             scip.interruptSolve()
 
     events = ("BESTSOLFOUND", "DUALBOUNDIMPROVED", "NODESOLVED")

@@ -11,6 +11,7 @@ import pytest
 from scipy.sparse import csc_array
 
 from boundbench.algorithms import get_algorithm
+from boundbench.algorithms.solvers import scip
 from boundbench.problems import InputError, MipModel, family_names, generate_instances
 from boundbench.problems.mip import MipInstance
 from boundbench.problems.scp import ScpInstance
@@ -167,6 +168,30 @@ def extremes(name):
             assert not fault, f"seed {seed}: {fault}"
 
 
+def restarts(name):
+    """SCIP has events while it restarts, and must not be interrupted there."""
+    if name != "scip":
+        return
+    import pyscipopt
+
+    models, build = [], scip._build
+
+    def remembering(model):
+        models.append(built := build(model))
+        return built
+
+    class Impatient(ClockedRun):
+        def should_stop(self):
+            return models[-1][0].getStage() == pyscipopt.SCIP_STAGE.INITSOLVE
+
+    recipe, algorithm = {"sites": 30, "customers": 30, "ratio": 10}, get_algorithm(name)
+    instance = generate_instances("cflp", recipe, seed=5)[0].instance
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(scip, "_build", remembering)
+        algorithm.solve(instance, algorithm.params(), Impatient(lambda _: False, 0, 60.0))
+    assert models[-1][0].getStatus() == "optimal"
+
+
 if __name__ == "__main__":
-    for trial in (options, traces, claims, licence, extremes, supervised):
+    for trial in (options, traces, claims, licence, extremes, restarts, supervised):
         trial(sys.argv[1])
