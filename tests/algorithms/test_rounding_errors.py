@@ -19,6 +19,8 @@ from boundbench.problems.odmp import brute_force as odmp
 from boundbench.problems.pmedian import PmedianInstance
 from boundbench.problems.scp import ScpInstance
 from boundbench.problems.scp import brute_force as scp
+from boundbench.problems.telemetry import TelemetryInstance
+from boundbench.problems.telemetry import brute_force as telemetry
 from boundbench.problems.ufl import UflInstance
 from boundbench.problems.ufl import brute_force as ufl
 from tests.oracles import assert_sound
@@ -80,6 +82,14 @@ def _scp(rng, seed):
     return instance, [*map(np.flatnonzero, covers)], values
 
 
+def _telemetry(rng, seed):
+    base = telemetry.small(seed)
+    rates = base.rates * 10**6 + rng.integers(-1, 1, base.rates.size) / 10 ** (seed % 2 * 6)
+    instance = TelemetryInstance(rates.round(6), base.words, None, base.longest_frame, 3)
+    maps = [best] if (best := telemetry.best_map(instance)) else []
+    return instance, maps, np.zeros(len(maps))
+
+
 def _odmp(rng, seed):
     base = odmp.small(seed)
     prices = rng.integers(0, 9, base.options.shape[1])
@@ -101,6 +111,7 @@ CASES = {
     "ufl": _ufl,
     "pmedian": _pmedian,
     "scp": _scp,
+    "telemetry": _telemetry,
     "odmp": _odmp,
     "mip": _mip,
     "cflp": _cflp,

@@ -1,0 +1,88 @@
+"""Panton, John and Mason's method: the designs from the most efficient down, each placed exactly.
+
+Every design before the one in hand has been refuted, so its cost is a bound, and the first that has
+a placement is optimal.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...problems.instance import fix_columns
+from ...problems.parameters import Parameters, parameter
+from ...problems.telemetry import TelemetryInstance
+from ...problems.telemetry.designs import Design, candidates
+from ...problems.telemetry.greedy import is_complete, place_greedily
+from ...problems.telemetry.instance import signals_of
+from ...problems.telemetry.model import Packing
+from ..common.compiled.arrays import Floats
+from ..common.highs_mip import Status, solve_mip
+from ..common.highs_model import new_highs
+from ..interface import Algorithm, Run
+
+
+@dataclass(frozen=True)
+class Params(Parameters):
+    cliques: bool = parameter(True, "whether the model has the pairwise clique rows")
+    greedy: bool = parameter(True, "whether to begin with the best map that is placed greedily")
+    node_limit: int | None = parameter(
+        None, "the most nodes for one design, which is then passed over", minimum=0
+    )
+
+
+def solve(instance: TelemetryInstance, params: Params, run: Run) -> None:
+    best = math.inf if run.initial_solution is None else instance.evaluate(run.initial_solution)
+    if params.greedy:
+        best = _greedy_map(instance, best, run)
+    is_proof, nodes = True, 0
+    for tried, design in enumerate(candidates(signals_of(instance)), start=1):
+        if is_proof:
+            run.report_bound(design.cost)
+        if design.cost >= best or run.should_stop():
+            return
+        has_map, used = _place(design, params, run)
+        nodes += used
+        run.report_counters(designs=tried, nodes=nodes)
+        if has_map:
+            return
+        is_proof = is_proof and has_map is not None
+    if is_proof:
+        run.report_infeasible()
+
+
+def _greedy_map(instance: TelemetryInstance, best: float, run: Run) -> float:
+    for design in candidates(signals_of(instance)):
+        if design.cost >= best or run.should_stop():
+            break
+        placement = place_greedily(design)
+        if is_complete(placement):
+            run.report_counters(efficiency=design.efficiency)
+            run.report_solution(design.solution(placement))
+            return design.cost
+    return best
+
+
+def _place(design: Design, params: Params, run: Run) -> tuple[bool | None, int]:
+    """Whether the design has a map, which is then reported, or `None` at a limit. And the nodes."""
+    packing = Packing([design])
+    model = fix_columns(packing.model(params.cliques), zero=packing.columns_on_sync_words())
+    highs = new_highs(replace(model, costs=np.zeros(packing.size)), run.seed)
+    found: list[Floats] = []
+    status = solve_mip(highs, run, params.node_limit, found.append, lambda _: None)
+    nodes = max(0, highs.getInfo().mip_node_count)
+    if found:
+        run.report_counters(efficiency=design.efficiency)
+        run.report_solution(packing.solution(found[0]))
+        return True, nodes
+    return False if status == Status.kInfeasible else None, nodes
+
+
+ALGORITHM = Algorithm(
+    solve=solve,
+    params=Params,
+    problems=("telemetry",),
+    exact=True,
+    takes_a_start=True,
+    summary="ranks the frame designs, and places or refutes each by set packing in HiGHS",
+)

@@ -1,0 +1,39 @@
+"""Telemetry maps beside HiGHS: python -m benchmarks.telemetry DATA [PART ...]
+
+The instances are generated, from seeds on which no default was chosen.
+"""
+
+import tempfile
+from pathlib import Path
+
+from boundbench.analysis import with_curve_measures
+from boundbench.runners import generate_files
+
+from .harness import main, run_files, show
+
+
+def targets(_: Path) -> None:
+    """At the chapter's largest bit rate. Percent above the best map, and for bounds below it."""
+    with tempfile.TemporaryDirectory() as folder:
+        files = [
+            file
+            for rates in ("decimal", "mixed")
+            for file in generate_files(
+                "telemetry", {"bits": 1_119_968, "rates": rates}, folder=folder, seed=100
+            )
+        ]
+        algorithms = "telemetry/greedy,telemetry/local_search,telemetry/set_packing,highs"
+        study = run_files("telemetry", files, algorithms, 10)
+    runs = with_curve_measures(study.runs(), study.traces())
+    best = runs.groupby("instance")["primal"].transform("min")
+    runs = runs.assign(
+        above=100 * (runs["primal"] / best - 1),
+        below=100 * (1 - runs["dual"] / best),
+        proved=1.0 * (runs["status"] == "optimal"),
+    )
+    for column in ("above", "below", "primal_integral", "proved", "time"):
+        show(runs, column)
+
+
+if __name__ == "__main__":
+    main(__doc__, targets)

@@ -1,0 +1,1 @@
+name: telemetry/local_search

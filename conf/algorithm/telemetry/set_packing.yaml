@@ -1,0 +1,1 @@
+name: telemetry/set_packing
