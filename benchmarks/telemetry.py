@@ -22,7 +22,8 @@ def targets(_: Path) -> None:
                 "telemetry", {"bits": 1_119_968, "rates": rates}, folder=folder, seed=100
             )
         ]
-        algorithms = "telemetry/greedy,telemetry/local_search,telemetry/set_packing,highs"
+        own = "greedy", "local_search", "set_packing", "set_packing_as_published"
+        algorithms = ",".join([*(f"telemetry/{name}" for name in own), "highs"])
         study = run_files("telemetry", files, algorithms, 10)
     runs = with_curve_measures(study.runs(), study.traces())
     best = runs.groupby("instance")["primal"].transform("min")

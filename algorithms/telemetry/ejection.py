@@ -18,6 +18,8 @@ from ..common.rng import Rng, below
 
 _FREE: Final = -1
 _SYNC: Final = -2
+# One move in so many goes to a place at random. Weights alone can grow in step, and keep a cycle.
+_WALK: Final = 50
 
 
 class Frame(Struct):
@@ -79,11 +81,19 @@ def advance(frame: Frame, most_moves: int) -> None:
         frame.moves += 1
         index = below(frame.rng, frame.waiting_count)
         block = frame.waiting[index]
-        start = _cheapest_start(frame, block)
+        is_walk = below(frame.rng, _WALK) == 0
+        start = _random_start(frame, block) if is_walk else _cheapest_start(frame, block)
         if start != UNPLACED:
             frame.waiting_count -= 1
             frame.waiting[index] = frame.waiting[frame.waiting_count]
             _insert(frame, block, start)
+
+
+@routine
+def _random_start(frame: Frame, block: int) -> int:
+    start = below(frame.rng, frame.periods[block] - frame.widths[block] + 1)
+    is_barred = _weight_in_the_way(frame, block, start, NO_LIMIT) == NO_LIMIT
+    return UNPLACED if is_barred else start
 
 
 @routine

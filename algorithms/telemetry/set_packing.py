@@ -24,7 +24,7 @@ from ..interface import Algorithm, Run
 
 @dataclass(frozen=True)
 class Params(Parameters):
-    cliques: bool = parameter(True, "whether the model has the pairwise clique rows")
+    cliques: bool = parameter(False, "whether the model has the pairwise clique rows")
     greedy: bool = parameter(True, "whether to begin with the best map that is placed greedily")
     node_limit: int | None = parameter(
         None, "the most nodes for one design, which is then passed over", minimum=0

@@ -11,4 +11,4 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      algorithm: telemetry/set_packing_as_published,telemetry/greedy,telemetry/local_search
+      algorithm: telemetry/set_packing_as_published,telemetry/set_packing,telemetry/greedy,telemetry/local_search

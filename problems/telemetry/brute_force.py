@@ -29,7 +29,9 @@ def best_map(instance: TelemetryInstance) -> list[int] | None:
         for splits in range(1, instance.most_frames // math.lcm(*turns) + 1):
             longest, step = instance.longest_frame, math.lcm(splits, *repeats)
             lengths = range((splits - 1) * longest + 1, splits * longest + 1)
-            frames += [(rate * n, pacer, n, splits, repeats, turns) for n in lengths if n % step == 0]
+            frames += [
+                (rate * n, pacer, n, splits, repeats, turns) for n in lengths if n % step == 0
+            ]
     for _, pacer, length, splits, repeats, turns in sorted(frames):
         starts = _first_words(length, splits, repeats, turns, instance.words.tolist())
         if starts is not None:

@@ -148,10 +148,10 @@ class Design:
 
 
 def ranked_designs(signals: Signals) -> Iterator[Design]:
-    """Every design that holds all words, from the most efficient down."""
-    pacers = np.unique(signals.rates, return_index=True)[1].tolist()
+    """Every design that holds all words, from the most efficient down. In a tie, the shorter is first."""
+    fastest_first = np.unique(signals.rates, return_index=True)[1][::-1].tolist()
     return heapq.merge(
-        *(Commutation(signals, pacer).designs() for pacer in pacers),
+        *(Commutation(signals, pacer).designs() for pacer in fastest_first),
         key=lambda design: int(signals.rates[design.commutation.pacer]) * design.length,
     )
 

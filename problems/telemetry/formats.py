@@ -41,7 +41,9 @@ class ReadOptions(Parameters):
 
 def read(path: Path, options: ReadOptions) -> list[Instance]:
     whole = parse_table(path, read_text(path))
-    headers = (k for k, row in enumerate(whole.rows) if {"name", "rate"} <= {*map(_role, row.cells)})
+    headers = (
+        k for k, row in enumerate(whole.rows) if {"name", "rate"} <= {*map(_role, row.cells)}
+    )
     start = next(headers, None)
     if start is None:
         raise whole.error(whole.rows[0], "there is no header with the columns name, rate and words")

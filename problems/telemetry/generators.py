@@ -18,7 +18,7 @@ _RATES = {
 _WORD_BITS = 16
 _DRAWS = 20
 
-MIDDLING = {"bits": 64_000, "rates": "mixed"}
+MIDDLING = {"bits": 16_000, "rates": "mixed"}
 """For the conformance tests: a recipe that takes a little time."""
 REPEATABLE = {"bits": 4800, "rates": "mixed"}
 """And one that takes a little search."""

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..instance import Instance, fix_columns, frozen_array
 from ..mip_model import MipModel
 from ..objective import Objective
-from .designs import candidates, ranked_designs
+from .designs import Design, candidates, ranked_designs
 from .greedy import is_complete, place_greedily
 from .model import Packing
 from .signals import (
@@ -41,7 +41,7 @@ class TelemetryInstance(Instance):
     """
 
     problem = "telemetry"
-    formulations = ("cliques", "slots")
+    formulations = ("slots", "cliques")
 
     def __init__(
         self,
@@ -55,7 +55,9 @@ class TelemetryInstance(Instance):
         count = self.rates.size
         self.names = tuple(map("s{}".format, range(count)) if names is None else names)
         if not widths.size == len(set(self.names)) == len(self.names) == count:
-            raise InputError("Each signal must have a rate, a number of words and a name of its own.")
+            raise InputError(
+                "Each signal must have a rate, a number of words and a name of its own."
+            )
         for name, rate, width in zip(self.names, self.rates.tolist(), widths.tolist(), strict=True):
             if fault := signal_fault(rate, width):
                 raise InputError(f"Signal '{name}': {fault}.")
@@ -69,7 +71,9 @@ class TelemetryInstance(Instance):
         self.words.setflags(write=False)
         seconds = max(seconds_for(rate) or 1 for rate in set(self.rates.tolist()))
         whole_rates = np.rint(self.rates * seconds).astype(np.int64)
-        self._signals = Signals(whole_rates, seconds, self.words, self.longest_frame, self.most_frames)
+        self._signals = Signals(
+            whole_rates, seconds, self.words, self.longest_frame, self.most_frames
+        )
 
     @cached_property
     def objective(self) -> Objective:
@@ -99,12 +103,12 @@ class TelemetryInstance(Instance):
         return None
 
     def _packing(self) -> Packing:
-        """No design after the first that has a greedy placement can be better than that."""
-        designs = []
+        """The first design that has a greedy placement, and those that are better."""
+        designs: list[Design] = []
         for design in candidates(self._signals):
-            designs.append(design)
             if is_complete(place_greedily(design)):
-                break
+                return Packing([*(each for each in designs if each.cost < design.cost), design])
+            designs.append(design)
         return Packing(designs)
 
     def mip_model(self) -> MipModel:
@@ -121,7 +125,7 @@ class TelemetryInstance(Instance):
         return self._packing().solution(columns)
 
     def columns_from_solution(self, solution: ArrayLike) -> NDArray[np.float64] | None:
-        """`None` if the design ranks behind all of the model's."""
+        """`None` if the model has left its design out."""
         self.evaluate(solution)
         return self._packing().columns(as_solution(self._signals, solution))
 

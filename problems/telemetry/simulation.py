@@ -54,7 +54,9 @@ def major_frame(signals: Signals, names: Sequence[str], solution: Ints) -> Ints:
         raise InvalidSolutionError(f"{sent.sum()} words do not fit into a major frame of {size}")
 
     senders = np.repeat(np.arange(sent.size), sent)
-    samples, words = np.divmod(np.arange(senders.size) - (sent.cumsum() - sent)[senders], widths[senders])
+    samples, words = np.divmod(
+        np.arange(senders.size) - (sent.cumsum() - sent)[senders], widths[senders]
+    )
     places = starts[senders] + samples * periods[senders] + words
     frame = np.full(size, EMPTY, dtype=np.int64)
     frame[places] = senders

@@ -20,7 +20,7 @@ from tests.support import THOROUGHNESS, Inline
 EXACT = [
     ("telemetry/set_packing", {}),
     ("telemetry/set_packing", {"greedy": False}),
-    ("telemetry/set_packing", {"greedy": False, "cliques": False}),
+    ("telemetry/set_packing", {"greedy": False, "cliques": True}),
     ("highs", {}),
 ]
 
@@ -33,7 +33,9 @@ def awkward_cases():
         rng = np.random.default_rng(seed)
         rates = rng.choice([1, 2, 2, 3, 3, 4, 6], rng.integers(3, 7))
         words = rng.choice([1, 1, 2, 3], rates.size)
-        instance = TelemetryInstance(rates, words, None, rng.choice([12, 18, 40]), rng.integers(1, 4))
+        instance = TelemetryInstance(
+            rates, words, None, rng.choice([12, 18, 40]), rng.integers(1, 4)
+        )
         greedy = Inline("telemetry/local_search", instance, iterations=0)
         if greedy.status not in ("optimal", "infeasible"):
             best = brute_force.best_map(instance)

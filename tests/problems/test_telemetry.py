@@ -53,7 +53,8 @@ def test_example_1_has_the_printed_design_and_efficiency():
 def test_example_2_ends_at_rate_3_and_not_at_30_words():
     designs = list(islice(ranked_designs(signals_of(SECOND)), 12))
     has_map = {
-        (SECOND.rates[d.commutation.pacer], d.length): exact_placement(d) is not None for d in designs
+        (SECOND.rates[d.commutation.pacer], d.length): exact_placement(d) is not None
+        for d in designs
     }
     assert list(has_map.items())[:2] == [((1, 15), False), ((3, 8), True)]
     assert has_map[1, 30]
@@ -129,7 +130,11 @@ def test_two_blocks_fit_exactly_when_their_widths_are_within_the_common_divisor(
         length = math.lcm(first, second)
         taken = {(slot + k) % length for slot in range(0, length, first) for k in range(wide)}
         fits = any(
-            all((s + k) % length not in taken for s in range(start, length, second) for k in range(other))
+            all(
+                (s + k) % length not in taken
+                for s in range(start, length, second)
+                for k in range(other)
+            )
             for start in range(second)
         )
         assert fits == (wide + other <= math.gcd(first, second))
@@ -202,7 +207,7 @@ def test_the_generator_has_the_bit_rate_asked_for(bits, rates):
 
 def test_reasons_for_having_no_map():
     assert "at no frame rate" in TelemetryInstance([1], [6], None, 8, 1).why_infeasible()
-    assert "periods clash" in TelemetryInstance([2, 4], [1, 3], None, 10, 1).why_infeasible()
+    assert "periods clash" in TelemetryInstance([1, 2, 3], [1, 2, 2], None, 18, 1).why_infeasible()
 
 
 def _read(tmp_path, text):
@@ -213,7 +218,11 @@ def _read(tmp_path, text):
 def test_a_spreadsheets_file_with_limits_reads_and_is_written_back(tmp_path):
     text = "Flight 7\nLongest frame;64;;\nWords;Parameter;Sample rate (Hz);Notes\n2;pitch;0,1;7\n1;yaw;0,3;\n"
     instance = _read(tmp_path, text)
-    assert (instance.names, instance.longest_frame, instance.most_frames) == (("pitch", "yaw"), 64, 256)
+    assert (instance.names, instance.longest_frame, instance.most_frames) == (
+        ("pitch", "yaw"),
+        64,
+        256,
+    )
     assert (instance.rates.tolist(), instance.words.tolist()) == ([0.1, 0.3], [2, 1])
     # In floating point, 0.3 / 0.1 is less than 3.
     assert len(instance.cycle_map([1, 6, 2, 3, 5])) == 3
