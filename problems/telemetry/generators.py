@@ -20,8 +20,8 @@ _DRAWS = 20
 
 MIDDLING = {"bits": 16_000, "rates": "mixed"}
 """For the conformance tests: a recipe that takes a little time."""
-REPEATABLE = {"bits": 4800, "rates": "mixed"}
-"""And one that takes a little search."""
+REPEATABLE = {"bits": 960, "rates": "mixed"}
+"""And one whose model every solver starts on at once."""
 
 
 @dataclass(frozen=True)
