@@ -1,0 +1,3 @@
+"""Algorithms for airline recovery after an airport closure."""
+
+NAMES = ("lagrangian", "ssp")
