@@ -18,6 +18,7 @@ class Relaxation:
     def __init__(self, network: Network, run: Run) -> None:
         self.flow = flow = new_flow(network)
         self._network, self._run = network, run
+        self._rng = np.random.default_rng(run.seed)
         self._true_costs = flow.costs.copy()
         self._flights = np.flatnonzero(flow.markets[:, 0] < network.num_markets)
         self._markets = flow.markets[self._flights]
@@ -61,22 +62,22 @@ class Relaxation:
         """Reroute until no market is carried twice. Returns whether that succeeds.
 
         Yan and Lin empty the market's dearest arc, along a path that adds no flight. With
-        `may_add_flights`, all rivals of its cheapest arc are closed, and the paths may use any other.
+        `may_add_flights`, a random one of its arcs stays, all its rivals close, and paths may use any other.
         """
         flow, flights, markets = self.flow, self._flights, self._markets
         while (crowded := np.flatnonzero(self.loads() > 1)).size:
             is_flown = flow.units[flights] > 0
-            users = np.flatnonzero(is_flown & (markets == crowded[0]).any(axis=1))
-            costs = flow.costs[flights[users]]
+            market = crowded[self._rng.integers(crowded.size) if may_add_flights else 0]
+            users = np.flatnonzero(is_flown & (markets == market).any(axis=1))
             if may_add_flights:
-                kept = users[costs.argmin()]
+                kept = users[self._rng.integers(users.size)]
                 is_taken = np.zeros(self._network.num_markets + 1, dtype=np.bool_)
                 is_taken[markets[kept]], is_taken[-1] = True, False
-                is_closed = is_taken[markets].any(axis=1)
+                is_closed = np.asarray(is_taken[markets].any(axis=1))
                 is_closed[kept] = False
             else:
                 is_closed = ~is_flown
-                is_closed[users[costs.argmax()]] = True
+                is_closed[users[flow.costs[flights[users]].argmax()]] = True
             flow.capacities[flights[is_closed]] = 0
             revise(flow, flights[is_closed])
             if not settle(flow, self._run):

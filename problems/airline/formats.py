@@ -83,14 +83,15 @@ class _Document:
     def __init__(self, path: Path) -> None:
         self._path = path
         try:
-            self.root = yaml.compose(read_text(path), yaml.SafeLoader)
+            root = yaml.compose(read_text(path), yaml.SafeLoader)
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
             raise InputError(f"{path}, line {line}: not valid YAML ({error.problem}).") from None
         except (yaml.YAMLError, RecursionError):
             raise InputError(f"{path}: not valid YAML.") from None
-        if self.root is None:
+        if root is None:
             raise InputError(f"{path}: the file is empty.")
+        self.root: yaml.Node = root
 
     def error(self, node: yaml.Node, cause: str) -> InputError:
         return InputError(f"{self._path}, line {node.start_mark.line + 1}: {cause}.")

@@ -56,7 +56,7 @@ def passenger_trip(
 ) -> Trip | str:
     """The trip, or why it is not allowed. Passengers who stay on board get their seats first."""
     rules, model, place = timetable.rules, timetable.fleets[fleet], timetable.places["airports"]
-    numbers = (number,) if kind == LEG else timetable.legs[number]
+    numbers: tuple[int, ...] = (number,) if kind == LEG else timetable.legs[number]
     legs = [timetable.flights[leg] for leg in numbers]
     delay, is_swap = departs - legs[0].departs, legs[0].fleet != model.name
     if is_swap and not rules.swaps:

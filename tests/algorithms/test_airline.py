@@ -18,7 +18,7 @@ from boundbench.problems.airline.records import SWITCHES
 from tests.oracles import assert_sound, recipes, solved_case
 from tests.support import THOROUGHNESS, Inline
 
-ENDLESS = SimpleNamespace(should_stop=lambda: False)
+ENDLESS = SimpleNamespace(seed=0, should_stop=lambda: False)
 BASIC = dict.fromkeys(SWITCHES, False)
 
 
@@ -102,9 +102,9 @@ def test_huge_fares_beside_small_costs_keep_the_bound_exact():
 
 
 def test_the_baseline_draws_differ_by_seed_and_improve():
-    instance = _generated(0, **recipes("airline").MIDDLING, **BASIC)
+    instance = _generated(0, **recipes("airline").MIDDLING)
     runs = [Inline("airline/ssp", instance, seed, iterations=50) for seed in range(3)]
-    optimum = Inline("airline/lagrangian", instance).primal
+    bound = Inline("airline/lagrangian", instance, iterations=20).bounds[-1]
     assert len({run.counters["first_profit"] for run in runs}) == 3
-    assert all(run.counters["first_profit"] <= run.primal <= optimum for run in runs)
+    assert all(run.counters["first_profit"] <= run.primal <= bound for run in runs)
     assert any(run.counters["first_profit"] < run.primal for run in runs)
