@@ -29,6 +29,8 @@ GRACE = 0.5
 _REHEARSAL_LIMIT = 1.0
 _REHEARSAL_GRACE = 5.0
 _MOST_REHEARSALS = 5
+_STAND_IN = "boop"
+"""Rehearsed in place of a user's family. It is pure 0-1, so every general algorithm takes it."""
 _LEFTOVER_BYTES = 50 * 10**6
 _MOST_WORKERS = 4
 _SHARED = ""
@@ -79,7 +81,7 @@ class Supervisor:
         kind = _kind(spec)
         if what in self._warm(kind).rehearsed or what in self._fails_rehearsal:
             return
-        family = get_family(spec.problem if spec.problem in family_names() else family_names()[0])
+        family = get_family(spec.problem if spec.problem in family_names() else _STAND_IN)
         sample = generate_instances(family.name, family.rehearsal)[0]
         order = Order(
             spec.algorithm,
