@@ -1,0 +1,1 @@
+name: fleet/block_horizon
