@@ -19,10 +19,11 @@ class Params(Parameters):
     iterations: int | None = parameter(None, "the most voyages", minimum=0)
     lead: int | None = parameter(
         None,
-        "days by which a charter comes before a tank runs dry, or else as its stock leaves the band",
+        "days by which a charter comes before a shortage, or else as the stock leaves its band",
         minimum=0,
         maximum=10**6,
     )
+    prudent: bool = parameter(True, "whether to avoid severe penalties, which the book's steps ignore")
 
 
 class _Desk:
@@ -63,42 +64,55 @@ class _Desk:
 def solve(instance: FleetInstance, params: Params, run: Run) -> None:
     tables = tables_of(instance)
     desk = _Desk(tables, run, limit(params.iterations))
-    for ceilings in (tables.high, tables.very_high, tables.ceilings):
-        _use_own_vessels(desk, np.minimum(ceilings, tables.ceilings))
-    while desk.stocks.min() < 0 and not desk.must_stop() and _charter(desk, params.lead):
-        pass
+    floors = np.zeros_like(desk.stocks) + tables.very_low[:, None] * params.prudent
+    _use_own_vessels(desk, tables.high, None)
+    for ceilings in (tables.very_high, tables.ceilings):
+        _use_own_vessels(desk, ceilings, floors if params.prudent else None)
+    while (desk.stocks < floors).any() and not desk.must_stop():
+        day, port = np.argwhere((desk.stocks < floors).T)[0].tolist()
+        if not _charter(desk, port, day, params.lead):
+            if desk.stocks[port, day] < 0:
+                break
+            floors[port, day] = 0
     run.report_counters(iterations=len(desk.voyages))
     if desk.stocks.min() >= 0:
         run.report_solution(as_solution(desk.voyages))
 
 
-def _use_own_vessels(desk: _Desk, ceilings: Ints) -> None:
-    """Steps A to C. On each day the largest vessels go first, to the customer who will lack the most."""
-    tables = desk.tables
+def _use_own_vessels(desk: _Desk, ceilings: Ints, floors: Ints | None) -> None:
+    """Steps A to C. On each day the largest vessels go first, to the customer who will lack the most.
+
+    With `floors`, a customer gets a cargo only if its stock would fall below them before the vessel
+    could come again.
+    """
+    tables, ceilings = desk.tables, np.minimum(ceilings, desk.tables.ceilings)
     owned, customers = np.flatnonzero(tables.fees == 0), np.flatnonzero(tables.roles == DESTINATION)
     owned = owned[np.argsort(-desk.loads[owned], kind="stable")]
     for arrival in range(tables.days):
+        soon = slice(arrival, arrival + desk.durations.max())
         while not desk.must_stop():
-            neediest = customers[np.argsort(desk.stocks[customers, -1], kind="stable")]
-            if not any(desk.deliver(owned, port, arrival, ceilings[port]) for port in neediest):
+            ports = customers[np.argsort(desk.stocks[customers, -1], kind="stable")]
+            if floors is not None:
+                ports = ports[(desk.stocks[ports, soon] < floors[ports, soon]).any(axis=1)]
+            if not any(desk.deliver(owned, port, arrival, ceilings[port]) for port in ports):
                 break
 
 
-def _charter(desk: _Desk, lead: int | None) -> bool:
-    """Step D, for the first day on which a tank is dry. False if no vessel can help."""
+def _charter(desk: _Desk, port: int, short: int, lead: int | None) -> bool:
+    """Step D, for a day on which a customer is short. False if no vessel can help."""
     tables = desk.tables
-    dry, port = np.argwhere(desk.stocks.T < 0)[0].tolist()
     if lead is None:
-        lead = dry - 1 - np.flatnonzero(desk.stocks[port, :dry] >= tables.low[port]).max(initial=-1)
-    wanted = max(0, dry - lead)
-    arrivals = sorted(range(dry + 1), key=lambda day: abs(day - wanted))
+        in_band = np.flatnonzero(desk.stocks[port, :short] >= tables.low[port])
+        lead = short - 1 - int(in_band.max(initial=-1))
+    wanted = max(0, short - lead)
+    arrivals = sorted(range(short + 1), key=lambda day: abs(day - wanted))
     smallest = np.lexsort((desk.durations[:, port], tables.fees, desk.loads))
     is_paid = ((tables.fees == 0) | (desk.at_sea > 0))[smallest]
-    ceiling = tables.ceilings[port]
-    return (
-        desk.deliver(smallest[is_paid], port, wanted, ceiling)
-        or any(desk.deliver(smallest[is_paid], port, day, ceiling) for day in range(wanted))
-        or any(desk.deliver(smallest, port, day, ceiling) for day in arrivals)
+    return any(
+        desk.deliver(vessels, port, day, ceiling)
+        for ceiling in (min(tables.high[port], tables.ceilings[port]), tables.ceilings[port])
+        for vessels in (smallest[is_paid], smallest)
+        for day in arrivals
     )
 
 

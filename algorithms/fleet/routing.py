@@ -15,7 +15,8 @@ from ..common.compiled.jit import inline, kernel, routine
 from ..common.compiled.struct import Struct
 
 _MOST_LOSSES = 2
-"""A label is not extended after so many voyages in a row that gain nothing."""
+"""A label is not extended after so many voyages in a row that gain nothing. One that adds to the
+penalties counts twice."""
 
 
 class Plan(Struct):
@@ -208,17 +209,19 @@ def _extend(
         _tabulate(plan, start, drawn, load, price, lax)
     row = ((label // (ports * (days + 1)) + 1) * ports + legs[leg, 2]) * (days + 1)
     before, sailing = plan.costs[label], duration * plan.daily_costs[vessel]
-    room = plan.quotas[start] - load
+    room, phase = plan.quotas[start] - load, plan.stamp & 7
     for day in range(label % (days + 1), until):
-        change = sailing + plan.effects[to, filled, day + outbound] + slope * day
+        effect = plan.effects[to, filled, day + outbound]
         if from_depot:
-            change -= plan.effects[start, drawn, day]
+            effect -= plan.effects[start, drawn, day]
+        # A tie-break that changed with each day would make a new label on each.
+        change = sailing + effect + slope * ((day + phase) >> 3)
         target = row + min(day + duration, days)
         if before + change < plan.costs[target] and plan.loaded[start, day] <= room:
             plan.costs[target] = before + change
             labels[target, 0], labels[target, 1], labels[target, 2] = label, day, leg
             labels[target, 3] = at_sea
-            labels[target, 4] = 0 if change < 0 else labels[label, 4] + 1
+            labels[target, 4] = 0 if change < 0 else labels[label, 4] + 1 + (effect > 0)
 
 
 @kernel
@@ -234,7 +237,7 @@ def reroute(
 ) -> None:
     """Give the vessel its best route of `fewest` to `most` voyages, or else its longest.
 
-    `slope` is a cost for each day of a departure, to break ties. A `direct` route has only the
+    `slope` is a cost for each eight days before a departure, to break ties. A `direct` route has only the
     shortest leg from each port. Leases are not counted, and only open ports are called at.
     """
     _book(plan, vessel, -1.0)

@@ -25,9 +25,9 @@ _DEPOT_CHANCE = 0.1
 @dataclass(frozen=True)
 class Params(Parameters):
     iterations: int | None = parameter(None, "the most moves that are tried", minimum=0)
-    candidates: int = parameter(6, "the moves tried before the best is made", minimum=1)
+    candidates: int = parameter(8, "the moves tried before the best is made", minimum=1)
     tenure: int = parameter(3, "the moves for which a forced vessel is left alone", minimum=0)
-    patience: int = parameter(30, "the moves before a return to the best plan", minimum=1)
+    patience: int = parameter(3, "the moves before a return to the best plan", minimum=1)
 
 
 class _Moves:
