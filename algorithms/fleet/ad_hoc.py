@@ -23,7 +23,9 @@ class Params(Parameters):
         minimum=0,
         maximum=10**6,
     )
-    prudent: bool = parameter(True, "whether to avoid severe penalties, which the book's steps ignore")
+    prudent: bool = parameter(
+        True, "whether to avoid severe penalties, which the book's steps ignore"
+    )
 
 
 class _Desk:

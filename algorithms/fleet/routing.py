@@ -261,7 +261,11 @@ def reroute(
             for day in range(width + 1):
                 if day < width and costs[first + day] >= (np.inf if label < 0 else costs[label]):
                     continue
-                if label >= 0 and count < most and (count < fewest or labels[label, 4] < _MOST_LOSSES):
+                if (
+                    label >= 0
+                    and count < most
+                    and (count < fewest or labels[label, 4] < _MOST_LOSSES)
+                ):
                     for each in range(ports):
                         plan.cargoes[each] = 0
                     earlier = label

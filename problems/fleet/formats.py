@@ -82,7 +82,9 @@ def to_text(instance: FleetInstance) -> str:
         }
 
     content: dict[str, Any] = {"days": instance.days, "lag": instance.lag}
-    content |= {key: [*map(entry, records)] for key in _LISTS if (records := getattr(instance, key))}
+    content |= {
+        key: [*map(entry, records)] for key in _LISTS if (records := getattr(instance, key))
+    }
     return yaml.safe_dump(
         content, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120
     )

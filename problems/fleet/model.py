@@ -107,7 +107,10 @@ def _supply_customers(rows: _Rows, tables: Tables, columns: Columns) -> None:
 def _run_depots(rows: _Rows, tables: Tables, columns: Columns) -> None:
     """(AC3) and (AC8). Without its lease, a depot's stock stays as it is and no vessel waits there."""
     legs, depots, unit = columns.legs, columns.depots, columns.unit
-    stocks, opening = columns.stocks[columns.customers.size :], tables.undelivered[depots, 0] // unit
+    stocks, opening = (
+        columns.stocks[columns.customers.size :],
+        tables.undelivered[depots, 0] // unit,
+    )
     balance, loads = rows.balances(stocks, opening), tables.capacities[legs.type] // unit
     for ports, days, sign in (
         (legs.start, columns.day, 1),

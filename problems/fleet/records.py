@@ -1,7 +1,7 @@
 """What a planner states: ports, ships and passages. Each record is a line of the file."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 from ..errors import InputError
 from ..parameters import Parameters
@@ -135,3 +135,17 @@ class Vessel(Parameters):
         super().__post_init__()
         if self.last_day is not None and self.last_day < self.first_day:
             raise InputError("last_day must be at least first_day.")
+
+
+class Records(Protocol):
+    """All that an instance states."""
+
+    days: int
+    lag: int
+    sources: tuple[Source, ...]
+    destinations: tuple[Destination, ...]
+    seasons: tuple[Season, ...]
+    depots: tuple[Depot, ...]
+    types: tuple[VesselType, ...]
+    passages: tuple[Passage, ...]
+    vessels: tuple[Vessel, ...]

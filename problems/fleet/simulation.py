@@ -70,7 +70,7 @@ def simulate(
         loaded[start, day] += tables.capacities[kind]
         unloaded[to, arrival] += tables.capacities[kind]
 
-    for day, port in np.argwhere(loaded.T > tables.quotas):
+    for day, port in np.argwhere(tables.quotas < loaded.T):
         raise InvalidSolutionError(
             f"'{ports[port]}' loads {loaded[port, day]} on day {day + 1}, "
             f"and its quota is {tables.quotas[port]}"

@@ -2,17 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, unknown_name
 from ..parameters import Parameters
-from .records import MOST_VESSELS, RecordError
-
-if TYPE_CHECKING:
-    from .instance import FleetInstance
+from .records import MOST_VESSELS, RecordError, Records
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -90,7 +87,7 @@ class Tables:
         return int(np.gcd.reduce(values[values < UNLIMITED]))
 
 
-def tabulate(instance: "FleetInstance") -> Tables:
+def tabulate(instance: Records) -> Tables:
     groups = instance.sources, instance.destinations, instance.depots
     ports = _places([port for group in groups for port in group], "ports")
     types, vessels = _places(instance.types, "types"), instance.vessels
@@ -150,7 +147,7 @@ def _find(places: dict[str, int], name: str, what: str, record: Parameters) -> i
     return places[name]
 
 
-def _consumed(instance: "FleetInstance", ports: dict[str, int]) -> Ints:
+def _consumed(instance: Records, ports: dict[str, int]) -> Ints:
     days, rates = instance.days, np.zeros((len(ports), instance.days), dtype=np.int64)
     customers = {each.name: ports[each.name] for each in instance.destinations}
     for destination in instance.destinations:
@@ -165,9 +162,7 @@ def _consumed(instance: "FleetInstance", ports: dict[str, int]) -> Ints:
     return np.pad(rates.cumsum(axis=1), ((0, 0), (instance.lag, 0)))[:, :days]
 
 
-def _sailing(
-    instance: "FleetInstance", ports: dict[str, int], types: dict[str, int], roles: Ints
-) -> Ints:
+def _sailing(instance: Records, ports: dict[str, int], types: dict[str, int], roles: Ints) -> Ints:
     sailing = np.zeros((len(types), len(ports), len(ports)), dtype=np.int64)
     for passage in instance.passages:
         kind = _find(types, passage.type, "type", passage)

@@ -41,7 +41,9 @@ vessels:
 @pytest.fixture
 def read(tmp_path):
     def read(content=FILE):
-        (tmp_path / "plan.yaml").write_bytes(content.encode() if isinstance(content, str) else content)
+        (tmp_path / "plan.yaml").write_bytes(
+            content.encode() if isinstance(content, str) else content
+        )
         return load_instance(tmp_path / "plan.yaml", "fleet").instance
 
     return read
@@ -59,7 +61,10 @@ def _least(model, integer):
 
 def test_a_plan_through_a_depot_worked_out_by_hand(read):
     instance, plan = read(), [0, 1, 0, 2, 0, 2, 2, 0, 1, 2, 2, 5, 2, 1, 0]
-    assert instance.stocks(plan)[1:].tolist() == [[5, 4, 3, 6, 5, 8, 6, 4], [0, 4, 4, 4, 0, 0, 0, 0]]
+    assert instance.stocks(plan)[1:].tolist() == [
+        [5, 4, 3, 6, 5, 8, 6, 4],
+        [0, 4, 4, 4, 0, 0, 0, 0],
+    ]
     assert instance.costs(plan) == {"voyages": 10.5, "charters": 100, "leases": 50, "penalties": 2}
     # The stocks are 5, 4, 3, 2, 1, 4, 2 and 0: five days within the margin, and 7 units beyond it.
     assert instance.evaluate([0, 4, 0, 1, 0]) == 4.5 + 5 * 2 + 7 * 10
@@ -202,7 +207,11 @@ def test_every_way_of_saving_gives_the_same_instance(read):
         ("name: Buffer", "name: NO", "line 10: Two ports are called 'NO'"),
         ("end: Buffer", "end: Bufer", "line 15: Unknown port 'Bufer'"),
         ("end: Buffer", "end: Tromsø", "line 15: No passage may join two sources"),
-        ("start: Buffer, end: NO", "start: NO, end: Tromsø", "line 16: This passage is given twice"),
+        (
+            "start: Buffer, end: NO",
+            "start: NO, end: Tromsø",
+            "line 16: This passage is given twice",
+        ),
         ("port: Tromsø, count", "port: Buffer, count", "line 18: Unknown source 'Buffer'"),
         ("types:\n  -", "types:\n   ", "line 12: types must be a list"),
         ("1.5}", "1.5", "line 13: not valid YAML"),
