@@ -6,9 +6,10 @@ The instances are generated, from seeds on which no default was chosen.
 import tempfile
 from pathlib import Path
 
+from boundbench.analysis import compare
 from boundbench.runners import generate_files
 
-from .harness import main, measure
+from .harness import main, run_files
 
 
 def targets(_: Path) -> None:
@@ -17,7 +18,8 @@ def targets(_: Path) -> None:
     algorithms = "fleet/tabu,fleet/rolling_horizon,fleet/block_horizon,fleet/ad_hoc,highs"
     with tempfile.TemporaryDirectory() as folder:
         files = [generate_files("fleet", recipe, folder=folder, seed=100)[0] for recipe in recipes]
-        runs = measure("fleet", files, algorithms, 10)
+        study = run_files("fleet", files, algorithms, 10)
+    runs = compare(study.runs(), study.traces())["fleet"].runs
     by_instance = runs.groupby("instance")
     best = by_instance["primal"].transform("min")
     runs = runs.assign(
