@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 
 from ...problems import MipModel
+from ...problems.objective import CONTRADICTION_TOLERANCE
 from ..common.compiled.arrays import Bools, Floats
 from ..common.highs_model import new_highs, set_options
 from .program import Program
@@ -90,6 +91,9 @@ def solve_part(
         bound = info.objective_function_value
     elif info.mip_node_count >= 0 and math.isfinite(info.mip_dual_bound):
         bound = info.mip_dual_bound
+    if program.whole and math.isfinite(bound):
+        # It will be rounded up, and HiGHS's 7.000000003 must not become 8.
+        bound -= min(0.25, CONTRADICTION_TOLERANCE * max(1.0, abs(bound)))
     is_settled = status in (_Status.kOptimal, _Status.kInfeasible)
     return Outcome(best, bound, is_settled, max(info.simplex_iteration_count, 0))
 

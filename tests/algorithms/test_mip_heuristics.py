@@ -8,6 +8,8 @@ from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import csc_array
 
 from boundbench.algorithms.common.rng import new_rng
+from boundbench.algorithms.mip.program import Program
+from boundbench.algorithms.mip.subproblem import Effort, solve_part
 from boundbench.algorithms.mip.weighting.first_order import new_rough_lp, run_period
 from boundbench.algorithms.mip.weighting.matrix import new_matrix
 from boundbench.algorithms.mip.weighting.point import gain, new_point, refresh
@@ -15,6 +17,7 @@ from boundbench.algorithms.mip.weighting.propagation import construct, new_domai
 from boundbench.algorithms.mip.weighting.walk import advance, new_walk
 from boundbench.problems import MipModel
 from boundbench.problems.mip import MipInstance
+from boundbench.runners.execution.clock import ClockedRun
 from tests.support import THOROUGHNESS, Inline
 
 
@@ -136,3 +139,12 @@ def test_the_rough_lp_comes_close_to_the_optimum_within_the_domains():
         assert ((lp.values >= domains.lower) & (lp.values <= domains.upper)).all()
         close += abs(model.costs @ lp.values - optimum) < 0.01
     assert close >= 38
+
+
+def test_a_subproblem_s_bound_leaves_room_for_rounding_errors():
+    """It is rounded up, so a last digit too much would be a whole unit too much."""
+    model = _model(0)
+    program = Program(MipInstance(model), ClockedRun(lambda _: False, 0, 60.0))
+    free = np.ones(model.costs.size, dtype=np.bool_)
+    outcome = solve_part(program, program.model, free, 0 * model.costs, Effort(1000), 0)
+    assert program.cost - 0.3 < outcome.bound < program.cost - 1e-7
