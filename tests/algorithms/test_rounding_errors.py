@@ -12,6 +12,8 @@ from boundbench.problems import InvalidSolutionError, generate_instances
 from boundbench.problems.cflp import CflpInstance
 from boundbench.problems.gap import GapInstance
 from boundbench.problems.gap import brute_force as gap
+from boundbench.problems.maintenance import MaintenanceInstance
+from boundbench.problems.maintenance import brute_force as maintenance
 from boundbench.problems.mip import MipInstance
 from boundbench.problems.mip import brute_force as mip
 from boundbench.problems.odmp import OdmpInstance
@@ -65,6 +67,18 @@ def _cflp(rng, seed):
     return instance, solutions, np.array(values, dtype=float)
 
 
+def _maintenance(rng, seed):
+    base = maintenance.small(seed)
+    capacities, margins = np.abs(_costs(rng, base.capacities.shape)), _costs(rng, base.margins.shape)
+    # Tenths beside the largest terms would be refused.
+    if max(capacities.max(), margins.max()) > 10**12:
+        capacities, margins = capacities.round(), margins.round()
+    rules = base.classes, base.allowed, base.wraparound
+    instance = MaintenanceInstance(capacities, base.durations, margins, *rules)
+    schedules, reserves = maintenance.all_schedules(instance)
+    return instance, schedules, -1.0 * reserves
+
+
 def _pmedian(rng, _):
     costs = _costs(rng, (rng.integers(3, 9), rng.integers(2, 11)))
     sets, values = ufl.all_solutions(np.zeros(len(costs)), costs)
@@ -102,6 +116,7 @@ CASES = {
     "pmedian": _pmedian,
     "scp": _scp,
     "odmp": _odmp,
+    "maintenance": _maintenance,
     "mip": _mip,
     "cflp": _cflp,
 }

@@ -1,0 +1,3 @@
+"""Algorithms for maintenance scheduling."""
+
+NAMES = ("enumeration", "tabu")
