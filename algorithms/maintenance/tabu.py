@@ -2,8 +2,8 @@
 
 The least reserve itself is a poor guide, as few moves change it. So the search lowers the weighted sum
 of all shortfalls from that target, and of all conflicts. Each iteration draws one such violation, and
-moves a machine that is out then: to any other start, or in exchange with another machine. A violation
-that no move can profitably mend gains weight.
+makes the best move of a machine that is out then: to any other start, or in exchange with another machine.
+If even that move gains nothing, the violation's weight rises.
 """
 
 from dataclasses import dataclass
@@ -25,15 +25,21 @@ from .lookahead import new_lookahead, report_first_bound
 from .schedule import RESERVE, UNPLACED, Schedule, aim_at, least_room, lift, place, wrapped
 
 _NOBODY: Final = -1
+# Of the machines that are out in a violation, the most whose moves are priced.
 _MOST_CANDIDATES: Final = 8
-KNOBS = dict(conflict=0.25, rise=0.3, keep=0.9, every=100, always=0)
+# What a conflict weighs at first, as a shortfall of this share of the mean capacity.
+_CONFLICT: Final = 0.25
+# Weights rise by a share of their first value, and keep a share of that after each stretch of iterations.
+_RISE: Final = 0.1
+_STRETCH: Final = 100
+_KEPT: Final = 0.9
 
 
 @dataclass(frozen=True)
 class Params(Parameters):
     iterations: int | None = parameter(None, "the most violations that are worked on", minimum=0)
     tenure: int = parameter(
-        10, "the longest that a machine may not return to a start", minimum=1, maximum=10**9
+        5, "the longest that a machine may not return to a start", minimum=1, maximum=10**9
     )
 
 
@@ -42,10 +48,6 @@ class _Search(Struct):
     rng: Rng
     tenure: int
     most_iterations: int
-    rise: float
-    keep: float
-    every: int
-    always: int
     by_size: Ints
     usual_weights: Floats  # by resource
     weights: Floats  # by resource and period
@@ -77,14 +79,13 @@ def solve(instance: MaintenanceInstance, params: Params, run: Run) -> None:
 
 def _new_search(plant: Plant, schedule: Schedule, bound: int, params: Params, seed: int) -> _Search:
     aim_at(schedule, bound)
-    usual_weights = np.full(len(schedule.room), max(1.0, KNOBS["conflict"] * plant.capacities.mean()))
+    usual_weights = np.full(len(schedule.room), max(1.0, _CONFLICT * plant.capacities.mean()))
     usual_weights[RESERVE] = 1.0
     return _Search(
         schedule=schedule,
         rng=new_rng(seed),
         tenure=params.tenure,
         most_iterations=limit(params.iterations),
-        rise=KNOBS["rise"], keep=KNOBS["keep"], every=KNOBS["every"], always=KNOBS["always"],
         by_size=np.argsort(-plant.sizes, kind="stable"),
         usual_weights=usual_weights,
         weights=np.outer(usual_weights, np.ones(schedule.periods)),
@@ -108,7 +109,7 @@ def _advance(search: _Search) -> int:
             return IMPROVED if search.best_reserve > before else FINISHED
         search.iterations += 1
         _mend(search, _draw_violation(search))
-        if search.iterations % search.every == 0:
+        if search.iterations % _STRETCH == 0:
             _fade_weights(search)
     return IMPROVED if search.best_reserve > before else PAUSED
 
@@ -167,8 +168,8 @@ def _mend(search: _Search, violation: int) -> None:
             candidates += 1
             _try_moves(search, machine)
     if search.change >= 0:
-        search.weights[resource, period] += search.rise * search.usual_weights[resource]
-    if search.mover != _NOBODY and (search.change <= 0 or search.always):
+        search.weights[resource, period] += _RISE * search.usual_weights[resource]
+    if search.mover != _NOBODY:
         _move(search, search.mover, search.mover_start)
         if search.partner != _NOBODY:
             _move(search, search.partner, search.partner_start)
@@ -285,7 +286,7 @@ def _fade_weights(search: _Search) -> None:
         usual = search.usual_weights[resource]
         for period in range(search.schedule.periods):
             excess = search.weights[resource, period] - usual
-            search.weights[resource, period] = usual + search.keep * excess
+            search.weights[resource, period] = usual + _KEPT * excess
 
 
 ALGORITHM = Algorithm(
