@@ -17,7 +17,9 @@ def targets(_: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         recipe = {"machines": 50, "periods": 52, "classes": 6}
         files = generate_files("maintenance", recipe, folder=folder, seed=100, count=2)
-        study = run_files("maintenance", files, "maintenance/tabu,maintenance/enumeration,highs", 10)
+        study = run_files(
+            "maintenance", files, "maintenance/tabu,maintenance/enumeration,highs", 10
+        )
     runs = with_curve_measures(study.runs(), study.traces())
     best = runs.groupby("instance")["primal"].transform("max")
     runs = runs.assign(
@@ -25,7 +27,13 @@ def targets(_: Path) -> None:
         bound_percent_above=100 * (runs["dual"] - best) / best.abs(),
         proved=1.0 * runs["solved"],
     )
-    for column in ("primal", "percent_below_best", "bound_percent_above", "primal_integral", "proved"):
+    for column in (
+        "primal",
+        "percent_below_best",
+        "bound_percent_above",
+        "primal_integral",
+        "proved",
+    ):
         show(runs, column)
 
 

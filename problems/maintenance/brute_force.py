@@ -12,7 +12,10 @@ def small(seed: int) -> MaintenanceInstance:
     machines, periods = int(rng.integers(1, 6)), int(rng.integers(1 + seed % 4, 7))
     durations = rng.integers(1, periods + 1 if kind == 5 else (periods + 3) // 2, machines)
     capacities, margins = rng.integers(1, 20, machines), rng.integers(25, 50, periods)
-    if kind == 1:
+    if seed % 14 == 1:
+        # The least reserve is 0 or 1, so that the methods for pure 0-1 models take it too.
+        capacities, margins = np.arange(machines) == 0, 1 + np.arange(periods) % 3
+    elif kind == 1:
         capacities, margins = capacities % 3, margins % 2 + 3
     elif kind == 2:
         margins -= 35

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -82,7 +83,9 @@ def to_text(instance: MaintenanceInstance) -> str:
     for machine, name in enumerate(instance.machine_names):
         duration = instance.durations[machine]
         classes = [f"C{k + 1}" for k, members in enumerate(instance.classes) if machine in members]
-        is_banned = ~instance.allowed[machine, : count if instance.wraparound else count - duration + 1]
+        is_banned = ~instance.allowed[
+            machine, : count if instance.wraparound else count - duration + 1
+        ]
         banned = _stretches(is_banned, instance.period_names)
         writer.writerow(
             [name, shown(instance.capacities[machine]), duration, " | ".join(classes), banned]
@@ -96,12 +99,14 @@ def to_text(instance: MaintenanceInstance) -> str:
 def _stretches(is_listed: Bools, names: tuple[str, ...]) -> str:
     runs = groupby(range(is_listed.size), lambda period: bool(is_listed[period]))
     stretches = [[names[period] for period in run] for listed, run in runs if listed]
-    return " | ".join(each[0] if len(each) == 1 else f"{each[0]} to {each[-1]}" for each in stretches)
+    return " | ".join(
+        each[0] if len(each) == 1 else f"{each[0]} to {each[-1]}" for each in stretches
+    )
 
 
 def _take_wraparound(path: Path, lines: list[str]) -> bool:
     """Its line may stand anywhere, and is left blank."""
-    answers = []
+    answers: list[bool] = []
     for number, line in enumerate(lines):
         if match := _WRAPAROUND.fullmatch(line):
             answer = (match[1] or "").strip(' \t",;').lower()
@@ -134,15 +139,18 @@ def _quantities(sheet: Sheet, role: str, decimal: Decimal) -> NDArray[np.float64
 
 
 def _classes(machines: Sheet) -> list[list[int]]:
+    """Case, spacing and a full stop do not make another class, which would drop a conflict unseen."""
     members: dict[str, list[int]] = {}
     for machine, cell in enumerate(machines.cells("classes")):
-        for name in re.split("[|,;]", cell.casefold()):
+        for name in re.split("[|,;]", unicodedata.normalize("NFKC", cell).casefold()):
             if name.strip() not in _NOTHING:
-                members.setdefault(" ".join(name.split()), []).append(machine)
+                members.setdefault("".join(name.split()).rstrip("."), []).append(machine)
     return list(members.values())
 
 
-def _listed(machines: Sheet, role: str, names: list[str], wraparound: bool, if_empty: bool) -> Bools:
+def _listed(
+    machines: Sheet, role: str, names: list[str], wraparound: bool, if_empty: bool
+) -> Bools:
     """For each machine and period, whether the machine's cell lists it."""
     places = {name: period for period, name in enumerate(names)}
     listed = np.zeros((len(machines.rows), len(names)), dtype=np.bool_)

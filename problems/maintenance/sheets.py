@@ -52,9 +52,13 @@ class Sheet:
             if not name:
                 raise self.error(index, f"the {role} has no name")
             if is_total(name) or name.startswith("# "):
-                raise self.error(index, f"'{name[:40]}' does not look like a {role}. Remove the row")
+                raise self.error(
+                    index, f"'{name[:40]}' does not look like a {role}. Remove the row"
+                )
             if places.setdefault(name, index) != index:
-                raise self.error(index, f"'{name[:40]}' is on line {self.rows[places[name]].line} too")
+                raise self.error(
+                    index, f"'{name[:40]}' is on line {self.rows[places[name]].line} too"
+                )
         return list(places)
 
     def error(self, index: int, cause: str) -> InputError:

@@ -82,7 +82,9 @@ def test_a_tolerance_stops_the_search_near_the_bound():
 
 
 def test_each_move_changes_the_penalty_as_it_was_priced():
-    plant = plant_of(generate_instances("maintenance", REPEATABLE | {"wraparound": True})[0].instance)
+    plant = plant_of(
+        generate_instances("maintenance", REPEATABLE | {"wraparound": True})[0].instance
+    )
     search = tabu._new_search(plant, new_schedule(plant), 10**6, tabu.Params(iterations=50), 0)
     while tabu._advance(search) != tabu.FINISHED:
         pass

@@ -69,7 +69,10 @@ def _cflp(rng, seed):
 
 def _maintenance(rng, seed):
     base = maintenance.small(seed)
-    capacities, margins = np.abs(_costs(rng, base.capacities.shape)), _costs(rng, base.margins.shape)
+    capacities, margins = (
+        np.abs(_costs(rng, base.capacities.shape)),
+        _costs(rng, base.margins.shape),
+    )
     # Tenths beside the largest terms would be refused.
     if max(capacities.max(), margins.max()) > 10**12:
         capacities, margins = capacities.round(), margins.round()

@@ -115,7 +115,7 @@ def test_a_file_keeps_all_rules(load):
         PERIODS + MACHINES,
         "Units\n" + MACHINES + "\nMonths\n" + PERIODS + "wraparound,no,,\n",
         STATION.replace(",", ";").replace("541", "541,0"),
-        STATION.replace("machine,capacity", "Unit,Capacity (MW)").replace("4,north", "4,North "),
+        STATION.replace("machine,capacity", "Unit,Capacity (MW)").replace("4,north", "4,North. "),
         STATION.replace("2,,,", "2,none,-,n/a").replace("1,,,", "1,none,,"),
         STATION.replace("Jan to Mar | May", '"Jan, Feb..Mar; May"'),
         STATION.replace("Feb", "2027-02").replace("Aug", "2027-08"),
@@ -165,7 +165,9 @@ def test_a_fault_is_named_with_its_line(load, old, new, cause):
 )
 def test_wrong_arrays_are_refused(wrong):
     with pytest.raises(InputError):
-        MaintenanceInstance(**{"capacities": [1, 2], "durations": [1, 1], "margins": [3, 4]} | wrong)
+        MaintenanceInstance(
+            **{"capacities": [1, 2], "durations": [1, 1], "margins": [3, 4]} | wrong
+        )
 
 
 def test_the_generator_has_the_papers_classes_and_always_a_schedule():
