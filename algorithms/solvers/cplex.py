@@ -43,6 +43,9 @@ def solve(instance: Instance, params: SolverParams, run: Run) -> None:
             if solution.is_primal_feasible():
                 search.report_solution(solution.get_values())
             search.report_bound(solution.MIP.get_best_objective())
+            # After a complete search, its best bound can still be an earlier LP's.
+            if solution.get_status() == codes.MIP_optimal:
+                search.report_bound(solution.get_objective_value())
     search.finish()
 
 
