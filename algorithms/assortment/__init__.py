@@ -1,0 +1,3 @@
+"""Algorithms for retail assortment planning."""
+
+NAMES = ("column_generation", "local_search")

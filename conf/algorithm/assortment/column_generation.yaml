@@ -1,0 +1,1 @@
+name: assortment/column_generation

@@ -1,0 +1,1 @@
+name: assortment/local_search
