@@ -21,8 +21,7 @@ class Buyer:
         self.worth = floats(*chain.rules.shape, int(chain.most_facings.max()) + 1)
         self.multipliers = floats(*chain.limits.shape)
         """Those of the best plan."""
-        self.scarcity: Floats | None = None
-        """If the last plan had to be cut down, its mean profit for a unit of each limit that it broke."""
+        self._latest, self._scarcity = self.multipliers, self.multipliers
         starts, most_packs, profits = chain.curves
         # A rule outweighs all that a SKU can earn in the whole chain, and the room that it takes.
         self._penalty = float(1 + 4 * np.abs(profits[starts + most_packs]).sum(axis=0).max())
@@ -38,6 +37,14 @@ class Buyer:
         credits = multipliers * np.where(multipliers > 0, self.chain.limits, 0)
         self.credit = float(credits[:CHAIN_BUDGET].sum() + credits[CHAIN_BUDGET:, 0].sum())
         self.credit -= self._penalty * self._needed[0].size
+
+    def latest(self, share: float) -> Floats:
+        """The multipliers of the last plan that was stocked.
+
+        Where even the least stock broke a limit there is none, and this share of the plan's mean profit
+        for a unit of that limit stands in.
+        """
+        return self._latest + share * self._scarcity
 
     def worth_to_stores(self, facings: Ints) -> Floats:
         skus = np.flatnonzero(facings)
@@ -58,20 +65,20 @@ class Buyer:
     def offer(self, layouts: Ints, uses: Bools) -> bool:
         """Stocks the stores, and reports the plan if it is the best yet."""
         chain, stocking, uses = self.chain, self._stocking, uses.copy()
-        totals, self.scarcity = layouts.sum(axis=1), None
+        totals, self._scarcity = layouts.sum(axis=1), np.zeros_like(self._scarcity)
         while True:
             facings = (uses @ totals.astype(np.float64)).astype(np.int64)
-            stocking.multipliers = self.multipliers.copy()
+            stocking.multipliers = self._latest = self._latest.copy()
             profit = stock_up(stocking, facings)
             is_broken = stocking.loads > chain.limits
             if not is_broken.any():
                 break
             if self.run.should_stop():
                 return False
-            if self.scarcity is None:
+            if not self._scarcity.any():
                 shares = np.where(np.arange(len(is_broken)) < CHAIN_BUDGET, len(uses), 1)[:, None]
-                self.scarcity = is_broken * abs(profit) / shares / np.maximum(stocking.loads, 1)
-                self.scarcity[CHAIN_BUDGET:] = self.scarcity[CHAIN_BUDGET:, :1]
+                self._scarcity = is_broken * abs(profit) / shares / np.maximum(stocking.loads, 1)
+                self._scarcity[CHAIN_BUDGET:] = self._scarcity[CHAIN_BUDGET:, :1]
             self._cut_down(totals, uses, is_broken)
         if profit <= self.profit or not facings[self._needed].all():
             return False
@@ -94,7 +101,10 @@ class Buyer:
         chain, count = self.chain, self.worth.shape[2]
         room = np.minimum(chain.modules, chain.planograms) * chain.shelves * chain.shelf_length
         most = chain.most_facings * (chain.widths <= chain.shelf_length)
-        lengths, is_allowed = chain.widths[:, None] * np.arange(count), np.arange(count) <= most[:, None]
+        lengths, is_allowed = (
+            chain.widths[:, None] * np.arange(count),
+            np.arange(count) <= most[:, None],
+        )
         widths, total, size = np.repeat(chain.widths, count - 1), self.credit, abs(self.credit)
         for own, length in zip(self.worth, room.tolist(), strict=True):
             worth = np.where(is_allowed, own, -np.inf)

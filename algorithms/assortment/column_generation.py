@@ -141,7 +141,7 @@ def solve(instance: AssortmentInstance, params: Params, run: Run) -> None:
     search.offer(search.chosen)
     if run.should_stop():
         return
-    buyer.reprice(buyer.multipliers + (0.0 if buyer.scarcity is None else buyer.scarcity / 2))
+    buyer.reprice(buyer.latest(0.5))
     bound = buyer.bound()
     run.report_bound(bound)
     for stores in group_stores(instance.demands, params.grouping, params.groups, rng):

@@ -10,8 +10,8 @@ from .buyer import Buyer
 from .choice import choose, overlaps
 from .design import design
 
-# A descent ends with a round that gains less than this share.
-_SMALL_GAIN = 2e-5
+# A descent ends with a round that gains less than this share, or than half of what it still lacks.
+_SMALL_GAIN = 1e-4
 
 
 class Draft:
@@ -27,7 +27,9 @@ class Draft:
 
     def copy(self) -> Self:
         other = copy(self)
-        vars(other).update({k: v.copy() for k, v in vars(self).items() if isinstance(v, np.ndarray)})
+        vars(other).update(
+            {k: v.copy() for k, v in vars(self).items() if isinstance(v, np.ndarray)}
+        )
         return other
 
     def put(self, planogram: int, layout: Ints) -> None:
@@ -55,7 +57,7 @@ class Draft:
         self._is_stale |= changes.any(axis=0)
         self.uses = uses
 
-    def descend(self, rng: np.random.Generator) -> None:
+    def descend(self, rng: np.random.Generator, to_beat: float) -> None:
         """In turn, each planogram is designed for its stores, and each store chooses its planograms."""
         skus, before = np.arange(self.facings.shape[1]), -np.inf
         while True:
@@ -67,7 +69,8 @@ class Draft:
                     self.put(planogram, layout)
                 self._is_stale[planogram] = False
             self.reassign()
-            is_flat = self.value <= before + _SMALL_GAIN * abs(self.value + self.buyer.credit)
+            least = _SMALL_GAIN * abs(self.value + self.buyer.credit)
+            is_flat = self.value - before <= max(least, (to_beat - self.value) / 2)
             if is_flat or not self._is_stale.any() or self.buyer.run.should_stop():
                 break
             before = self.value

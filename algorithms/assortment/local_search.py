@@ -17,6 +17,9 @@ from .buyer import Buyer
 from .design import design
 from .draft import Draft
 
+_LONGEST_WAIT = 20
+_STEP = 0.4
+
 
 @dataclass(frozen=True)
 class Params(Parameters):
@@ -29,39 +32,45 @@ class Params(Parameters):
 def solve(instance: AssortmentInstance, params: Params, run: Run) -> None:
     chain, rng = chain_of(instance), np.random.default_rng(run.seed)
     buyer = Buyer(chain, run)
-    best = Draft(buyer, buyer.first_layouts())
-    buyer.offer(best.layouts, best.uses)
+    draft = Draft(buyer, buyer.first_layouts())
+    buyer.offer(draft.layouts, draft.uses)
     if not chain.modules.any():
         return
     tastes = np.sqrt(instance.demands / (instance.demands.sum(axis=1, keepdims=True) + 1e-9))
-    # Stocking and repricing take the time of several kicks in a large chain.
-    period = 1 + min(15, instance.demands.size // 1000)
-    iteration, improved, priced = 0, 0, np.zeros_like(buyer.multipliers)
+    # In a large chain, stocking and repricing take the time of several kicks.
+    longest_wait = min(_LONGEST_WAIT, tastes.size // 100)
+    iteration = improved = due = 0
+    multipliers, has_news = buyer.latest(rng.random()), True
     while iteration < min(limit(params.iterations), improved + params.patience * tastes.size):
         if run.should_stop():
             break
-        is_due = iteration % period == 0
-        if is_due:
-            # Where even the least stock breaks a limit, stocking has no multiplier for it.
-            extra = 0.0 if buyer.scarcity is None else rng.random() * buyer.scarcity
-            if (buyer.multipliers + extra != priced).any():
-                priced = buyer.multipliers + extra
-                buyer.reprice(priced)
-                best = Draft(buyer, best.layouts)
+        if has_news:
+            # A store's best multipliers lie between those of the planograms that it wavers between.
+            multipliers += _STEP * (buyer.latest(rng.random()) - multipliers)
+            buyer.reprice(multipliers)
+            draft, has_news = Draft(buyer, draft.layouts), False
         iteration += 1
-        trial = best.copy()
-        if rng.random() < 0.4 and trial.uses.any(axis=0).all():
-            _take_from_partners(trial, rng)
-        else:
-            _build_for_like_stores(trial, tastes, rng)
-        trial.descend(rng)
-        is_promising = is_due or trial.value > best.value
-        if is_promising and trial.value + buyer.credit >= buyer.profit + 1:
-            if buyer.offer(trial.layouts, trial.uses):
-                best, improved = trial, iteration
-            elif buyer.profit == -np.inf:
-                best = trial
+        trial = _kicked(draft, tastes, rng)
+        if trial.value >= draft.value:
+            draft = trial
+        if iteration >= due or iteration == params.iterations:
+            due = iteration + 1 + min(longest_wait, iteration // 2)
+            # In a small one the worth is a rough guide, and any trial that might win is stocked.
+            shown = draft if longest_wait else trial
+            has_news = shown.value + buyer.credit >= buyer.profit + 1
+            if has_news and buyer.offer(shown.layouts, shown.uses):
+                draft, improved = shown, iteration
         run.report_counters(iterations=iteration)
+
+
+def _kicked(draft: Draft, tastes: Floats, rng: np.random.Generator) -> Draft:
+    trial = draft.copy()
+    if rng.random() < 0.55 and trial.uses.any(axis=0).all():
+        _take_from_partners(trial, rng)
+    else:
+        _build_for_like_stores(trial, tastes, rng)
+    trial.descend(rng, draft.value)
+    return trial
 
 
 def _build_for_like_stores(draft: Draft, tastes: Floats, rng: np.random.Generator) -> None:

@@ -24,18 +24,18 @@ def small(seed: int) -> AssortmentInstance:
         "shelf length": int(rng.integers(3, 6)),
     }
     sku: dict[str, ArrayLike] = {
-        "width": rng.integers(2, 5, skus),
+        "width": rng.integers(1, 5, skus),
         "max facings": rng.integers(1, 3, skus) if kind in (1, 2, 3) else 1,
         "pack": rng.integers(1, 3, skus),
         "price": prices,
-        "cost": (prices * rng.uniform(0.2, 0.9, skus)).round(1),
+        "cost": (prices * rng.uniform(0.2, 0.8, skus)).round(1),
         "sale price": prices // 2,
         "sale demand": rng.choice([0, 0.5], skus),
         "holding cost": 0.2,
         "replenishments": rng.choice([1, 4], skus),
         "dispersion": rng.choice([0, 0, 2], skus),
     }
-    store: dict[str, ArrayLike] = {"modules": rng.choice([0, 1, 1, 1, 1, 2, 2, 2], stores)}
+    store: dict[str, ArrayLike] = {"modules": rng.choice([0, *[1, 2] * 7], stores)}
     rules = None
     if kind == 2:
         store["back room"] = rng.integers(0, 8, stores)
@@ -48,7 +48,7 @@ def small(seed: int) -> AssortmentInstance:
     elif kind == 6:
         setting["stock to sales"] = 0.25
     elif kind == 7:
-        rules = rng.choice([-1, 0, 0, 0, 0, 1], (stores, skus))
+        rules = rng.choice([-1, 0, 0, 1], (stores, skus))
     return AssortmentInstance(setting, sku, store, rng.integers(0, 9, (stores, skus)) / 2, rules)
 
 
@@ -57,7 +57,9 @@ def _planograms(instance: AssortmentInstance) -> list[_Facings]:
     counts = np.array(list(product(*map(range, chain.most_facings + 1))))
     shelves = counts[counts @ chain.widths <= chain.shelf_length]
     totals = map(sum, combinations_with_replacement(shelves, chain.shelves))
-    return sorted({tuple(np.asarray(t).tolist()) for t in totals if np.all(t <= chain.most_facings)})
+    return sorted(
+        {tuple(np.asarray(t).tolist()) for t in totals if np.all(t <= chain.most_facings)}
+    )
 
 
 def _is_within(value: int, sales: int, budget: float, ratio: float) -> bool:

@@ -43,9 +43,7 @@ def read(path: Path, options: ReadOptions) -> list[Instance]:
     rules = _rules(tables["rule"], stores, skus) if "rule" in tables else None
     try:
         return [
-            AssortmentInstance(
-                settings, sku_fields, store_fields, demands, rules, skus, stores
-            )
+            AssortmentInstance(settings, sku_fields, store_fields, demands, rules, skus, stores)
         ]
     except EntryError as error:
         table = tables[error.table]
@@ -79,7 +77,9 @@ def to_text(instance: AssortmentInstance) -> str:
     if instance.rules.any():
         writer.writerows([[], ["rule", "store", "sku"]])
         for word, rule in _RULES.items():
-            writer.writerows([word, stores[j], skus[i]] for j, i in np.argwhere(instance.rules == rule))
+            writer.writerows(
+                [word, stores[j], skus[i]] for j, i in np.argwhere(instance.rules == rule)
+            )
     return text.getvalue()
 
 

@@ -22,9 +22,7 @@ class Recipe(Parameters):
     stores: int = parameter(3, "the number of stores", minimum=1)
     skus: int = parameter(5, "the number of SKUs", minimum=1)
     planograms: int = parameter(2, "the most planograms", minimum=1, maximum=1000)
-    demand: float = parameter(
-        6.0, "the mean demand for a SKU in a store", minimum=0.1, maximum=100
-    )
+    demand: float = parameter(6.0, "the mean demand for a SKU in a store", minimum=0.1, maximum=100)
     regions: int = parameter(6, "groups of stores with a taste in common", minimum=1, maximum=1000)
     pack: int | None = parameter(
         None, "the units in a pack, if not 1, 2, 4 or 6 at random", minimum=1, maximum=1000
