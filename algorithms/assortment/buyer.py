@@ -32,8 +32,8 @@ class Buyer:
     def reprice(self, multipliers: Floats) -> None:
         self._stocking.multipliers = multipliers.copy()
         tabulate(self._stocking, self.worth, self._penalty)
-        self.worth[(*self._barred, slice(1, None))] = -self._penalty
-        self.worth[(*self._needed, slice(1, None))] += self._penalty
+        self.worth[self._barred[0], self._barred[1], 1:] = -self._penalty
+        self.worth[self._needed[0], self._needed[1], 1:] += self._penalty
         credits = multipliers * np.where(multipliers > 0, self.chain.limits, 0)
         self.credit = float(credits[:CHAIN_BUDGET].sum() + credits[CHAIN_BUDGET:, 0].sum())
         self.credit -= self._penalty * self._needed[0].size

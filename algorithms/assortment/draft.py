@@ -39,9 +39,8 @@ class Draft:
 
     def partners(self, planogram: int) -> Ints:
         """Those that share a store with it."""
-        is_partner = self.uses[self.uses[:, planogram]].any(axis=0)
-        is_partner[planogram] = False
-        return np.flatnonzero(is_partner)
+        used = np.flatnonzero(self.uses[self.uses[:, planogram]].any(axis=0))
+        return used[used != planogram]
 
     def without(self, worth: Floats, planograms: Ints) -> Floats:
         """The worth by SKU and facings, with the SKUs of these planograms ruled out."""

@@ -38,5 +38,5 @@ def integer_master(chain: Chain, worth: Floats, facings: Ints) -> MipModel:
     planograms, skus = np.nonzero(facings)
     rows.add(once[skus], uses[planograms])
     profits = np.append(np.zeros(count), np.maximum(worth, 0))
-    upper = np.append(np.ones(count), worth > 0)
+    upper = np.append(np.ones(count), worth > 0).astype(np.float64)
     return rows.maximising(profits, upper, np.ones(profits.size, dtype=np.bool_))

@@ -89,7 +89,7 @@ def stock_up(stocking: Stocking, facings: Ints) -> int:
 
 @kernel
 def tabulate(stocking: Stocking, worth: Floats, penalty: float) -> None:
-    """By store, SKU and facings, the most profit less charges; -`penalty` if no stock is within the limits."""
+    """By store, SKU and facings, the most profit less charges; -`penalty` if no stock keeps the limits."""
     for store in range(worth.shape[0]):
         for sku in range(worth.shape[1]):
             for facings in range(1, stocking.most_facings[sku] + 1):

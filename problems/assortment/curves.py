@@ -61,7 +61,8 @@ def profit_curves(skus: Mapping[str, Floats], demands: Floats) -> Curves:
     if (means[-1] / sku["pack"]).sum() > _MOST_POINTS or (means[-1] / sku["pack"]).max() > 2e5:
         raise InputError("The demands come to too many packs. Count in a larger unit.")
 
-    active, points = np.arange(distinct.size), []
+    active = np.arange(distinct.size)
+    points: list[tuple[Ints, Floats]] = []
     revenues, gains = np.zeros(distinct.size), np.full(distinct.size, np.inf)
     profits, most_packs = np.zeros(distinct.size), np.zeros(distinct.size, dtype=np.int64)
     while active.size:

@@ -74,7 +74,7 @@ class AssortmentInstance(Instance):
     def profit_curve(self, store: int, sku: int) -> Ints:
         """The expected profit in cents of 0, 1, 2, ... packs, up to the most that the store may hold."""
         starts, most_packs, profits = self._chain.curves
-        return profits[starts[store, sku] + np.arange(most_packs[store, sku] + 1)]
+        return profits[int(starts[store, sku]) :][: int(most_packs[store, sku]) + 1].copy()
 
     def plan(self, solution: ArrayLike) -> Plan:
         """The parts of a solution."""

@@ -98,11 +98,10 @@ def test_all_limits_and_rules_at_once_are_kept(name):
     skus = base.skus | {"replenishments": np.tile([1, 4], 10)}
     settings = base.settings | {"budget": 0.5 * base.stores["budget"].sum(), "stock to sales": 0.18}
     stores = base.stores | {"stock to sales": 0.2}
-    run = Inline(
-        name, AssortmentInstance(settings, skus, stores, base.demands, rules), iterations=40
-    )
+    limits = {"iterations": 40} | ({"mip_size": 0} if name == METHODS[1] else {})
+    run = Inline(name, AssortmentInstance(settings, skus, stores, base.demands, rules), **limits)
     assert not run.referee.fault
-    assert 0 < run.primal < Inline(name, base, iterations=40).primal
+    assert 0 < run.primal < Inline(name, base, **limits).primal
 
 
 @pytest.mark.parametrize("grouping", ["none", "sales", "size", "both"])
