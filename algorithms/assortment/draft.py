@@ -40,7 +40,8 @@ class Draft:
     def partners(self, planogram: int) -> Ints:
         """Those that share a store with it."""
         used = np.flatnonzero(self.uses[self.uses[:, planogram]].any(axis=0))
-        return used[used != planogram]
+        others: Ints = used[used != planogram]
+        return others
 
     def without(self, worth: Floats, planograms: Ints) -> Floats:
         """The worth by SKU and facings, with the SKUs of these planograms ruled out."""
