@@ -21,5 +21,10 @@ hydra:
         scp/greedy,scp/lagrangian,scp/tabu,scp/grasp,scp/paixao,
         odmp/greedy,odmp/tabu,odmp/briant_naddef,
         pmedian/tabu,pmedian/grasp,pmedian/bundle,
+        fleet/tabu,fleet/ad_hoc,fleet/rolling_horizon,fleet/block_horizon,
+        maintenance/tabu,maintenance/enumeration,
+        airline/lagrangian,airline/ssp,
+        telemetry/local_search,telemetry/set_packing,
+        assortment/local_search,assortment/column_generation,
         mip/tabu,mip/branch_and_bound,mip/state_enumeration,mip/resolution_search,
         highs

@@ -37,6 +37,15 @@ sets:
   - {problem: pmedian, generate: {vertices: 200, edges: 600, p: 10}, count: 4, public: [pmed1, pmed7, pmed13, pmed17]}
   - {problem: pmedian, generate: {vertices: 600, edges: 6600, p: 10}, count: 4, public: [pmed22, pmed30, pmed35, pmed39]}
 
+  - {problem: fleet, generate: {days: 240, types: 4}, count: 3}
+  - {problem: fleet, generate: {days: 120, pairs: 2, types: 3, depots: 2}, count: 3}
+  - {problem: maintenance, generate: {machines: 50, periods: 52, classes: 6}, count: 6}
+  - {problem: airline, generate: {airports: 24, aircraft: 26, hours: 51}, count: 6}
+  - {problem: telemetry, generate: {bits: 6400, rates: decimal}, count: 3}
+  - {problem: telemetry, generate: {bits: 64000, rates: mixed}, count: 3}
+  - {problem: assortment, generate: {stores: 10, skus: 15, planograms: 4}, count: 3}
+  - {problem: assortment, generate: {stores: 100, skus: 29, planograms: 6}, count: 3}
+
   - {problem: mip, generate: {type: knapsack, rows: 5, columns: 100}, count: 3, public: [mknap1#7, mknapcb1#1, mknapcb4#1]}
   - {problem: mip, generate: {type: binary, rows: 40, columns: 80}, count: 4, public: [p0033, p0201, lseu, stein27, mod008]}
   - {problem: mip, generate: {type: mixed, rows: 60, columns: 120}, count: 3, public: [egout, flugpl, rgn]}
