@@ -26,7 +26,15 @@ def targets(_: Path) -> None:
         best_bound_gap=100 * (bound / runs["best_known"] - 1),
         megabytes=runs["peak_memory"] // 10**6,
     )
-    columns = ["primal", "percent", "best_bound_gap", "primal_integral", "solved", "ending", "megabytes"]
+    columns = [
+        "primal",
+        "percent",
+        "best_bound_gap",
+        "primal_integral",
+        "solved",
+        "ending",
+        "megabytes",
+    ]
     print(runs.set_index(["instance", "algorithm"])[columns].sort_index().round(3).to_string())
 
 
