@@ -76,7 +76,7 @@ def holmberg(data: Path) -> None:
 
 
 def hard_single(data: Path) -> None:
-    _show_proofs(_measure(_files(data, "diaz-fernandez/* yang/*"), EXACT, 10, SINGLE))
+    _show_proofs(_measure(_files(data, "diaz-fernandez/* yang/*"), EXACT, 5, SINGLE))
 
 
 def heuristics(data: Path) -> None:

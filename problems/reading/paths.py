@@ -10,7 +10,20 @@ from pathlib import Path
 from ..errors import InputError, near_matches
 
 _COMPRESSED = (".gz", ".bz2", ".xz")
-_PLAIN = (".txt", ".dat", ".csv", ".mps", ".lp", ".cnf", ".wcnf", ".opb", ".tsp", ".hgr", ".xlsx")
+_PLAIN = (
+    ".txt",
+    ".dat",
+    ".csv",
+    ".mps",
+    ".lp",
+    ".cnf",
+    ".wcnf",
+    ".opb",
+    ".tsp",
+    ".hgr",
+    ".cfl",
+    ".xlsx",
+)
 _DOCUMENTS = re.compile(r"(readme|licen[cs]e)(\..*)?|.*\.(md|pdf|html?)|thumbs\.db", re.IGNORECASE)
 
 

@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from boundbench import runners
+from boundbench.problems import family_names
 from boundbench.runners.cli.grammar import parse_arguments
 from tests.support import BOUNDBENCH, command
 
@@ -88,7 +89,7 @@ def test_a_flag_has_the_default_of_its_function(arguments, function):
 def test_list_names_formats_algorithms_parameters_and_experiments():
     brief = command("list").stdout
     assert "gap/tabu" in brief
-    assert len(brief.splitlines()) <= 48
+    assert len(brief.splitlines()) <= 28 + 2 * len(family_names())
     assert "alpha=" in command("list", "gap/grasp").stdout
     assert "Did you mean 'gap/grasp'" in command("list", "gap/grsp").stderr
     listed = command("list", "all").stdout

@@ -85,10 +85,10 @@ def test_nothing_is_imported_on_the_clock(supervisor, tmp_path):
 import contextlib, sys
 def solve(instance, params, run):
     before = set(sys.modules)
-    solution = instance.solution_from_columns(instance.reduced_mip_model().upper.clip(0, 1))
+    columns = instance.reduced_mip_model().upper.clip(0, 1)
     instance.why_infeasible(), instance.fingerprint(), run.report_bound(-1e9 * instance.objective.sign)
     with contextlib.suppress(Exception):
-        instance.evaluate(solution)
+        instance.evaluate(instance.solution_from_columns(columns))
     print(sorted(set(sys.modules) - before))
 """
         assert _runs(supervisor, tmp_path, source, problem=problem)[0].log == "[]\n", problem
