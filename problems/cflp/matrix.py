@@ -1,10 +1,8 @@
 """A planner's own table, as a spreadsheet saves it."""
 
-import re
-
 import numpy as np
 
-from ..reading.table import Decimal, Row, Table, is_total
+from ..reading.table import Decimal, Row, Table, is_total, role_of
 from .streams import Floats, Numbers
 
 _ROLES = {
@@ -52,9 +50,7 @@ def read_matrix(table: Table, decimal: Decimal | None, per_unit: bool) -> Number
 
 
 def _role(label: str) -> str | None:
-    """A unit in brackets, case and punctuation do not matter."""
-    word = re.sub(r"[\W_]", "", re.split(r"[(\[]", label)[0].lower())
-    return next((role for role, words in _ROLES.items() if re.fullmatch(words, word)), None)
+    return role_of(label, _ROLES)
 
 
 def _places(table: Table, labels: list[tuple[Row, str]]) -> tuple[dict[str, int], list[int]]:

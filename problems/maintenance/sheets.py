@@ -7,7 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..reading.table import Decimal, is_total, looks_like_number, parse_table, without_notes
+from ..reading.table import (
+    Decimal,
+    is_total,
+    looks_like_number,
+    parse_table,
+    role_of,
+    without_notes,
+)
 
 Headings = dict[str, str]
 """For each column, a pattern of what it may be called. The first has names, and the second numbers."""
@@ -28,7 +35,7 @@ class Sheet:
             raise self.table.error(self.header, "no rows follow the header")
         self._columns: dict[str, int] = {}
         for place, heading in enumerate(self.header.cells):
-            role = _role(heading, headings)
+            role = role_of(heading, headings)
             # It may hold a restriction under another name, without which the optimum is another.
             if role is None:
                 raise self.table.error(
@@ -81,12 +88,6 @@ def find_header(path: Path, lines: list[str], headings: Headings) -> int:
     for number, line in enumerate(lines):
         cells = re.split("[,;\t]", line)
         is_header = not any(map(looks_like_number, cells)) and not line.startswith("# ")
-        if is_header and {first, second} <= {_role(cell, headings) for cell in cells}:
+        if is_header and {first, second} <= {role_of(cell, headings) for cell in cells}:
             return number
     raise InputError(f"{path}: there is no table of {first}s, headed {', '.join(headings)}.")
-
-
-def _role(heading: str, headings: Headings) -> str | None:
-    """A unit in brackets, case and punctuation do not matter."""
-    word = re.sub(r"[\W_]", "", re.split(r"[(\[]", heading)[0].lower())
-    return next((role for role, words in headings.items() if re.fullmatch(words, word)), None)

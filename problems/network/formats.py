@@ -21,6 +21,7 @@ from ..reading.table import (
     Table,
     looks_like_number,
     parse_table,
+    role_of,
     without_notes,
 )
 from ..reading.text import read_text
@@ -65,7 +66,7 @@ class _Sheet:
             self.rows.pop()
         self.columns: dict[str, int] = {}
         for place, heading in enumerate(self.header.cells):
-            role = _role(heading, headings)
+            role = role_of(heading, headings)
             if role in self.columns:
                 first = self.header.cells[self.columns[role]]
                 raise table.error(self.header, f"both '{first}' and '{heading}' give the {role}")
@@ -158,12 +159,6 @@ def to_text(instance: NetworkInstance) -> str:
     return text.getvalue()
 
 
-def _role(heading: str, headings: dict[str, str]) -> str | None:
-    """A unit in brackets, case and punctuation do not matter."""
-    word = re.sub(r"[\W_]", "", re.split(r"[(\[]", heading)[0].lower())
-    return next((role for role, words in headings.items() if re.fullmatch(words, word)), None)
-
-
 def _split(path: Path, text: str) -> tuple[_Sheet, _Sheet]:
     """Each table is parsed apart, having a width of its own. Blank lines keep the lines' numbers."""
     lines = text.split("\n")
@@ -184,7 +179,7 @@ def _find_header(path: Path, lines: list[str], headings: dict[str, str], what: s
     for number, line in enumerate(lines):
         cells = re.split("[,;\t]", line)
         is_header = not any(map(looks_like_number, cells)) and not line.startswith("# ")
-        if is_header and {first, second} <= {_role(cell, headings) for cell in cells}:
+        if is_header and {first, second} <= {role_of(cell, headings) for cell in cells}:
             return number
     raise InputError(f"{path}: there is no table of {what}, headed {', '.join(headings)}.")
 

@@ -9,7 +9,16 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from .points import LARGEST_NUMBER, Metric, Points, Rounding
-from .table import Decimal, Row, Table, is_total, looks_like_number, parse_table, without_notes
+from .table import (
+    Decimal,
+    Row,
+    Table,
+    is_total,
+    looks_like_number,
+    parse_table,
+    role_of,
+    without_notes,
+)
 
 _HEADINGS = {
     "x": "x|xcoord|xcoordinate|easting",
@@ -63,9 +72,7 @@ def read_point_table(
 
 
 def _role(heading: str) -> str | None:
-    """A unit in brackets, case and punctuation do not matter."""
-    word = re.sub(r"[\W_]", "", re.split(r"[(\[]", heading)[0].lower())
-    return next((role for role, words in _HEADINGS.items() if re.fullmatch(words, word)), None)
+    return role_of(heading, _HEADINGS)
 
 
 def _metrics(headings: Iterable[str]) -> list[Metric]:

@@ -5,7 +5,7 @@ import io
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
@@ -111,6 +111,12 @@ def without_notes(table: Table) -> Table:
     if len(kept) in (0, len(table.rows[0].cells)):
         return table
     return replace(table, rows=[Row(row.line, [row.cells[k] for k in kept]) for row in table.rows])
+
+
+def role_of(heading: str, patterns: Mapping[str, str]) -> str | None:
+    """The first role whose pattern fits. A unit in brackets, case and punctuation do not matter."""
+    word = re.sub(r"[\W_]", "", re.split(r"[(\[]", heading)[0].lower())
+    return next((role for role, words in patterns.items() if re.fullmatch(words, word)), None)
 
 
 def is_total(label: str) -> bool:
