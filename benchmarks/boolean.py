@@ -2,7 +2,10 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from boundbench.problems import load_instances
+from boundbench.problems.boop import BoopInstance
 from boundbench.runners import solve
 
 from .harness import main, measure, show
@@ -26,6 +29,19 @@ def alone(data: Path) -> None:
     print((runs["count.iterations"] // runs["time"]).to_string())
 
 
+def large(_: Path) -> None:
+    """Three hard clauses for each variable, of three random literals, and a profit on each variable."""
+    for size in (30_000, 300_000):
+        rng, shape = np.random.default_rng(100), (3 * size, 3)
+        hard = rng.integers(1, size + 1, shape) * rng.choice([-1, 1], shape)
+        soft = [(int(profit), [v + 1]) for v, profit in enumerate(rng.integers(1, 1001, size))]
+        formula = BoopInstance(size, hard.tolist(), soft)
+        for name in ("boop/tabu", "boop/pam_mcv", "boop/weighting"):
+            result = solve(formula, name)
+            first = [f"the first after {time:.1f} s" for time, _ in result.primal_trace[:1]]
+            print(size, name, result.primal, *first, flush=True)
+
+
 def maxsat(data: Path) -> None:
     """Each file gets its optimum as the target, so that a run ends when it has reached it."""
     known = [named for named in load_instances(data / "maxsat", "maxsat") if named.reference]
@@ -43,4 +59,4 @@ def maxsat(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, boop, alone, maxsat)
+    main(__doc__, boop, alone, large, maxsat)

@@ -10,7 +10,8 @@ from ..common.compiled.arrays import Bytes, Floats, Ints, floats, ints
 from ..common.compiled.jit import routine
 from ..common.compiled.struct import Struct
 from ..common.rng import Rng, below, shuffle
-from .data import Data
+from .data import LARGE, Data
+from .ranking import Ranking, enter, new_ranking, take_best
 
 
 class Construction(Struct):
@@ -24,6 +25,7 @@ class Construction(Struct):
     profits: Floats  # (2 variables,) z, from 0 to 1
     bonus: Floats  # (2 variables,) PAM, as it enters the rating
     top: Ints  # the best literals of the last ranking
+    ranking: Ranking  # without room, unless the formula is large
     work: int = 0
 
 
@@ -39,6 +41,7 @@ def new_construction(data: Data, values: Bytes, unit_profits: Floats, ranks: int
         profits=np.maximum(np.column_stack([-unit_profits, unit_profits]).ravel(), 0.0),
         bonus=floats(2 * variables),
         top=ints(ranks),
+        ranking=new_ranking(2 * variables * (variables > LARGE)),
     )
 
 
@@ -59,6 +62,10 @@ def begin_construction(build: Construction, emphasis: float, rng: Rng) -> None:
         build.hope[clause] = data.starts[clause + 1] - data.starts[clause]
         if build.hope[clause] == 1:
             build.ratings[data.literals[data.starts[clause]] ^ 1] -= 1
+    build.ranking.size = 0
+    for variable in build.waiting[: build.ranking.keys.size]:
+        for literal in (2 * variable, 2 * variable + 1):
+            enter(build.ranking, literal, build.ratings[literal])
     build.work += 10 * build.waiting.size + build.hope.size
 
 
@@ -88,6 +95,8 @@ def assign(build: Construction, literal: int) -> None:
 @routine
 def rank_literals(build: Construction) -> int:
     """Put the best assignments into `top`, best first. Returns how many there are."""
+    if build.ranking.keys.size > 0:
+        return _rank_by_heap(build)
     top, ratings, count, worst = build.top, build.ratings, 0, -np.inf
     for variable in build.waiting[: build.num_waiting]:
         for literal in (2 * variable, 2 * variable + 1):
@@ -101,6 +110,17 @@ def rank_literals(build: Construction) -> int:
                 worst = ratings[top[count - 1]] if count == top.size else worst
     build.work += build.num_waiting + 20
     return count
+
+
+@routine
+def _rank_by_heap(build: Construction) -> int:
+    count = min(build.top.size, 2 * build.num_waiting)
+    for rank in range(count):
+        build.top[rank] = take_best(build.ranking, build.ratings, build.place, build.num_waiting)
+    for literal in build.top[:count]:
+        enter(build.ranking, literal, build.ratings[literal])
+    build.work += 500 + 100 * count
+    return int(count)
 
 
 @routine

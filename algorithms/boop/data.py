@@ -9,6 +9,9 @@ from ..common.compiled.struct import Struct
 
 PROBLEMS = ("boop", "maxsat")
 
+LARGE = 5000
+"""With more variables, a step that looks at all of them is too slow."""
+
 Indices = NDArray[np.int32]
 
 

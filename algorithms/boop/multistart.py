@@ -26,12 +26,14 @@ from .learning import (
     review_assignments,
     update_attractiveness,
 )
-from .scores import flip, keep_if_best, new_scores
+from .mending import mend, mending_steps
+from .scores import flip, new_scores
 from .tabu_search import (
     TabuSearch,
     adapted_emphasis,
     ascend_once,
     begin_search,
+    keep_if_due,
     make_move,
     new_tabu_search,
     profit_gain,
@@ -54,6 +56,7 @@ class _Search(Struct):
     limit: int
     iterations: int = 0
     emphasis: float = 1.0
+    mending_left: int = 0
     flips_left: int = 0  # in the current local search
     candidates: Ints  # (2 variables + 1,)
     # The complete search's path: the flips made, and for each variable the depth that bars it.
@@ -70,6 +73,7 @@ def run_multistart(
     local_search: str,
     search_flips: int,
     adaptive: bool,
+    focus: bool = False,
     alpha: float = -1.0,
     ranks: int = 1,
     learning: tuple[float, ...] = (),
@@ -78,7 +82,7 @@ def run_multistart(
     if data.unsatisfiable:
         return
     state, variables = new_scores(data), data.profits.size
-    tabu = new_tabu_search(state, run.seed)
+    tabu = new_tabu_search(state, run.seed, focus=focus and local_search != "none")
     search = _Search(
         tabu=tabu,
         build=new_construction(data, state.values, tabu.unit_profits / soft_scale(data), ranks),
@@ -102,6 +106,8 @@ def _advance(search: _Search) -> int:
     while state.work + build.work < end:
         if build.num_waiting > 0:
             _construct_step(search)
+        elif search.mending_left > 0:
+            search.mending_left = mend(search.tabu, search.mending_left)
         elif search.flips_left > 0:
             search.flips_left = search.flips_left - 1 if _search_step(search) else 0
         elif search.iterations >= search.limit:
@@ -109,7 +115,7 @@ def _advance(search: _Search) -> int:
         else:
             search.iterations += 1
             begin_construction(build, search.emphasis, search.tabu.rng)
-        if build.num_waiting == 0 and keep_if_best(state):
+        if build.num_waiting == 0 and keep_if_due(search.tabu, search.flips_left == 0):
             return IMPROVED
     return PAUSED
 
@@ -134,6 +140,7 @@ def _construct_step(search: _Search) -> None:
         update_attractiveness(learning, build)
         review_assignments(learning, tabu.state, tabu.rng)
     search.flips_left, search.depth = search.search_flips if search.local_search else 0, 0
+    search.mending_left = mending_steps(tabu)
     fill(search.barred_at, -1)
 
 

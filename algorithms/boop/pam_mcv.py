@@ -30,6 +30,7 @@ class Params(Parameters):
     mcv_probability: float = parameter(
         0.4, "the chance of enforcing what MCV finds", minimum=0, maximum=1
     )
+    focus: bool = parameter(True, "on a large formula, mend clauses first, and rate only some flips")
 
 
 def solve(formula: Formula, params: Params, run: Run) -> None:
@@ -40,6 +41,7 @@ def solve(formula: Formula, params: Params, run: Run) -> None:
         local_search=params.local_search,
         search_flips=params.tabu_iterations,
         adaptive=True,
+        focus=params.focus,
         ranks=params.ranks,
         learning=(
             params.step_factor,

@@ -11,8 +11,9 @@ from ..common.compiled.struct import Struct
 from ..common.rng import below
 from ..interface import Algorithm, Run
 from .data import PROBLEMS, to_data
-from .scores import keep_if_best, new_scores
-from .tabu_search import TabuSearch, begin_search, make_move, new_tabu_search
+from .mending import mend, mending_steps
+from .scores import new_scores
+from .tabu_search import TabuSearch, begin_search, keep_if_due, make_move, new_tabu_search
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Params(Parameters):
     acceptance: float = parameter(
         1.0, "the chance of taking the best move left (PMA)", minimum=0.01, maximum=1
     )
+    focus: bool = parameter(True, "on a large formula, mend clauses first, and rate only some flips")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -58,6 +60,7 @@ class _Search(Struct):
     limit: int
     iterations: int = 0
     next_restart: int = 0
+    mending_left: int = 0
 
 
 def solve(formula: Formula, params: Params, run: Run) -> None:
@@ -77,6 +80,7 @@ def solve(formula: Formula, params: Params, run: Run) -> None:
             params.weight_divisor,
         ),
         acceptance=params.acceptance,
+        focus=params.focus,
     )
     period = limit(params.restart * data.profits.size or None)
     search = _Search(tabu=tabu, period=period, limit=limit(params.iterations))
@@ -95,10 +99,14 @@ def _advance(search: _Search) -> int:
             for variable in range(state.values.size):
                 state.values[variable] = below(tabu.rng, 2)
             begin_search(tabu)
+            search.mending_left = mending_steps(tabu)
+        elif search.mending_left > 0:
+            search.iterations += 1
+            search.mending_left = mend(tabu, search.mending_left)
         else:
             search.iterations += 1
             make_move(tabu)
-        if keep_if_best(state):
+        if keep_if_due(tabu, search.iterations >= search.limit):
             return IMPROVED
     return PAUSED
 

@@ -2,6 +2,9 @@
 
 A flip is rated F = dV + w dz: the weight of the clauses that it satisfies less those it falsifies,
 plus the emphasis w times its gain in profit, scaled to lie within -1 and 1.
+
+The chapter rates all flips for each move. A focused search, for large formulas, rates those of a window
+that moves on each time, and those of a few falsified clauses.
 """
 
 import numpy as np
@@ -11,11 +14,15 @@ from ..common.compiled.jit import inline, routine
 from ..common.compiled.struct import Struct
 from ..common.compiled.vectors import largest_sum
 from ..common.rng import Rng, below, new_rng, uniform
-from .data import soft_scale
-from .scores import Scores, add_weight, flip, rescore
+from .data import LARGE, soft_scale
+from .scores import Scores, add_weight, flip, keep_if_best, rescore
 
 _BARRED = -1e30
 _BLOCK = 64
+_WINDOW = 512
+_CLAUSES_IN_FOCUS = 8
+# Keeping a solution takes a pass over the formula. A focused search works so many times as much between.
+_KEEPING_PAUSE = 20
 _STUCK_EMPHASIS = 0.25
 _LEAST_EMPHASIS, _LARGEST_EMPHASIS = 1e-4, 1e6
 # Clause weights are multiples of this, so that scores are exact sums.
@@ -41,6 +48,9 @@ class TabuSearch(Struct):
     tabu: Ints  # (longest_tenure + 2, 2) each tabu variable, and the move at which it is free again
     num_tabu: int = 0
     rejected: Ints  # (variables,)
+    is_focused: bool
+    window_start: int = 0
+    next_keeping: int = 0
 
 
 def new_tabu_search(
@@ -52,6 +62,7 @@ def new_tabu_search(
     emphasis_decay: float = 0.0,
     clause_weights: tuple[float, float, float] = (0.003, 4.0, 2.0),
     acceptance: float = 1.0,
+    focus: bool = False,
 ) -> TabuSearch:
     """`clause_weights` are the step, the limit and the divisor. The defaults are the chapter's ACW."""
     profits, scale = state.data.profits, soft_scale(state.data)
@@ -76,6 +87,7 @@ def new_tabu_search(
         appeal=floats(profits.size),
         tabu=ints(longest + 2, 2),
         rejected=ints(profits.size),
+        is_focused=focus and profits.size > LARGE,
     )
 
 
@@ -153,6 +165,8 @@ def _aspiring_variable(search: TabuSearch) -> int:
     state, tabu, violation, best = search.state, search.tabu, 0.0, -1
     for index in range(state.num_falsified[0]):
         violation += state.weights[state.falsified[0, index]]
+    # On a large formula that can be most of a move's work.
+    state.work += state.num_falsified[0] * search.is_focused
     for place in range(search.num_tabu - 1, -1, -1):
         variable = tabu[place, 0]
         if tabu[place, 1] <= search.moves:
@@ -173,31 +187,63 @@ def _aspiring_variable(search: TabuSearch) -> int:
 def _accepted_variable(search: TabuSearch) -> int:
     """The best flip that is not tabu. Probabilistic acceptance passes over some of the best first."""
     rejections, free = 0, search.appeal.size - search.num_tabu
-    variable = best_variable(search, search.emphasis)
+    variable = _best_candidate(search)
     while (
         search.acceptance < 1 and rejections + 1 < free and uniform(search.rng) >= search.acceptance
     ):
         search.rejected[rejections], search.appeal[variable] = variable, _BARRED
         rejections += 1
-        variable = best_variable(search, search.emphasis)
+        variable = _best_candidate(search)
     for index in range(rejections):
         _release(search, search.rejected[index])
     return variable
 
 
 @routine
-def best_variable(search: TabuSearch, emphasis: float) -> int:
+def _best_candidate(search: TabuSearch) -> int:
+    state, appeal, emphasis = search.state, search.appeal, search.emphasis
+    if not search.is_focused:
+        return _best_between(search, emphasis, 0, appeal.size)
+    # It is long enough to hold a variable that is not tabu.
+    length = min(max(_WINDOW, 2 * search.longest_tenure), appeal.size)
+    first = min(search.window_start, appeal.size - length)
+    search.window_start = (first + length) % appeal.size
+    best = _best_between(search, emphasis, first, first + length)
+    rating, count = state.scores[best] + emphasis * appeal[best], state.num_falsified[0]
+    offset = below(search.rng, count) if count > _CLAUSES_IN_FOCUS else 0
+    for place in range(offset, offset + min(count, _CLAUSES_IN_FOCUS)):
+        clause = state.falsified[0, place % count]
+        for entry in range(state.data.starts[clause], state.data.starts[clause + 1]):
+            variable = state.data.literals[entry] >> 1
+            if state.scores[variable] + emphasis * appeal[variable] > rating:
+                best, rating = variable, state.scores[variable] + emphasis * appeal[variable]
+    state.work += 200
+    return int(best)
+
+
+@routine
+def _best_between(search: TabuSearch, emphasis: float, first: int, end: int) -> int:
     scores, appeal = search.state.scores, search.appeal
-    best, variable = -np.inf, 0
-    for start in range(0, scores.size, _BLOCK):
-        size = min(_BLOCK, scores.size - start)
-        rating = largest_sum(scores[start:], emphasis, appeal[start:], size)
+    best, variable = -np.inf, first
+    for start in range(first, end, _BLOCK):
+        rating = largest_sum(scores[start:], emphasis, appeal[start:], min(_BLOCK, end - start))
         if rating > best:
             best, variable = rating, start
-    while variable + 1 < scores.size and scores[variable] + emphasis * appeal[variable] < best:
+    while variable + 1 < end and scores[variable] + emphasis * appeal[variable] < best:
         variable += 1
-    search.state.work += scores.size // 4 + _BLOCK // 2
+    search.state.work += (end - first) // 4 + _BLOCK // 2
     return variable
+
+
+@inline
+def keep_if_due(search: TabuSearch, is_last: bool) -> bool:
+    """Keep the assignment if it is the best so far, unless a focused search has only just kept one."""
+    state = search.state
+    if (state.work < search.next_keeping and not is_last) or not keep_if_best(state):
+        return False
+    if search.is_focused:
+        search.next_keeping = state.work + _KEEPING_PAUSE * state.data.literals.size
+    return True
 
 
 @routine
@@ -228,7 +274,7 @@ def _weigh_falsified(search: TabuSearch, variable: int) -> None:
 @routine
 def ascend_once(search: TabuSearch) -> bool:
     """A step of steepest ascent, which with an emphasis of 1 puts feasibility first."""
-    variable = best_variable(search, 1.0)
+    variable = _best_between(search, 1.0, 0, search.appeal.size)
     if search.state.scores[variable] + profit_gain(search, variable) <= 0:
         return False
     flip(search.state, variable)

@@ -185,3 +185,28 @@ def test_every_variant_comes_close_on_a_small_instance(name, params):
         Inline(name, formula, iterations=1000, **params).primal
         >= 0.9 * Inline("highs", formula).primal
     )
+
+
+def test_the_heap_ranks_literals_as_a_scan_does(monkeypatch):
+    monkeypatch.setattr(construction, "LARGE", 0)
+    for seed in range(30):
+        rng, data = np.random.default_rng(seed), to_data(small(seed), True)
+        size = data.profits.size
+        build = construction.new_construction(data, np.zeros(size, np.int8), rng.random(size), 3)
+        construction.begin_construction(build, 1.0, new_rng(seed))
+        assert build.ranking.size == 2 * size
+        while build.num_waiting:
+            ratings = build.ratings.reshape(-1, 2)[build.waiting[: build.num_waiting]]
+            top = build.top[: construction.rank_literals(build)]
+            assert build.ratings[top].tolist() == sorted(ratings.ravel(), reverse=True)[:3]
+            assert set(top >> 1) <= set(build.waiting[: build.num_waiting])
+            construction.assign(build, rng.choice(top))
+
+
+@pytest.mark.parametrize(("name", "iterations"), [("boop/tabu", 30_000), ("boop/pam_mcv", 1)])
+def test_a_large_formula_gets_a_solution_with_few_flips_for_each_variable(name, iterations):
+    rng, size = np.random.default_rng(0), 6000
+    hard = rng.integers(1, size + 1, (3 * size, 3)) * rng.choice([-1, 1], (3 * size, 3))
+    formula = MaxsatInstance(size, hard.tolist(), [(v, [v]) for v in range(1, size + 1)])
+    assert Inline(name, formula, iterations=iterations).status == "feasible"
+    assert Inline(name, formula, iterations=iterations, focus=False).status == "unknown"

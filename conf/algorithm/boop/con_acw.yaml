@@ -1,3 +1,4 @@
 name: boop/pam_mcv
 label: CON ACW
 local_search: tabu
+focus: false

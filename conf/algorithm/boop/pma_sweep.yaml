@@ -4,3 +4,4 @@ label: PMA p
 clause_weights: [false, true]
 acceptance: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8]
 emphasis_decay: 0
+focus: false
