@@ -1,6 +1,5 @@
 """Named instances, from files or from a generator."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
@@ -94,9 +93,7 @@ def load_instances(files: str | Path, problem: str, **options: object) -> list[N
             raise InputError(
                 f"{path}: there is no problem #{number}; the file holds #1 to #{len(instances)}."
             )
-        stem = instance_name(path)
-        # A user's instances keep the names that they have had.
-        stem = re.sub(r"(?<=.)\.ya?ml$", "", stem) if family.name in family_names() else stem
+        stem = instance_name(path, family.name in family_names())
         for index, instance in enumerate(instances, start=1):
             if number in (None, index):
                 selector = f"#{index}" if len(instances) > 1 else ""

@@ -1,6 +1,5 @@
 """Guignard and Spielberg's direct dual method: a bound without an LP solver, and solutions from it."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 from ...problems.cflp import CflpInstance
@@ -19,7 +18,7 @@ from .direct_dual import (
     raise_values,
     share_slacks,
 )
-from .site_search import OutOfTimeError, SiteSearch
+from .site_search import SiteSearch, until_out_of_time
 from .starting import find_a_solution
 
 _STALL = 1e-6
@@ -33,12 +32,8 @@ class Params(Parameters):
     sharing: bool = parameter(True, "whether customers share slack, a step that is not the paper's")
 
 
+@until_out_of_time()
 def solve(instance: CflpInstance, params: Params, run: Run) -> None:
-    with suppress(OutOfTimeError):
-        _search(instance, params, run)
-
-
-def _search(instance: CflpInstance, params: Params, run: Run) -> None:
     data, progress = begin(instance, run)
     if progress.is_over():
         return

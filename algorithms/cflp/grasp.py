@@ -3,7 +3,6 @@
 The constructions learn: a site is favoured by its share of the good local optima so far.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 from ...problems.cflp import CflpInstance
@@ -13,7 +12,7 @@ from ..common.compiled.slices import limit
 from ..interface import Algorithm, Run
 from .data import begin
 from .relaxation import new_relaxation
-from .site_search import OutOfTimeError
+from .site_search import until_out_of_time
 from .starting import start_search
 from .subproblem import new_subproblem
 from .tabu import ASSIGNING_SHARE
@@ -28,12 +27,8 @@ class Params(Parameters):
     dual_steps: int = parameter(300, "of the ascent that guides it", minimum=0, maximum=10**9)
 
 
+@until_out_of_time()
 def solve(instance: CflpInstance, params: Params, run: Run) -> None:
-    with suppress(OutOfTimeError):
-        _search(instance, params, run)
-
-
-def _search(instance: CflpInstance, params: Params, run: Run) -> None:
     data, progress = begin(instance, run)
     search = start_search(new_relaxation(new_subproblem(data)), progress, params.dual_steps)
     if search is None:

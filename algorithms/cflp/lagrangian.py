@@ -3,7 +3,6 @@
 The tabu search runs beside it, and each node's sites are tried as a solution.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +18,7 @@ from .data import begin
 from .fixing import fix, new_fixing
 from .guide import cutoff_of, raise_bound
 from .relaxation import Relaxation, new_relaxation, work_of
-from .site_search import OutOfTimeError, SiteSearch
+from .site_search import SiteSearch, until_out_of_time
 from .starting import start_search
 from .subproblem import OPEN, new_subproblem, propagate
 from .tree import Node, Tree
@@ -43,12 +42,8 @@ class Params(Parameters):
     node_limit: int | None = parameter(None, "the most nodes", minimum=0)
 
 
+@until_out_of_time()
 def solve(instance: CflpInstance, params: Params, run: Run) -> None:
-    with suppress(OutOfTimeError):
-        _search(instance, params, run)
-
-
-def _search(instance: CflpInstance, params: Params, run: Run) -> None:
     data, progress = begin(instance, run)
     relaxation = new_relaxation(new_subproblem(data))
     relaxation.ascent.uses_bundle = params.dual == "bundle"

@@ -5,6 +5,8 @@ could improve go to the `Assigner`.
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +28,13 @@ _CALL_WORK = 3000
 
 class OutOfTimeError(Exception):
     """The run has ended in the middle of a transportation problem. The search cannot go on."""
+
+
+@contextmanager
+def until_out_of_time() -> Iterator[None]:
+    """For each algorithm's `solve`."""
+    with suppress(OutOfTimeError):
+        yield
 
 
 class Move(NamedTuple):

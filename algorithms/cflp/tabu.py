@@ -4,7 +4,6 @@ Two dual bounds rank the moves, and the first few are solved from the present fl
 long been without gain, the next starts from a knapsack that keeps much of a good set.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +15,7 @@ from ..common.compiled.slices import limit
 from ..interface import Algorithm, Run
 from .data import begin
 from .relaxation import new_relaxation
-from .site_search import OutOfTimeError, SiteSearch
+from .site_search import SiteSearch, until_out_of_time
 from .starting import start_search
 from .subproblem import new_subproblem
 
@@ -33,12 +32,8 @@ class Params(Parameters):
     dual_steps: int = parameter(300, "of the ascent that guides it", minimum=0, maximum=10**9)
 
 
+@until_out_of_time()
 def solve(instance: CflpInstance, params: Params, run: Run) -> None:
-    with suppress(OutOfTimeError):
-        _search(instance, params, run)
-
-
-def _search(instance: CflpInstance, params: Params, run: Run) -> None:
     data, progress = begin(instance, run)
     search = start_search(new_relaxation(new_subproblem(data)), progress, params.dual_steps)
     if search is None:

@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 from ..errors import InputError, near_matches
 from ..instance import Instance
 from ..parameters import Parameters, parameter
-from ..reading.table import Decimal
+from ..reading.sheets import Layout, Sheet, two_sheets
+from ..reading.table import Decimal, is_total
 from ..reading.text import read_text
 from .instance import MaintenanceInstance
 from .plant import Bools, first_fault
-from .sheets import Sheet, find_header
 
 FORMATS = {
     "csv": "a table of machines (machine, capacity, duration, classes, starts, banned starts), "
@@ -50,7 +50,9 @@ class ReadOptions(Parameters):
 def read(path: Path, options: ReadOptions) -> list[Instance]:
     lines = read_text(path).split("\n")
     wraparound = _take_wraparound(path, lines)
-    machines, periods = _split(path, lines)
+    layouts = Layout("machine", _MACHINES, ["duration"]), Layout("period", _PERIODS)
+    machines, periods = two_sheets(path, lines, *layouts)
+    names = _names(machines, "machine"), _names(periods, "period")
     figures = machines.cells("capacity") + machines.cells("duration") + periods.cells("margin")
     decimal = options.decimal or machines.table.decimal_mark(figures)
     capacities = _quantities(machines, "capacity", decimal)
@@ -60,15 +62,11 @@ def read(path: Path, options: ReadOptions) -> list[Instance]:
         raise machines.error(
             machine, f"the duration must be a whole number of periods from 1 to {margins.size}"
         )
-    allowed = _listed(machines, "starts", periods.names, wraparound, if_empty=True)
-    allowed &= ~_listed(machines, "banned starts", periods.names, wraparound, if_empty=False)
+    allowed = _listed(machines, "starts", names[1], wraparound, if_empty=True)
+    allowed &= ~_listed(machines, "banned starts", names[1], wraparound, if_empty=False)
     rules = _classes(machines), allowed, wraparound
     try:
-        return [
-            MaintenanceInstance(
-                capacities, durations, margins, *rules, machines.names, periods.names
-            )
-        ]
+        return [MaintenanceInstance(capacities, durations, margins, *rules, *names)]
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -119,16 +117,12 @@ def _take_wraparound(path: Path, lines: list[str]) -> bool:
     return any(answers)
 
 
-def _split(path: Path, lines: list[str]) -> tuple[Sheet, Sheet]:
-    machines, periods = find_header(path, lines, _MACHINES), find_header(path, lines, _PERIODS)
-    if machines == periods:
-        raise InputError(
-            f"{path}, line {machines + 1}: put the periods below the machines, not beside them."
-        )
-    return (
-        Sheet(path, lines, machines, periods if periods > machines else None, _MACHINES),
-        Sheet(path, lines, periods, machines if machines > periods else None, _PERIODS),
-    )
+def _names(sheet: Sheet, role: str) -> list[str]:
+    names = sheet.names(role)
+    for index, name in enumerate(names):
+        if is_total(name):
+            raise sheet.error(index, f"'{name}' does not look like a {role}. Remove the row")
+    return names
 
 
 def _quantities(sheet: Sheet, role: str, decimal: Decimal) -> NDArray[np.float64]:

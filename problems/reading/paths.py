@@ -10,20 +10,9 @@ from pathlib import Path
 from ..errors import InputError, near_matches
 
 _COMPRESSED = (".gz", ".bz2", ".xz")
-_PLAIN = (
-    ".txt",
-    ".dat",
-    ".csv",
-    ".mps",
-    ".lp",
-    ".cnf",
-    ".wcnf",
-    ".opb",
-    ".tsp",
-    ".hgr",
-    ".cfl",
-    ".xlsx",
-)
+_PLAIN = (".txt", ".dat", ".csv", ".mps", ".lp", ".cnf", ".wcnf")
+_BUILT_IN = (*_PLAIN, ".opb", ".tsp", ".hgr", ".cfl", ".xlsx", ".yaml", ".yml")
+"""A new suffix goes here. In `_PLAIN` it would rename the instances of users' families."""
 _DOCUMENTS = re.compile(r"(readme|licen[cs]e)(\..*)?|.*\.(md|pdf|html?)|thumbs\.db", re.IGNORECASE)
 
 
@@ -60,14 +49,14 @@ def uncompressed_name(path: Path) -> str:
     return path.stem if path.suffix.lower() in _COMPRESSED else path.name
 
 
-def instance_name(path: Path) -> str:
+def instance_name(path: Path, is_built_in: bool) -> str:
     """A file's name without its compression suffix, and without one suffix of a format."""
-    return _without_suffix(uncompressed_name(path), _PLAIN)
+    return _without_suffix(uncompressed_name(path), _BUILT_IN if is_built_in else _PLAIN)
 
 
 def bare_name(name: str) -> str:
     """Without any such suffixes: the name by which a table of values knows an instance."""
-    while (shorter := _without_suffix(name, _PLAIN + _COMPRESSED)) != name:
+    while (shorter := _without_suffix(name, _BUILT_IN + _COMPRESSED)) != name:
         name = shorter
     return name
 

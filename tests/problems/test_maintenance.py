@@ -129,7 +129,7 @@ def test_other_ways_to_write_the_file(load, text):
     ("old", "new", "cause"),
     [
         ("Birch", "Alder", "line 3: 'Alder' is on line 2 too"),
-        ("Birch", "", "line 3: the machine has no name"),
+        ("Birch", "", "line 3: the cell under 'machine' is empty"),
         ("90,1", "-90,1", "line 4: the capacity -90 is negative"),
         ("90,1", "0.1234567,1", "line 4: .* more than 6 decimal places"),
         ("90,1", "90,1.5", "line 4: the duration must be a whole number"),
@@ -137,7 +137,7 @@ def test_other_ways_to_write_the_file(load, text):
         ("| May", "| Mayy", "line 4: 'Mayy' under 'banned starts' .* such as 'May'"),
         ("Feb-Aug", "Aug-Feb", "line 5: 'Aug-Feb' ends before it begins"),
         (",starts", ",earliest", "line 1: what the column 'earliest' means is not known"),
-        (",starts", ",group", "line 1: two columns give the classes"),
+        (",starts", ",group", "line 1: both 'classes' and 'group' give the classes"),
         ("Aug,495", "Aug,", "line 15: the cell is empty"),
         ("Aug,495", "Aug,495\nTotal,3389", "line 16: 'Total' does not look like a period"),
         ("Aug,495", "Aug,495\nwraparound,maybe", "line 16: wraparound must be"),

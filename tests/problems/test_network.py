@@ -157,7 +157,7 @@ def test_a_planners_ways_of_writing_it(load, text):
         (",,,40", ",,7,40", "line 6: .*no capacity or fixed cost"),
         (",,,40", ",,,33.33333333", "line 6: .*more than 6 decimal places"),
         (",,,40", ",,,1e13", "total demand is more than"),
-        ("fixed cost", "rent", "line 1: what the numbers under 'rent' mean is not known"),
+        ("fixed cost", "rent", "line 1: what the column 'rent' means is not known"),
         ("cost,capacity", "cost,cost", "line 9: both 'unit cost' and 'cost'"),
         ("from,to", "a,b", "no table of lanes"),
     ],

@@ -9,6 +9,7 @@ import pytest
 
 from boundbench.problems import InputError, load_instance, load_instances
 from boundbench.problems.reading import text
+from boundbench.problems.reading.paths import bare_name
 
 CLEAN = "2 3\n1 2 3\n4 5 7500\n1 1 1000\n2 2 2\n3 4\n"
 
@@ -112,3 +113,19 @@ def test_options_overrule_the_content(tmp_path):
         _load(tmp_path, CLEAN, format="orlib")
     with pytest.raises(InputError, match=r"yagiura \| orlib"):
         _load(tmp_path, CLEAN, format="mps")
+
+
+@pytest.mark.parametrize("suffix", [".opb", ".tsp", ".hgr", ".cfl", ".xlsx", ".yaml", ".yml"])
+def test_a_new_suffix_does_not_rename_the_instances_of_a_users_family(tmp_path, suffix):
+    (tmp_path / "own.py").write_text(
+        "from boundbench.problems import Family, generate_instances\n"
+        "def read(path, options):\n"
+        "    instance = generate_instances('gap')[0].instance\n"
+        "    instance.problem = 'suffixed'\n"
+        "    return [instance]\n"
+        "FAMILY = Family(name='suffixed', read=read)\n"
+    )
+    named = _load(tmp_path, CLEAN, f"week{suffix}")
+    (own,) = load_instances(tmp_path / f"week{suffix}", f"{tmp_path / 'own.py'}:FAMILY")
+    assert (named.name, own.name) == ("week", f"week{suffix}")
+    assert bare_name(own.name) == "week"
