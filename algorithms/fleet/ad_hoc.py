@@ -64,7 +64,14 @@ class _Desk:
 
 
 def solve(instance: FleetInstance, params: Params, run: Run) -> None:
-    tables = tables_of(instance)
+    voyages, is_feasible = manual_plan(tables_of(instance), params, run)
+    run.report_counters(iterations=len(voyages))
+    if is_feasible:
+        run.report_solution(as_solution(voyages))
+
+
+def manual_plan(tables: Tables, params: Params, run: Run) -> tuple[list[tuple[int, ...]], bool]:
+    """The voyages, and whether they keep every tank from running dry."""
     desk = _Desk(tables, run, limit(params.iterations))
     floors = np.zeros_like(desk.stocks) + tables.very_low[:, None] * params.prudent
     _use_own_vessels(desk, tables.high, None)
@@ -76,9 +83,7 @@ def solve(instance: FleetInstance, params: Params, run: Run) -> None:
             if desk.stocks[port, day] < 0:
                 break
             floors[port, day] = 0
-    run.report_counters(iterations=len(desk.voyages))
-    if desk.stocks.min() >= 0:
-        run.report_solution(as_solution(desk.voyages))
+    return desk.voyages, bool(desk.stocks.min() >= 0)
 
 
 def _use_own_vessels(desk: _Desk, ceilings: Ints, floors: Ints | None) -> None:

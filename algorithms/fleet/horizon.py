@@ -6,17 +6,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...problems.fleet import FleetInstance
+from ...problems.fleet.instance import tables_of
+from ...problems.fleet.simulation import as_solution
 from ...problems.parameters import Parameters, parameter
 from ..common.compiled.slices import limit
 from ..interface import Run
 from ..mip.program import Program
 from ..mip.subproblem import Effort, solve_part
+from . import ad_hoc
 
 
 @dataclass(frozen=True)
 class HorizonParams(Parameters):
     iterations: int | None = parameter(None, "the most subproblems", minimum=0)
     gap: float = parameter(1e-4, "at which a subproblem counts as solved", minimum=0, maximum=1)
+    fallback: bool = parameter(True, "whether the manual plan stands until the last subproblem")
 
 
 def roll(instance: FleetInstance, params: HorizonParams, run: Run, window: int, step: int) -> None:
@@ -24,6 +28,11 @@ def roll(instance: FleetInstance, params: HorizonParams, run: Run, window: int, 
 
     Charters and leases are whole throughout, and never fixed.
     """
+    # The subproblems never see the manual plan, so their course is the book's.
+    if params.fallback:
+        voyages, is_feasible = ad_hoc.manual_plan(tables_of(instance), ad_hoc.Params(), run)
+        if is_feasible:
+            run.report_solution(as_solution(voyages))
     program = Program(instance, run)
     model, days = program.model, np.asarray(instance.column_blocks())
     values, first, end, patience = np.zeros(days.size), 0, window, 1
@@ -44,6 +53,7 @@ def roll(instance: FleetInstance, params: HorizonParams, run: Run, window: int, 
         )
         run.report_counters(iterations=iteration + 1)
         if first == 0:
+            # Nothing is fixed, so the subproblem is a relaxation.
             noise = 1e-9 * max(1.0, abs(outcome.bound)) if math.isfinite(outcome.bound) else 0.0
             program.prove(outcome.bound - noise)
         if outcome.best is not None:

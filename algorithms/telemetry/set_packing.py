@@ -1,7 +1,8 @@
 """Panton, John and Mason's method: the designs from the most efficient down, each placed exactly.
 
 Every design before the one in hand has been refuted, so its cost is a bound, and the first that has
-a placement is optimal.
+a placement is optimal. A design that is too large for the time left is passed over, and the bound
+then stays at its cost.
 """
 
 import math
@@ -20,6 +21,9 @@ from ..common.compiled.arrays import Floats
 from ..common.highs_mip import Status, solve_mip
 from ..common.highs_model import new_highs
 from ..interface import Algorithm, Run
+
+_ENTRIES_A_SECOND = 3e5
+"""HiGHS begins with a heuristic that looks at no clock, and whose work grows with the matrix."""
 
 
 @dataclass(frozen=True)
@@ -65,11 +69,19 @@ def _greedy_map(instance: TelemetryInstance, best: float, run: Run) -> float:
 
 def _place(design: Design, params: Params, run: Run) -> tuple[bool | None, int]:
     """Whether the design has a map, which is then reported, or `None` at a limit. And the nodes."""
+    most_entries = _ENTRIES_A_SECOND * (run.time_limit - run.elapsed + 0.1)
+    # The slots' rows are counted first, since a large model takes long even to build.
+    if design.length * sum(shape.width for shape in design.shapes) > most_entries:
+        return None, 0
     packing = Packing([design])
     model = fix_columns(packing.model(params.cliques), zero=packing.columns_on_sync_words())
+    if model.matrix.nnz > most_entries:
+        return None, 0
     highs = new_highs(replace(model, costs=np.zeros(packing.size)), run.seed)
     found: list[Floats] = []
-    status = solve_mip(highs, run, params.node_limit, found.append, lambda _: None)
+    # On large frames presolve takes longer than the search does without it.
+    options = {"presolve": "off"}
+    status = solve_mip(highs, run, params.node_limit, found.append, lambda _: None, options)
     nodes = max(0, highs.getInfo().mip_node_count)
     if found:
         run.report_counters(efficiency=design.efficiency)

@@ -2,7 +2,7 @@
 
 from ..family import Family
 from . import brute_force, formats, generators
-from .instance import FleetInstance
+from .instance import FleetInstance, Voyage
 from .records import Depot, Destination, Passage, Season, Source, Vessel, VesselType
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "Source",
     "Vessel",
     "VesselType",
+    "Voyage",
 ]
 
 FAMILY = Family(

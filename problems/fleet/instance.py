@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,6 +19,16 @@ from .model import build_model
 from .records import MOST_DAYS, Depot, Destination, Passage, Season, Source, Vessel, VesselType
 from .simulation import Outcome, as_solution, as_voyages, simulate
 from .tables import DESTINATION, Tables, tabulate
+
+
+class Voyage(NamedTuple):
+    """A vessel sails from `start` on `day`, unloads at `to` on the day `arrival`, and goes on to `end`."""
+
+    day: int
+    start: str
+    to: str
+    arrival: int
+    end: str
 
 
 class FleetInstance(Instance):
@@ -62,11 +72,7 @@ class FleetInstance(Instance):
             *(destination.name for destination in destinations),
             *(depot.name for depot in depots),
         )
-        self.vessel_names = tuple(
-            vessel.name if vessel.count == 1 else f"{vessel.name} {number + 1}"
-            for vessel in vessels
-            for number in range(vessel.count)
-        )
+        self.vessel_names = tuple(name for vessel in vessels for name in vessel.names())
         self._layouts: dict[str | None, Columns] = {}
 
     @cached_property
@@ -87,6 +93,17 @@ class FleetInstance(Instance):
     def stocks(self, solution: ArrayLike) -> NDArray[np.int64]:
         """Each port's stock at the end of each day, under a feasible plan. Sources have 0."""
         return self._simulate(solution).stocks
+
+    def routes(self, solution: ArrayLike) -> dict[str, list[Voyage]]:
+        """A feasible plan in names: the voyages of each vessel that sails, in their order."""
+        self._simulate(solution)
+        tables, ports = self._tables, self.port_names
+        routes: dict[str, list[Voyage]] = {}
+        for vessel, day, start, to, end in sorted(as_voyages(tables, solution).tolist()):
+            arrival = day + int(tables.sailing[tables.types[vessel], start, to])
+            voyage = Voyage(day + 1, ports[start], ports[to], arrival + 1, ports[end])
+            routes.setdefault(self.vessel_names[vessel], []).append(voyage)
+        return routes
 
     def _simulate(self, solution: ArrayLike) -> Outcome:
         voyages = as_voyages(self._tables, solution)

@@ -136,6 +136,12 @@ class Vessel(Parameters):
         if self.last_day is not None and self.last_day < self.first_day:
             raise InputError("last_day must be at least first_day.")
 
+    def names(self) -> list[str]:
+        """Several are numbered from 1."""
+        if self.count == 1:
+            return [self.name]
+        return [f"{self.name} {number + 1}" for number in range(self.count)]
+
 
 class Records(Protocol):
     """All that an instance states."""

@@ -91,12 +91,16 @@ def tabulate(instance: Records) -> Tables:
     groups = instance.sources, instance.destinations, instance.depots
     ports = _places([port for group in groups for port in group], "ports")
     types, vessels = _places(instance.types, "types"), instance.vessels
-    _places(vessels, "vessels")
     counts = [vessel.count for vessel in vessels]
     if len(ports) > _MOST_PORTS or len(types) > _MOST_PORTS or sum(counts) > MOST_VESSELS:
         raise InputError(
             f"The limits are {_MOST_PORTS} ports, {_MOST_PORTS} types and {MOST_VESSELS} vessels."
         )
+    taken: set[str] = set()
+    for vessel in vessels:
+        if twice := taken.intersection(vessel.names()):
+            raise RecordError(f"Two vessels are called '{min(twice)}'.", vessel)
+        taken.update(vessel.names())
     roles = np.repeat([SOURCE, DESTINATION, DEPOT], [len(group) for group in groups])
     sources = {source.name: ports[source.name] for source in instance.sources}
 

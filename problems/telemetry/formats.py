@@ -17,6 +17,7 @@ from ..reading.table import (
     is_total,
     looks_like_number,
     parse_table,
+    role_of,
     without_notes,
 )
 from ..reading.text import read_text
@@ -31,6 +32,7 @@ _COLUMNS = {
     "words": "words(per)?(sample)?",
 }
 _LIMITS = {"longest frame": LONGEST_FRAME, "most frames": MOST_FRAMES}
+_LABELS = {label: label.replace(" ", "") for label in _LIMITS}
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,8 @@ class ReadOptions(Parameters):
 
 
 def read(path: Path, options: ReadOptions) -> list[Instance]:
-    whole = parse_table(path, read_text(path))
+    text = read_text(path)
+    whole = parse_table(path, text)
     headers = (
         k for k, row in enumerate(whole.rows) if {"name", "rate"} <= {*map(_role, row.cells)}
     )
@@ -66,6 +69,7 @@ def read(path: Path, options: ReadOptions) -> list[Instance]:
             raise table.error(row, fault)
         rates.append(rate)
         words.append(width)
+    _refuse_limits_in_titles(whole, text)
     limits = _limits(whole, whole.rows[:start], decimal)
     try:
         return [TelemetryInstance(rates, words, list(lines), *limits)]
@@ -86,14 +90,8 @@ def to_text(instance: TelemetryInstance) -> str:
     return text.getvalue()
 
 
-def _plain(heading: str) -> str:
-    """A unit in brackets, case and punctuation do not matter."""
-    return re.sub(r"[\W_]", "", re.split(r"[(\[]", heading)[0].lower())
-
-
 def _role(heading: str) -> str | None:
-    word = _plain(heading)
-    return next((role for role, words in _COLUMNS.items() if re.fullmatch(words, word)), None)
+    return role_of(heading, _COLUMNS)
 
 
 def _columns(table: Table) -> list[int]:
@@ -118,19 +116,28 @@ def _columns(table: Table) -> list[int]:
 
 
 def _limits(table: Table, rows: list[Row], decimal: Decimal) -> tuple[int, int]:
-    """Rows without a number are titles. Any other may be a limit that is spelled wrong."""
+    """Comments and rows without a number are titles. Any other may be a limit that is spelled wrong."""
     given: dict[str, int] = {}
     for row in rows:
-        filled = [place for place, cell in enumerate(row.cells) if cell]
-        label = next((k for k in _LIMITS if _plain(k) == _plain(row.cells[filled[0]])), None)
-        if label is None and not any(map(looks_like_number, row.cells)):
+        first, *others = (place for place, cell in enumerate(row.cells) if cell)
+        label, numbers = role_of(row.cells[first], _LABELS), sum(map(looks_like_number, row.cells))
+        if row.cells[first].startswith("#") or not (label or numbers):
             continue
-        if label is None or label in given or len(filled) < 2:
+        if label is None or label in given or not others or numbers > 1:
             known = " and ".join(f"'{each}'" for each in _LIMITS)
             raise table.error(row, f"above the header, only {known} can be set, each to one number")
-        (limit,) = table.numbers(row, filled[1:2], decimal).tolist()
+        (limit,) = table.numbers(row, others[:1], decimal).tolist()
         if fault := count_fault(f"'{label}'", limit):
             raise table.error(row, fault)
         given[label] = int(limit)
     longest, most = (_LIMITS | given).values()
     return longest, most
+
+
+def _refuse_limits_in_titles(table: Table, text: str) -> None:
+    """A line of one cell, such as `most frames: 64`, is no row of the table, and its limit would be lost."""
+    rows = {row.line for row in table.rows}
+    for line, content in enumerate(text.split("\n"), start=1):
+        label = role_of(re.split(r"\d", content)[0], _LABELS)
+        if label and line not in rows and not content.lstrip('" ').startswith("#"):
+            raise table.error(Row(line, []), f"'{label}' needs its number in a cell of its own")

@@ -53,8 +53,8 @@ def test_claims_agree_with_brute_force(name, problem):
         solved += optimum is not None and run.primal == pytest.approx(optimum)
     if not solvable and not _is_native(name, problem):
         pytest.skip("it takes none of the family's models")
-    # The manual practice is a baseline, and does not try to be optimal.
-    share = 0.1 if name == "fleet/ad_hoc" else 0.8 if _is_native(name, problem) else 0.5
+    # The manual practice is a baseline, and is optimal on only about a third of these.
+    share = 0.3 if name == "fleet/ad_hoc" else 0.8 if _is_native(name, problem) else 0.5
     assert solved >= share * solvable > 0
 
 

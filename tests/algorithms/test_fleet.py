@@ -74,6 +74,44 @@ def test_the_manual_practice_costs_what_the_book_says(name):
     assert Inline("fleet/ad_hoc", printed(name)).primal == 720_000
 
 
+@pytest.mark.parametrize(
+    ("days", "fee", "params", "stocks"),
+    [
+        (6, 0, {}, [4, 3, 6, 5, 4, 3]),
+        # Step C sends the own vessel again, above the band, because the tank has room.
+        (6, 0, {"prudent": False}, [4, 3, 6, 5, 8, 7]),
+        (5, 100, {}, [4, 3, 2, 5, 4]),
+        # Step D charters only for a tank that would run dry, and then `lead` days before.
+        (5, 100, {"prudent": False}, [4, 3, 2, 1, 0]),
+        (6, 100, {"prudent": False}, [4, 3, 2, 5, 4, 3]),
+        (6, 100, {"prudent": False, "lead": 0}, [4, 3, 2, 1, 0, 3]),
+    ],
+)
+def test_the_manual_practice_as_printed_and_with_prudence(days, fee, params, stocks):
+    instance = FleetInstance(
+        days=days,
+        sources=[Source("well")],
+        destinations=[Destination("town", 5, 1, low=2, high=6, severe_penalty=9, capacity=10)],
+        types=[VesselType("small", 4, 1)],
+        passages=[Passage("small", "well", "town", 1)],
+        vessels=[Vessel("S", "small", "well", charter_fee=fee)],
+    )
+    ((_, plan),) = Inline("fleet/ad_hoc", instance, **params).reports
+    assert instance.stocks(plan)[1].tolist() == stocks
+
+
+@pytest.mark.parametrize("prudent", [True, False])
+def test_the_manual_practice_finds_a_feasible_plan_for_most_cases_that_have_one(prudent):
+    solvable = planned = 0
+    for seed in range(120):
+        instance, optimum = solved_case("fleet", seed)
+        run = Inline("fleet/ad_hoc", instance, prudent=prudent)
+        assert_sound(run, instance, optimum, False, seed)
+        solvable += optimum is not None
+        planned += run.primal is not None
+    assert planned >= 0.9 * solvable
+
+
 def test_the_manual_practice_charters_the_smallest_type_when_the_own_fleet_falls_short():
     instance = printed("i6")
     ((_, plan),) = Inline("fleet/ad_hoc", instance).reports
@@ -92,7 +130,7 @@ def test_short_windows_give_sound_bounds_and_always_end_with_a_plan(name, params
     rolled = 0
     for seed in range(32 * THOROUGHNESS):
         instance, optimum = solved_case("fleet", seed)
-        run = Inline(name, with_formulation(instance, formulation), **params)
+        run = Inline(name, with_formulation(instance, formulation), fallback=False, **params)
         assert_sound(run, instance, optimum, False, seed)
         assert run.status == "infeasible" if optimum is None else run.primal is not None, seed
         rolled += run.counters["iterations"] > 2
@@ -106,3 +144,10 @@ def test_the_windows_of_the_book():
     assert (rolling.counters["iterations"], blocks.counters["iterations"]) == (7, 2)
     for run in (rolling, blocks):
         assert 1_459_166 <= max(run.bounds) <= 1_500_000 <= run.primal
+
+
+@pytest.mark.parametrize("name", ["fleet/rolling_horizon", "fleet/block_horizon"])
+def test_a_horizon_that_is_cut_short_has_the_manual_plan(name):
+    instance = printed("i4")
+    assert Inline(name, instance, iterations=1).primal == Inline("fleet/ad_hoc", instance).primal
+    assert Inline(name, instance, iterations=1, fallback=False).primal is None

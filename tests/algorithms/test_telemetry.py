@@ -92,6 +92,16 @@ def test_a_design_that_is_passed_over_holds_the_bound_down(monkeypatch):
     assert (run.status, run.bounds, run.primal) == ("feasible", [24], 30)
 
 
+@pytest.mark.parametrize("entries", [1000, 2050], ids=["before it is built", "after"])
+def test_a_design_that_is_too_large_for_the_time_is_passed_over(entries, monkeypatch):
+    # The cheapest frame has 504 words and 4 shapes. The next has 256 words, at twice the rate.
+    instance = TelemetryInstance([1, 2, 4, 8, *[2] * 241, 1, 1, 1], [1] * 248)
+    assert Inline("telemetry/set_packing", instance, greedy=False).counters["designs"] == 1
+    monkeypatch.setattr(set_packing, "_ENTRIES_A_SECOND", entries / 60)
+    run = Inline("telemetry/set_packing", instance, greedy=False)
+    assert (run.status, run.bounds, run.primal) == ("feasible", [504], 512)
+
+
 def test_a_start_is_proved_or_beaten():
     for instance, optimum, *_ in awkward_cases():
         for iterations in (0, 2000):

@@ -66,6 +66,10 @@ def test_a_plan_through_a_depot_worked_out_by_hand(read):
         [0, 4, 4, 4, 0, 0, 0, 0],
     ]
     assert instance.costs(plan) == {"voyages": 10.5, "charters": 100, "leases": 50, "penalties": 2}
+    assert instance.routes(plan) == {
+        "Own 1": [(1, "Tromsø", "Buffer", 2, "Tromsø")],
+        "Hired": [(2, "Tromsø", "NO", 4, "Buffer"), (5, "Buffer", "NO", 6, "Tromsø")],
+    }
     # The stocks are 5, 4, 3, 2, 1, 4, 2 and 0: five days within the margin, and 7 units beyond it.
     assert instance.evaluate([0, 4, 0, 1, 0]) == 4.5 + 5 * 2 + 7 * 10
 
@@ -205,6 +209,7 @@ def test_every_way_of_saving_gives_the_same_instance(read):
         ("severe_penalty: 10", "severe_penalty: 1", "line 6: severe_penalty must be at least"),
         (", lease: 50", "", "line 10: 'lease' is missing"),
         ("name: Buffer", "name: NO", "line 10: Two ports are called 'NO'"),
+        ("name: Hired", "name: Own 2", "line 19: Two vessels are called 'Own 2'"),
         ("end: Buffer", "end: Bufer", "line 15: Unknown port 'Bufer'"),
         ("end: Buffer", "end: Tromsø", "line 15: No passage may join two sources"),
         (

@@ -229,6 +229,11 @@ def test_a_spreadsheets_file_with_limits_reads_and_is_written_back(tmp_path):
     assert _read(tmp_path, FAMILY.to_text(instance)).fingerprint() == instance.fingerprint()
 
 
+@pytest.mark.parametrize("comment", ["# most frames,64", "# most frames: 64"])
+def test_a_limit_that_is_commented_out_does_not_hold(comment, tmp_path):
+    assert _read(tmp_path, f"{comment}\nname,rate,words\na,1,1\n").most_frames == 256
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -246,6 +251,9 @@ def test_a_spreadsheets_file_with_limits_reads_and_is_written_back(tmp_path):
         ("name,rate,words\na,1,1\nTotal,1,1\n", "line 3: this looks like a sum"),
         ("longest fram,64\nname,rate,words\na,1,1\n", "line 1: above the header"),
         ("most frames,0\nname,rate,words\na,1,1\n", "line 1: 'most frames' must be"),
+        ("most frames: 64\nname,rate,words\na,1,1\n", "line 1: 'most frames' needs its number"),
+        ("Flight\nLongest frame,64\nname;rate;words\na;1;1\nb;1;1\n", "line 2: 'longest frame' needs"),
+        ("longest frame,1,024\nname,rate,words\na,1,1\n", "line 1: .* each to one number"),
         ("most frames,9999\nname,rate,words\na,1,1\n", "The limits allow"),
     ],
 )
