@@ -8,16 +8,19 @@ import numpy as np
 
 from ...problems.airline.instance import AirlineInstance, timetable_of
 from ...problems.airline.network import build_network
+from ...problems.airline.records import SWITCHES
 from ...problems.parameters import Parameters, parameter
 from ..common.ascent import CLIMBING, Ascent, ascend_by_subgradient, new_ascent
 from ..common.compiled.jit import kernel
 from ..common.progress import Progress
 from ..interface import Algorithm, Run
-from .flow import solution_of
+from .flow import new_flow, restart, settle, solution_of
 from .relaxation import Relaxation
 
 _LEAST_STEP = 0.01
 """The ascent ends when a step aims to gain no more money than this."""
+_CONFLICTS_A_STEP = 50
+"""A repair of many conflicts takes as long as several steps, so it waits a step for each so many."""
 
 
 @dataclass(frozen=True)
@@ -32,13 +35,20 @@ class Params(Parameters):
 
 
 def solve(instance: AirlineInstance, params: Params, run: Run) -> None:
-    network = build_network(timetable_of(instance))
-    progress = Progress(run, 1.0, network.offset, sign=-1)
+    timetable = timetable_of(instance)
+    progress = Progress(run, 1.0, timetable.cancellations, sign=-1)
+    if any(getattr(instance.rules, switch) for switch in SWITCHES):
+        _start_from_basic_model(instance, progress)
+    if run.should_stop():
+        return
+    network = build_network(timetable)
+    if run.should_stop():
+        return
     relaxation, may_add = Relaxation(network, run), params.repair == "reroute"
     ascent = new_ascent("subgradient", network.num_markets)
     ascent.size, ascent.nonnegative_from, ascent.tolerance = network.num_markets, 0, _LEAST_STEP
     ascent.trial[:] = relaxation.first_multipliers()
-    first_reach = max(1.0, 0.1 * ascent.trial.sum())
+    first_reach, repaired = max(1.0, 0.1 * ascent.trial.sum()), 0
 
     def offer() -> None:
         if relaxation.cost() <= progress.cutoff:
@@ -49,12 +59,17 @@ def solve(instance: AirlineInstance, params: Params, run: Run) -> None:
         if bound is None:
             return
         run.report_counters(iterations=iteration)
-        ascent.gradient[:] = relaxation.loads() - 1
-        if bound < np.inf and relaxation.repair(may_add):
-            offer()
-            if may_add and relaxation.refill():
-                offer()
         progress.prove(bound)
+        ascent.gradient[:] = relaxation.loads() - 1
+        if progress.is_over():
+            return
+        is_due = iteration - repaired > np.count_nonzero(ascent.gradient > 0) // _CONFLICTS_A_STEP
+        if is_due or iteration == params.iterations or progress.cost == np.inf:
+            repaired = iteration
+            if relaxation.repair(may_add):
+                offer()
+                if may_add and relaxation.refill():
+                    offer()
         gap, has_plan = progress.cost - progress.bound, progress.cost < np.inf
         if progress.is_over() or (
             has_plan and gap <= params.gap * abs(progress.cost + network.offset)
@@ -63,6 +78,15 @@ def solve(instance: AirlineInstance, params: Params, run: Run) -> None:
         ascent.reach = progress.cost - max(bound, ascent.best_value) if has_plan else first_reach
         if _step(ascent, bound) != CLIMBING:
             return
+
+
+def _start_from_basic_model(instance: AirlineInstance, progress: Progress) -> None:
+    """With all switches off the network is small, and its cheapest flow is a plan under any rules."""
+    network = build_network(timetable_of(instance.with_rules(**dict.fromkeys(SWITCHES, False))))
+    flow = new_flow(network)
+    restart(flow, network.supplies)
+    if settle(flow, progress.run):
+        progress.improve(int(flow.costs @ flow.units), solution_of(flow, network))
 
 
 @kernel

@@ -23,6 +23,7 @@ FORMATS = {"csv": "tables headed setting, sku, store, demand and, if there are a
 
 _TABLES = ("setting", "sku", "store", "demand", "rule")
 _HEADER = re.compile(rf'[\s,;]*"?({"|".join(_TABLES)})s?"? *[,;\t]', re.IGNORECASE)
+_RULE = re.compile(r'[\s,;]*"?(no.)?carry"? *[,;\t]', re.IGNORECASE)
 _RULES = {"carry": CARRY, "no carry": NO_CARRY}
 
 
@@ -92,11 +93,19 @@ def _split(path: Path, text: str) -> dict[str, Table]:
             kind = match[1].lower()
             if starts.setdefault(kind, number) != number:
                 raise InputError(
-                    f"{path}, line {number + 1}: a '{kind}' table has begun on line {starts[kind] + 1}."
+                    f"{path}, line {number + 1}: a '{kind}' table has begun on line {starts[kind] + 1}. "
+                    f"Each of {', '.join(_TABLES)} heads one table, and names no row."
                 )
+        elif "rule" not in starts and _RULE.match(line):
+            # Above the first table, it would pass for a title.
+            raise InputError(
+                f"{path}, line {number + 1}: a rule must stand under the header rule, store, sku."
+            )
     for kind in _TABLES[:-1]:
         if kind not in starts:
-            raise InputError(f"{path}: there is no table whose header starts with '{kind}'.")
+            raise InputError(
+                f"{path}: there is no table whose header starts with '{kind}' and has a second column."
+            )
     tables = {}
     for (kind, start), end in zip(starts.items(), [*starts.values(), None][1:], strict=True):
         table = without_notes(parse_table(path, "\n" * start + "\n".join(lines[start:end])))

@@ -64,6 +64,26 @@ def test_the_basic_model_is_feasible_and_takes_one_step():
         assert (run.status, run.counters["iterations"]) == ("optimal", 1), seed
 
 
+def test_the_first_plan_is_the_basic_optimum_and_a_bound_precedes_the_repair():
+    """On a large timetable, the first repair can outlast the time limit."""
+    instance = _generated(0, **recipes("airline").REPEATABLE)
+    run = Inline("airline/lagrangian", instance, iterations=1)
+    assert [kind for kind, _ in run.reports[:3]] == ["solution", "bound", "solution"]
+    basic = Inline("highs", instance.with_rules(**BASIC))
+    assert instance.evaluate(run.reports[0][1]) == basic.primal < run.primal
+
+
+def test_a_repair_of_many_conflicts_waits_but_the_last_step_has_one(monkeypatch):
+    conflicts = []
+    monkeypatch.setattr(
+        Relaxation, "repair", lambda self, _: conflicts.append((self.loads() > 1).sum())
+    )
+    run = Inline("airline/lagrangian", _generated(0, aircraft=120, hours=51), iterations=2)
+    assert len(run.bounds) == 2
+    assert len(conflicts) == 1
+    assert conflicts[0] > 50
+
+
 def test_each_switch_can_gain_and_none_can_lose():
     gains = []
     for seed in range(4):

@@ -12,8 +12,9 @@ from boundbench.algorithms.assortment.grouping import group_stores
 from boundbench.algorithms.assortment.master import store_duals
 from boundbench.problems import generate_instances
 from boundbench.problems.assortment import AssortmentInstance
+from boundbench.problems.assortment.brute_force import optimum, small
 from boundbench.problems.assortment.instance import chain_of
-from tests.oracles import solved_case
+from tests.oracles import assert_sound, solved_case
 from tests.support import THOROUGHNESS, Inline
 
 METHODS = ["assortment/local_search", "assortment/column_generation"]
@@ -71,15 +72,44 @@ def test_a_stores_duals_price_out_its_columns_and_add_up_to_its_lp():
 def test_the_bound_holds_at_any_multipliers():
     tight = 0
     for seed in range(120 * THOROUGHNESS):
-        instance, optimum = solved_case("assortment", seed)
+        instance, best = solved_case("assortment", seed)
         buyer, rng = Buyer(chain_of(instance), None), np.random.default_rng(seed)
-        tight += optimum is not None and buyer.bound() == optimum > 0
-        for scale in (1e-3, 0.3, 100) if optimum is not None else ():
+        tight += best is not None and buyer.bound() == best > 0
+        for scale in (1e-3, 0.3, 100) if best is not None else ():
             multipliers = scale * rng.random(buyer.multipliers.shape)
             multipliers[3:] = multipliers[3:, :1]
             buyer.reprice(multipliers * np.isfinite(buyer.chain.limits))
-            assert buyer.bound() >= optimum, seed
+            assert buyer.bound() >= best, seed
     assert tight >= 10
+
+
+def mixed(seed):
+    """`small` has one kind of limit or rule at a time. This has any of them together."""
+    base, rng = small(8 * seed + 1), np.random.default_rng(seed)
+    demands = base.demands[:2]
+
+    def sometimes(*values):
+        return np.where(rng.random(len(demands)) < 0.5, rng.choice(values, len(demands)), np.inf)
+
+    def limits():
+        return {"budget": sometimes(8, 15, 25, 40), "stock to sales": sometimes(0.15, 0.25, 0.4)}
+
+    settings = base.settings | {name: values[0] for name, values in limits().items()}
+    stores = limits() | {"modules": base.stores["modules"][:2], "back room": sometimes(0, 2, 5)}
+    skus = base.skus | {"depth": rng.integers(1, 3, base.num_skus)}
+    rules = rng.choice([-1, 1, *[0] * 6], demands.shape)
+    return AssortmentInstance(settings, skus, stores, demands, rules)
+
+
+def test_claims_hold_when_limits_and_rules_come_together():
+    optima = []
+    for seed in range(40 * THOROUGHNESS):
+        instance = mixed(seed)
+        optima.append(optimum(instance))
+        for name in ("highs", *METHODS):
+            assert_sound(Inline(name, instance), instance, optima[-1], name == "highs", seed)
+    assert None in optima
+    assert sum(map(bool, optima)) > len(optima) / 3
 
 
 def test_stores_are_grouped_by_what_is_asked():
