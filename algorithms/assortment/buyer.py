@@ -64,6 +64,14 @@ class Buyer:
 
     def offer(self, layouts: Ints, uses: Bools) -> bool:
         """Stocks the stores, and reports the plan if it is the best yet."""
+        if self.profit == -np.inf and self._needed[0].size:
+            # The limits on stock may leave room for little but one facing of what must be carried.
+            called_for = layouts * (uses.T @ (self.chain.rules == CARRY))[:, None]
+            is_first = (called_for > 0) & (called_for.cumsum(axis=1) == called_for)
+            self._stock_and_report(is_first.astype(np.int64), uses)
+        return self._stock_and_report(layouts, uses)
+
+    def _stock_and_report(self, layouts: Ints, uses: Bools) -> bool:
         chain, stocking, uses = self.chain, self._stocking, uses.copy()
         totals, self._scarcity = layouts.sum(axis=1), np.zeros_like(self._scarcity)
         while True:
@@ -80,7 +88,9 @@ class Buyer:
                 self._scarcity = is_broken * abs(profit) / shares / np.maximum(stocking.loads, 1)
                 self._scarcity[CHAIN_BUDGET:] = self._scarcity[CHAIN_BUDGET:, :1]
             self._cut_down(totals, uses, is_broken)
-        if profit <= self.profit or not facings[self._needed].all():
+        # The penalties only steer: a planogram's other SKUs can outweigh one.
+        keeps_rules = facings[self._needed].all() and not facings[self._barred].any()
+        if profit <= self.profit or not keeps_rules:
             return False
         self.profit, self.multipliers = profit, stocking.multipliers.copy()
         packs = np.zeros_like(facings)

@@ -112,6 +112,23 @@ def test_claims_hold_when_limits_and_rules_come_together():
     assert sum(map(bool, optima)) > len(optima) / 3
 
 
+@pytest.mark.parametrize("name", METHODS)
+def test_a_ban_holds_beside_a_sku_that_must_be_carried(name):
+    # The reward for the first store's SKU 0 cancels the penalty for its SKU 1.
+    settings, skus = {"planograms": 2, "shelf length": 2}, {"width": 1, "cost": 1, "price": 5}
+    instance = AssortmentInstance(settings, skus, {}, [[3, 1], [3, 3]], [[1, -1], [0, 1]])
+    run = Inline(name, instance)
+    assert (run.referee.fault, run.primal) == ("", optimum(instance))
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_budget_for_nothing_but_what_must_be_carried_has_a_plan(name):
+    settings = {"planograms": 1, "shelves": 2, "shelf length": 2}
+    skus = {"width": 1, "max facings": 3, "cost": [5, 1], "price": [6, 4]}
+    instance = AssortmentInstance(settings, skus, {"budget": 8}, [[9, 9]], [[1, 0]])
+    assert Inline(name, instance).primal == optimum(instance) == 100
+
+
 def test_stores_are_grouped_by_what_is_asked():
     demands = np.array([[9.0, 0], [0, 9], [8, 0], [0, 8], [1, 0], [0, 1]])
     for by, count, sizes in (("size", 2, [2, 4]), ("none", 2, [1] * 6), ("both", 9, [1] * 6)):
