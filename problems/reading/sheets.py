@@ -26,15 +26,21 @@ class Layout(NamedTuple):
 
 
 class Sheet:
-    """The table whose header is `lines[start]`. It ends before `stop`, where another begins."""
+    """The table whose header is `lines[start]`. `following` has the line and the item of a table below."""
 
     def __init__(
-        self, path: Path, lines: list[str], start: int, stop: int | None, layout: Layout
+        self,
+        path: Path,
+        lines: list[str],
+        start: int,
+        layout: Layout,
+        following: tuple[int, str] | None,
     ) -> None:
+        stop = following[0] if following else None
         # Blank lines keep the lines' numbers.
         self.table = without_notes(parse_table(path, "\n" * start + "\n".join(lines[start:stop])))
         self.header, *self.rows = self.table.rows
-        if stop is not None and self._ends_in_a_title():
+        if following and self._ends_in_a_title(following[1]):
             self.rows.pop()
         if not self.rows:
             raise self.table.error(self.header, "no rows follow the header")
@@ -43,11 +49,12 @@ class Sheet:
             if row.cells[0].startswith("# "):
                 raise self.table.error(row, "this row looks commented out. Remove it, or its '#'")
 
-    def _ends_in_a_title(self) -> bool:
-        """A single cell after a blank line."""
+    def _ends_in_a_title(self, item: str) -> bool:
+        """A single cell that follows a blank line or names the next table. Any other is a row cut short."""
         rows = self.rows
-        is_apart = len(rows) > 1 and rows[-1].line > rows[-2].line + 1
-        return is_apart and sum(map(bool, rows[-1].cells)) == 1
+        if len(rows) < 2 or sum(map(bool, rows[-1].cells)) != 1:
+            return False
+        return rows[-1].line > rows[-2].line + 1 or f"{item}s" in "".join(rows[-1].cells).lower()
 
     def _find_columns(self, layout: Layout) -> dict[str, int]:
         columns: dict[str, int] = {}
@@ -120,8 +127,8 @@ def two_sheets(path: Path, lines: list[str], first: Layout, second: Layout) -> t
             f"{path}, line {one + 1}: put the {second.item}s below the {first.item}s, not beside them."
         )
     return (
-        Sheet(path, lines, one, other if other > one else None, first),
-        Sheet(path, lines, other, one if one > other else None, second),
+        Sheet(path, lines, one, first, (other, second.item) if other > one else None),
+        Sheet(path, lines, other, second, (one, first.item) if one > other else None),
     )
 
 
