@@ -1,4 +1,4 @@
-"""Guignard and Spielberg's state enumeration for 0-1 programs, with logical inequalities."""
+"""Guignard and Spielberg's state enumeration for pure and mixed 0-1 programs, with logical inequalities."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -6,21 +6,24 @@ from typing import Literal
 
 import numpy as np
 
-from ...problems import Instance
+from ...problems import Instance, MipModel
 from ...problems.parameters import Parameters, parameter
 from ..common.compiled.arrays import Floats, Ints, floats
 from ..interface import Algorithm, Run
+from .benders import StateProblems, zero_one_part
 from .linear import INTEGRALITY, Lp, Solved
 from .neighbours import move_to, new_point, search_around, violation_changes
 from .open_nodes import OpenNodes
 from .preferred import Preferred, improved_penalties, shortest_clauses
-from .program import Program, needs_pure_binary
+from .program import Program, needs_binary_integers, needs_pure_binary
 from .roundings import knapsack_roundings
 from .rows import new_rows, row_entries, set_dense_row, tighten
 
 _PROBES = 4
 # The rows that speak of the cutoff: the objective, the root LP's, and one for each knapsack rounding.
 _OBJECTIVE, _SAVED, _ROUNDINGS = 0, 1, (2, 3, 4)
+_FIRST_BENDERS = 2
+"""A mixed program has Benders rows in the roundings' place."""
 
 
 @dataclass(frozen=True)
@@ -40,38 +43,59 @@ class Params(Parameters):
     )
     local_search: bool = parameter(True, "look at the state's neighbours, and repair it")
     node_limit: int | None = parameter(None, "the most nodes", minimum=0)
+    benders_rows: int = parameter(
+        30, "of a mixed program, the latest so many are kept", minimum=0, maximum=1000
+    )
 
 
 def solve(instance: Instance, params: Params, run: Run) -> None:
-    _Enumeration(Program(instance, run, all_whole=True), params).run()
+    if needs_pure_binary(instance):
+        _MixedEnumeration(Program(instance, run), params).run()
+        return
+    program = Program(instance, run, all_whole=True)
+    is_knapsack = np.isfinite([program.model.row_lower, program.model.row_upper]).sum() == 1
+    _Enumeration(program, params, program.model, len(_ROUNDINGS) * is_knapsack).run()
 
 
 class _Enumeration:
-    def __init__(self, program: Program, params: Params) -> None:
-        model = program.model
-        self._program = program
+    def __init__(self, program: Program, params: Params, model: MipModel, spare_rows: int) -> None:
+        """`model` is that of the 0-1 columns. All bounds and points here are its own."""
+        self._program, self._model = program, model
         self._params = params
         self._lp = Lp(program)
         self._open = OpenNodes(program)
-        self._is_knapsack = np.isfinite([model.row_lower, model.row_upper]).sum() == 1
-        self._rows = new_rows(model, 2 + len(_ROUNDINGS) * self._is_knapsack)
+        self._rows = new_rows(model, 2 + spare_rows)
         self._point, self._state = new_point(model), (model.costs < 0).astype(np.float64)
         self._constants = np.full(self._rows.num_dense, np.inf)
-        """Each of those rows' sides, less the cutoff."""
+        """Each of those rows' sides, less the cutoff if it bounds the cost."""
+        self._bounds_the_cost = np.ones(self._rows.num_dense, dtype=np.bool_)
         self._root: Solved | None = None
         self._set_row(_OBJECTIVE, model.costs, 0.0)
 
     def run(self) -> None:
+        is_whole = self._program.model.integer
         for node, lower, upper in self._open.visit(self._params.node_limit, self._lp):
-            self._explore(node.bound, lower, upper)
+            self._explore(node.bound, lower[is_whole], upper[is_whole])
 
-    def _set_row(self, row: int, coefficients: Floats, constant: float) -> None:
-        """Every solution costs at least `coefficients @ y - constant`."""
-        self._constants[row] = constant
+    def _push(self, bound: float, lower: Floats, upper: Floats) -> None:
+        self._open.push(bound, lower, upper)
+
+    def _solve_lp(self, lower: Floats, upper: Floats) -> Solved:
+        return self._lp.solve(lower, upper)
+
+    def _close_leaf(self, bound: float, point: Floats) -> None:
+        self._program.offer(point)
+
+    def _set_row(
+        self, row: int, coefficients: Floats, constant: float, bounds_the_cost: bool = True
+    ) -> None:
+        """Every solution has `coefficients @ y - constant` at most its cost, or else at most 0."""
+        self._constants[row], self._bounds_the_cost[row] = constant, bounds_the_cost
         set_dense_row(self._rows, row, coefficients, np.inf)
 
     def _tighten(self, lower: Floats, upper: Floats) -> bool:
-        self._rows.sides[: self._constants.size] = self._constants + self._program.cutoff
+        cutoffs = np.where(self._bounds_the_cost, self._program.cutoff, 0.0)
+        self._rows.sides[: self._constants.size] = self._constants + cutoffs
         return tighten(self._rows, lower, upper, -1) >= 0
 
     def _explore(self, bound: float, lower: Floats, upper: Floats) -> None:
@@ -98,12 +122,12 @@ class _Enumeration:
         if not is_consistent:
             return
         if (lower == upper).all():
-            program.offer(lower)
+            self._close_leaf(bound, lower)
             return
         column, value = branch or self._choose(clauses, solved, lower, upper)
         for each in (1 - value, value):
             lower[column] = upper[column] = each
-            self._open.push(bound, lower, upper)
+            self._push(bound, lower, upper)
 
     def _relax(self, lower: Floats, upper: Floats) -> Solved:
         """The LP, which moves the state. Without one, the root's reduced costs still give a bound."""
@@ -111,7 +135,7 @@ class _Enumeration:
         if root is not None and self._params.lp == "root":
             rise = self._rise(root.reduced_costs, lower, upper)
             return Solved(root.bound + rise * (1 - 1e-12), None, root.reduced_costs)
-        solved = self._lp.solve(lower, upper)
+        solved = self._solve_lp(lower, upper)
         if solved.values is not None:
             self._state = (solved.values > 0.5).astype(np.float64)
         if root is None:
@@ -127,14 +151,14 @@ class _Enumeration:
 
     def _rise(self, reduced_costs: Floats, lower: Floats, upper: Floats) -> float:
         """What these fixings add to a Lagrangian bound."""
-        model = self._program.model
+        model = self._model
         return float(
             np.where(reduced_costs > 0, lower - model.lower, upper - model.upper) @ reduced_costs
         )
 
     def _search_locally(self, lower: Floats, upper: Floats) -> None:
         program, point, free = self._program, self._point, (lower < upper).nonzero()[0]
-        if self._is_knapsack:
+        if self._rows.num_dense > _ROUNDINGS[0]:
             self._round_knapsack(lower, upper, free)
         move_to(point, program.model, np.clip(self._state, lower, upper))
         while search_around(point, free if self._params.local_search else free[:0], program.cutoff):
@@ -177,7 +201,7 @@ class _Enumeration:
                 opposite = solved.bound + penalties[column] * (1 - 1e-12)
                 if opposite <= program.cutoff:
                     lower[column] = upper[column] = 1 - better
-                    self._open.push(max(bound, opposite), lower, upper)
+                    self._push(max(bound, opposite), lower, upper)
                 lower[column] = upper[column] = better
         return bound
 
@@ -225,11 +249,70 @@ class _Enumeration:
         return int(column), 1 - int(self._state[column])
 
 
+class _MixedEnumeration(_Enumeration):
+    """The same search on the 0-1 columns alone. The others reach it through LPs and their Benders rows."""
+
+    def __init__(self, program: Program, params: Params) -> None:
+        model, self._objective = zero_one_part(program.model)
+        super().__init__(program, params, model, params.benders_rows)
+        self._set_row(_OBJECTIVE, *self._objective)
+        self._states = StateProblems(program.model, program.run)
+        self._last_tried: Floats | None = None
+        self._rows_made = 0
+
+    def _of_all_columns(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        model = self._program.model
+        all_lower, all_upper = model.lower.copy(), model.upper.copy()
+        all_lower[model.integer], all_upper[model.integer] = lower, upper
+        return all_lower, all_upper
+
+    def _push(self, bound: float, lower: Floats, upper: Floats) -> None:
+        super()._push(bound, *self._of_all_columns(lower, upper))
+
+    def _solve_lp(self, lower: Floats, upper: Floats) -> Solved:
+        solved = super()._solve_lp(*self._of_all_columns(lower, upper))
+        is_whole = self._program.model.integer
+        values = None if solved.values is None else solved.values[is_whole]
+        return solved._replace(values=values, reduced_costs=solved.reduced_costs[is_whole])
+
+    def _close_leaf(self, bound: float, point: Floats) -> None:
+        self._try_state(point)
+        if self._is_open(point):
+            solved = self._lp.solve(*self._of_all_columns(point, point))
+            self._lp.settle_leaf(solved, max(bound, solved.bound))
+
+    def _search_locally(self, lower: Floats, upper: Floats) -> None:
+        """The state is first repaired in the rows that its 0-1 columns can break by themselves."""
+        point, state = self._point, np.clip(self._state, lower, upper)
+        move_to(point, self._model, state)
+        if self._params.local_search:
+            cutoff = self._program.cutoff + self._objective.constant
+            search_around(point, (lower < upper).nonzero()[0], cutoff)
+        self._try_state(point.values.copy())
+        move_to(point, self._model, state)
+
+    def _is_open(self, state: Floats) -> bool:
+        """Whether the rows so far leave it a chance of a better solution."""
+        return self._tighten(state.copy(), state.copy())
+
+    def _try_state(self, state: Floats) -> None:
+        is_repeated = self._last_tried is not None and (state == self._last_tried).all()
+        if is_repeated or not self._is_open(state):
+            return
+        self._last_tried, (values, row) = state, self._states.solve(state)
+        if values is not None:
+            self._program.offer(values)
+        if row is not None and self._params.benders_rows:
+            self._set_row(_FIRST_BENDERS + self._rows_made % self._params.benders_rows, *row)
+            self._rows_made += 1
+        self._program.run.report_counters(states=self._states.count, benders_rows=self._rows_made)
+
+
 ALGORITHM = Algorithm(
     solve=solve,
     params=Params,
     exact=True,
     uses_a_model=True,
-    objection=needs_pure_binary,
-    summary="depth-first enumeration of 0-1 programs around a state, with logical inequalities and penalties",
+    objection=needs_binary_integers,
+    summary="depth-first enumeration of 0-1 columns around a state, with logical inequalities and Benders rows",
 )

@@ -21,6 +21,8 @@ from boundbench.problems.odmp import brute_force as odmp
 from boundbench.problems.pmedian import PmedianInstance
 from boundbench.problems.scp import ScpInstance
 from boundbench.problems.scp import brute_force as scp
+from boundbench.problems.separable import SeparableInstance
+from boundbench.problems.separable import brute_force as separable
 from boundbench.problems.telemetry import TelemetryInstance
 from boundbench.problems.telemetry import brute_force as telemetry
 from boundbench.problems.ufl import UflInstance
@@ -99,6 +101,16 @@ def _scp(rng, seed):
     return instance, [*map(np.flatnonzero, covers)], values
 
 
+def _separable(rng, seed):
+    """Monotone, with whole costs, so that both methods take it."""
+    base = separable.small(3 * seed)
+    costs = _costs(rng, base.costs.shape).round()
+    costs = costs[np.lexsort((-costs, base.owners))]
+    instance = SeparableInstance(base.owners, base.values, costs, base.uses, base.limits)
+    options, values = separable.all_solutions(instance)
+    return instance, instance.values[options], values
+
+
 def _telemetry(rng, seed):
     base = telemetry.small(seed)
     rates = base.rates * 10**6 + rng.integers(-1, 1, base.rates.size) / 10 ** (seed % 2 * 6)
@@ -128,6 +140,7 @@ CASES = {
     "ufl": _ufl,
     "pmedian": _pmedian,
     "scp": _scp,
+    "separable": _separable,
     "telemetry": _telemetry,
     "odmp": _odmp,
     "maintenance": _maintenance,
@@ -140,6 +153,7 @@ WEAK = [
     ("ufl/posta", {"primal_effort": 0, "root_iterations": 1, "dual_ascent": False}),
     ("ufl/benders", {"cuts": "sum"}),
     ("cflp/lagrangian", {"root_iterations": 1, "node_iterations": 1}),
+    ("separable/domain_cut", {"tabu_iterations": 0, "elimination": False}),
     ("pmedian/bundle", {"root_iterations": 1, "node_iterations": 1}),
 ]
 EXACT = [(name, {}) for name in algorithm_names() if "/" in name and get_algorithm(name).exact]

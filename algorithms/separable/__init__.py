@@ -1,0 +1,3 @@
+"""Algorithms for nonlinear separable integer programs."""
+
+NAMES = ("domain_cut", "level_cut", "tabu")

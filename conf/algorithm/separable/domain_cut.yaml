@@ -1,0 +1,1 @@
+name: separable/domain_cut

@@ -1,0 +1,1 @@
+name: separable/level_cut
