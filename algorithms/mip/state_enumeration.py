@@ -314,5 +314,5 @@ ALGORITHM = Algorithm(
     exact=True,
     uses_a_model=True,
     objection=needs_binary_integers,
-    summary="depth-first enumeration of 0-1 columns around a state, with logical inequalities and Benders rows",
+    summary="depth-first enumeration around a 0-1 state, with logical inequalities and Benders rows",
 )

@@ -7,9 +7,7 @@ import numpy as np
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.separable import SeparableInstance
-from ..common.compiled.slices import limit
 from ..interface import Algorithm, Run
-from .moves import new_walk
 from .search import Search
 
 
@@ -20,13 +18,17 @@ class Params(Parameters):
         "cuts", "of a box: by the two domain cuts, or only in two"
     )
     elimination: bool = parameter(True, "drop the values whose reduced cost exceeds the gap")
-    tabu_iterations: int = parameter(2000, "in search of a first solution", minimum=0)
+    tabu_iterations: int = parameter(
+        2000,
+        "of a tabu search at the start, and then one for each box; 0 for none at all",
+        minimum=0,
+    )
 
 
 def solve(instance: SeparableInstance, params: Params, run: Run) -> None:
     search = Search(instance, run, params.node_limit, params.elimination)
     if search.begin():
-        search.follow(new_walk(search.root, run.seed, limit(params.tabu_iterations)))
+        search.start_walk(params.tabu_iterations)
         search.explore(cuts_domains=params.division == "cuts")
 
 

@@ -11,10 +11,8 @@ from typing import Literal
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.separable import SeparableInstance
-from ..common.compiled.slices import limit
 from ..interface import Algorithm, Run
 from .levels import Levels
-from .moves import new_walk
 from .search import Search
 
 
@@ -31,14 +29,18 @@ class Params(Parameters):
         "rest", "what the tree searches when a round stalls: all levels, or only the lowest"
     )
     elimination: bool = parameter(True, "drop the values whose reduced cost exceeds the gap")
-    tabu_iterations: int = parameter(2000, "in search of a first solution", minimum=0)
+    tabu_iterations: int = parameter(
+        2000,
+        "of a tabu search at the start, and then one for each box; 0 for none at all",
+        minimum=0,
+    )
 
 
 def solve(instance: SeparableInstance, params: Params, run: Run) -> None:
     search = Search(instance, run, params.node_limit, params.elimination)
     if not search.begin():
         return
-    search.follow(new_walk(search.root, run.seed, limit(params.tabu_iterations)))
+    search.start_walk(params.tabu_iterations)
     multipliers, rounds = search.root.multipliers, 0
     while search.may_go_on():
         lowest, options = search.bound, search.options_within(search.cutoff)

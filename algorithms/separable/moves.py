@@ -12,7 +12,7 @@ from ..common.tabu import ban, is_tabu
 from .dual import Dual
 
 TENURE = 5
-GROWTH = 0.05
+GROWTH = 0.2
 _WEIGHT_RANGE = 1e6
 
 
@@ -36,13 +36,11 @@ class Walk(Struct):
     tenure: int
     rng: Rng
     iterations: int = 0
-    most_iterations: int
+    most_iterations: int = 0
     work: int = 0
 
 
-def new_walk(
-    dual: Dual, seed: int, iterations: int, tenure: int = TENURE, growth: float = GROWTH
-) -> Walk:
+def new_walk(dual: Dual, seed: int, tenure: int, growth: float) -> Walk:
     """From the rounded mix of a solved dual, with its multipliers for weights."""
     usual = float(dual.multipliers.mean()) or 1.0
     return Walk(
@@ -62,7 +60,6 @@ def new_walk(
         tabu_until=ints(dual.costs.size),
         tenure=tenure,
         rng=new_rng(seed),
-        most_iterations=iterations,
     )
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...problems.separable.instance import SeparableInstance, eased
-from ..common.compiled.arrays import Bools, Floats, Ints, ints
+from ..common.compiled.arrays import Bools, Floats, Ints, floats, ints
 
 
 @dataclass(frozen=True)
@@ -69,11 +69,13 @@ def all_options(instance: SeparableInstance, costs: Floats) -> Options:
     steps = np.abs(np.diff(uses, axis=0))[np.diff(instance.owners) == 0]
     typical = [np.median(row[row > 0]) if row.any() else 1.0 for row in steps.T]
     scales = np.ldexp(1.0, -np.clip(np.frexp(typical)[1], -100, 100))
+    # Loops over 32 rows are faster than loops over 30, so a few idle rows may fill the last vectors.
+    idle = -limits.size % 16 if 4 * (-limits.size % 16) <= limits.size else 0
     return Options(
         owners=instance.owners.copy(),
         costs=costs,
-        uses=np.ascontiguousarray((uses * scales).T),
-        limits=limits * scales,
+        uses=np.ascontiguousarray(np.vstack([(uses * scales).T, floats(idle, costs.size)])),
+        limits=np.append(limits * scales, np.ones(idle)),
         originals=np.arange(costs.size),
         settled=ints(0),
         settled_cost=0.0,

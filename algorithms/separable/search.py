@@ -13,7 +13,7 @@ from ..common.progress import Progress
 from ..common.units import common_unit
 from ..interface import Run
 from .dual import Dual, allow_pivots, load_basis, maximise, new_dual, price, round_off, slack_basis
-from .moves import Walk, walk_on
+from .moves import GROWTH, TENURE, Walk, new_walk, walk_on
 from .options import Options, all_options
 from .tree import advance, new_tree, open_bound
 
@@ -31,6 +31,7 @@ class Search(Progress):
         self._costs = np.rint(instance.costs / self.unit) if self.whole else instance.costs.copy()
         self._options = all_options(instance, self._costs)
         self.nodes, self._most_nodes = 0, limit(node_limit)
+        self._walk: Walk | None = None
 
     def offer(self, options: Options, choice: Ints) -> None:
         """Report it if it is feasible, and better than the best."""
@@ -62,7 +63,7 @@ class Search(Progress):
             return False
         self._options = self._options.only(is_possible)
         self.root = new_dual(self._options)
-        basis, is_done = slack_basis(self._instance.num_rows), False
+        basis, is_done = slack_basis(self._options.limits.size), False
         while not (is_done or self.is_over()):
             is_done = _climb(self.root, basis, self.cutoff)
             self.prove(self.root.bound)
@@ -70,9 +71,19 @@ class Search(Progress):
             self.offer(self._options, choice)
         return not self.is_over()
 
-    def follow(self, walk: Walk) -> None:
-        """Run a tabu search that starts from `root`."""
-        event = PAUSED
+    def start_walk(
+        self, iterations: int | None, tenure: int = TENURE, growth: float = GROWTH
+    ) -> None:
+        """A tabu search from `root`. Unless it has no iterations, it later gets one more for each box."""
+        if iterations != 0:
+            self._walk = new_walk(self.root, self.run.seed, tenure, growth)
+            self._walk_on(limit(iterations))
+
+    def _walk_on(self, iterations: int) -> None:
+        walk, event = self._walk, PAUSED
+        if walk is None:
+            return
+        walk.most_iterations = limit(walk.most_iterations + iterations)
         while event != FINISHED and not self.is_over():
             walk.cutoff = self.cutoff
             event = walk_on(walk)
@@ -86,7 +97,7 @@ class Search(Progress):
 
     def _promising(self, level: float) -> Bools:
         reach = level if self._eliminates else np.inf
-        return (self.root.bound + self.root.reduced <= reach) | (self.root.reduced == 0)
+        return np.logical_or(self.root.bound + self.root.reduced <= reach, self.root.reduced == 0)
 
     def _count_alternatives(self, level: float) -> int:
         return int(self._promising(level).sum()) - self.root.keys.size
@@ -108,12 +119,14 @@ class Search(Progress):
             self.count_nodes(tree.nodes - before)
             if event == IMPROVED:
                 self.offer(options, tree.candidate)
-                cutoff = min(level, self.cutoff)
             self.prove(min(open_bound(tree), level + 1))
             if event == FINISHED:
                 return True
-            if event == IMPROVED and 2 * self._count_alternatives(cutoff) < alternatives:
-                break
+            self._walk_on(tree.nodes - before)
+            if self.cutoff < cutoff:
+                cutoff = self.cutoff
+                if 2 * self._count_alternatives(cutoff) < alternatives:
+                    break
         return False
 
 

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.separable import SeparableInstance
-from ..common.compiled.slices import limit
 from ..interface import Algorithm, Run
-from .moves import GROWTH, TENURE, new_walk
+from .moves import GROWTH, TENURE
 from .search import Search
 
 
@@ -24,8 +23,7 @@ class Params(Parameters):
 def solve(instance: SeparableInstance, params: Params, run: Run) -> None:
     search = Search(instance, run)
     if search.begin():
-        iterations = limit(params.iterations)
-        search.follow(new_walk(search.root, run.seed, iterations, params.tenure, params.growth))
+        search.start_walk(params.iterations, params.tenure, params.growth)
 
 
 ALGORITHM = Algorithm(

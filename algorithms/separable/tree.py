@@ -47,6 +47,7 @@ _STACK_BYTES = 10**9
 
 class Tree(Struct):
     dual: Dual
+    positions: Floats  # (options,) along the line that joins their uses
     cuts_domains: bool
     eliminates: bool
     cutoff: float = 0.0  # finite
@@ -55,15 +56,9 @@ class Tree(Struct):
     pool: NodePool
     boxes: Bools  # (slots, options)
     bases: Ints  # (slots, 2 rows)
-    branches: Ints  # (slots,) twice the variable, plus 1 for its upper half; -1 if not a half
-    moves: Floats  # (slots,) the share that the half takes from the variable's mix
     abandoned: float = np.inf  # the least bound of the boxes for which there was no room
     stage: int = _EMPTY
-    bound: float = -np.inf  # these three are of the box in hand
-    branch: int = -1
-    move: float = 0.0
-    gains: Floats  # by branch, and last for all: the sum of the bound's rises for a unit moved
-    trials: Floats  # and their number
+    bound: float = -np.inf  # of the box in hand
     candidate: Ints
     box: Bools  # scratch, as are the next two
     penalties: Floats
@@ -78,7 +73,7 @@ def new_tree(
     memory_limit: int | None,
 ) -> Tree:
     (rows, count), variables = options.uses.shape, options.starts.size - 1
-    node_bytes = count + 16 * rows + 16
+    node_bytes = count + 16 * rows
     pool = new_node_pool(
         affordable_nodes(memory_limit, 4 * options.uses.nbytes, node_bytes),
         min(count - variables, _STACK_BYTES // node_bytes),
@@ -86,24 +81,29 @@ def new_tree(
     slots = pool.bounds.size
     tree = Tree(
         dual=new_dual(options),
+        positions=_positions(options),
         cuts_domains=cuts_domains,
         eliminates=eliminates,
         most_nodes=most_nodes,
         pool=pool,
         boxes=np.empty((slots, count), dtype=np.bool_),
         bases=np.empty((slots, 2 * rows), dtype=np.int64),
-        branches=np.empty(slots, dtype=np.int64),
-        moves=np.empty(slots),
-        gains=np.append(floats(2 * variables), 1e-9),
-        trials=np.append(floats(2 * variables), 1.0),
         candidate=ints(variables),
         box=np.zeros(count, dtype=np.bool_),
         penalties=floats(variables),
         order=ints(variables),
     )
     slot = push_node(pool, -np.inf)
-    tree.boxes[slot], tree.bases[slot], tree.branches[slot] = True, slack_basis(rows), -1
+    tree.boxes[slot], tree.bases[slot] = True, slack_basis(rows)
     return tree
+
+
+def _positions(options: Options) -> Floats:
+    """Each row counts by its mean step. Options with the same uses stay a little apart."""
+    steps = np.abs(np.diff(options.uses)) * (np.diff(options.owners) == 0)
+    means = steps.sum(axis=1, keepdims=True) / options.costs.size
+    lengths = np.linalg.norm(steps / np.where(means > 0, means, 1.0), axis=0)
+    return np.append(0.0, np.cumsum(lengths + 1e-3))
 
 
 def open_bound(tree: Tree) -> float:
@@ -139,7 +139,6 @@ def _take_a_box(tree: Tree) -> bool:
     slot = pop_node(tree.pool, tree.cutoff)
     if slot >= 0:
         tree.bound = tree.pool.bounds[slot]
-        tree.branch, tree.move = tree.branches[slot], tree.moves[slot]
         copy_into(tree.dual.live, tree.boxes[slot])
         load_basis(tree.dual, tree.bases[slot])
     return slot >= 0
@@ -150,11 +149,6 @@ def _examine(tree: Tree) -> bool:
     """Bound the box and shrink it. True if a rounding of the dual's mix may be a better solution."""
     dual = tree.dual
     price(dual)
-    if tree.branch >= 0:
-        gain = max(0.0, min(dual.bound, tree.cutoff) - tree.bound) / tree.move
-        for branch in (tree.branch, tree.gains.size - 1):
-            tree.gains[branch] += gain
-            tree.trials[branch] += 1
     tree.bound = max(tree.bound, dual.bound)
     if tree.bound > tree.cutoff:
         return False
@@ -207,15 +201,10 @@ def _divide(tree: Tree) -> None:
         _cut_domain(tree, middle, 0, dual.lowest)
         _cut_domain(tree, middle, 1, dual.highest)
         return
-    below = _share_up_to(dual, middle)
-    side = int(
-        _estimate(tree, 2 * variable + 1) * below < _estimate(tree, 2 * variable) * (1 - below)
-    )
-    tree.branch, tree.move = 2 * variable + side, below if side else 1 - below
+    down, up = _moves(tree, middle)
+    side = int(up < down)
     if pool.stack_size < pool.stack.size:
-        slot = _store(tree, dual.live, tree.bound)
-        tree.branches[slot], tree.moves[slot] = tree.branch ^ 1, 1 - tree.move
-        _keep_side(dual, tree.boxes[slot], middle, 1 - side)
+        _keep_side(dual, tree.boxes[_store(tree, dual.live, tree.bound)], middle, 1 - side)
     else:
         tree.abandoned = min(tree.abandoned, tree.bound)
     _keep_side(dual, dual.live, middle, side)
@@ -224,18 +213,14 @@ def _divide(tree: Tree) -> None:
 
 @routine
 def _choose_middle(tree: Tree) -> int:
-    """The last option of a lower half, by the product of pseudocosts; -1 if the box is one point."""
+    """The last option of a lower half, such that both halves move the mix far; -1 for a single point."""
     dual, best, highest_score = tree.dual, -1, -1.0
     for variable in range(dual.keys.size):
         for middle in range(dual.lowest[variable], dual.highest[variable]):
-            below = _share_up_to(dual, middle)
-            score = below * (1 - below)
-            score *= _estimate(tree, 2 * variable) * _estimate(tree, 2 * variable + 1)
-            # Among the middles that part the mix alike, the one nearest to its centre.
-            off_centre = abs(2 * middle + 1 - dual.lowest[variable] - dual.highest[variable])
-            score /= 1 + 1e-6 * off_centre
-            if score > highest_score:
-                best, highest_score = middle, score
+            if dual.live[middle]:
+                down, up = _moves(tree, middle)
+                if down * up > highest_score:
+                    best, highest_score = middle, down * up
     # Nothing is mixed, yet rounding errors keep the box open.
     last = -1
     for option in range(dual.live.size if best < 0 else 0):
@@ -247,20 +232,20 @@ def _choose_middle(tree: Tree) -> int:
 
 
 @routine
-def _share_up_to(dual: Dual, middle: int) -> float:
-    share = 0.0
-    for option in range(dual.starts[dual.owners[middle]], middle + 1):
-        share += dual.shares[option]
-    return min(share, 1 - 1e-4) if share > 1e-4 else 1e-4
+def _moves(tree: Tree, middle: int) -> tuple[float, float]:
+    """How far the shares of its variable must go to be all in the lower half, and in the upper.
 
-
-@inline
-def _estimate(tree: Tree, branch: int) -> float:
-    """The mean of all branches counts as one trial."""
-    last = tree.gains.size - 1
-    return float(
-        (tree.gains[branch] + tree.gains[last] / tree.trials[last]) / (tree.trials[branch] + 1)
-    )
+    On the chapter's polynomials, this gives trees several times smaller than pseudocosts on the shares do.
+    """
+    dual, positions, following = tree.dual, tree.positions, middle + 1
+    while not dual.live[following]:
+        following += 1
+    variable, down, up = dual.owners[middle], 0.0, 0.0
+    for option in range(dual.lowest[variable], middle + 1):
+        up += dual.shares[option] * (positions[following] - positions[option])
+    for option in range(following, dual.highest[variable] + 1):
+        down += dual.shares[option] * (positions[option] - positions[middle])
+    return down, up
 
 
 @routine
@@ -276,7 +261,6 @@ def _store(tree: Tree, box: Bools, bound: float) -> int:
     slot = push_node(tree.pool, bound)
     copy_into(tree.boxes[slot], box)
     save_basis(tree.dual, tree.bases[slot])
-    tree.branches[slot] = -1
     tree.dual.work += box.size // 4
     return slot
 

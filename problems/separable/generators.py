@@ -41,7 +41,8 @@ def generate(recipe: Recipe, rng: np.random.RandomState) -> SeparableInstance:
     variables, rows = recipe.variables, recipe.rows
 
     def draw(low: int, high: int, *shape: int, whole: bool = recipe.whole) -> Floats:
-        return 1.0 * rng.randint(low, high + 1, shape) if whole else rng.uniform(low, high, shape)
+        drawn = rng.randint(low, high + 1, shape) if whole else rng.uniform(low, high, shape)
+        return drawn.astype(np.float64)
 
     if recipe.type == "pip":
         costs = _cubics(draw(-10, 10, 3, variables, 1, 1, whole=True))

@@ -48,7 +48,8 @@ def _states(model):
 def _least_costs(model):
     """For each state, by an LP of its own. Infinite if it has no solution."""
     costs, columns = [], np.zeros(model.costs.size)
-    for columns[model.integer] in _states(model):
+    for state in _states(model):
+        columns[model.integer] = state
         best = best_completion(model, columns)
         costs.append(np.inf if best is None else model.costs @ best)
     return np.array(costs)

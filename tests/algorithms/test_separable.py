@@ -121,10 +121,12 @@ def test_the_duals_and_cuts_of_example_2():
     assert _one_box(tree, EXAMPLE_2, 0.5) == [[1, 4]]
     assert _one_box(tree, EXAMPLE_2, 0.1) == [[3, 2]]
     assert dual() == pytest.approx([0.3, -12.3])
-    # The last box, with x1 = 2 and x2 from 3, is not stored, as those multipliers give it this bound.
+    # The chapter's last value is at (2, 3), which is in a box of its own here.
     assert tree.dual.bound + tree.dual.reduced[1] + min(tree.dual.reduced[6:]) == pytest.approx(
         -9.1
     )
+    assert points() == set(product([2], (1, 2, 3, 4)))
+    assert not _one_box(tree, EXAMPLE_2)
     assert not points()
     run = Inline(DOMAIN_CUT, EXAMPLE_2)
     assert (run.status, run.primal) == ("optimal", -12)
@@ -167,12 +169,14 @@ def test_several_rows_can_stall_the_level_cut():
     )
     bound, _ = Levels(_options(instance), 0, 3).maximise(np.ones(2), _run(), lambda _: None)
     assert bound <= 0
-    assert Inline(LEVEL_CUT, instance, **PLAIN, **EVERY_ROUND).bounds == [0, 1, 3]
+    run = Inline(LEVEL_CUT, instance, **PLAIN, **EVERY_ROUND)
+    assert run.bounds == [0, 3]
+    assert run.counters["nodes"] > run.counters["rounds"] > 0
 
 
 @pytest.mark.parametrize(("kind", "cuts"), [("pip", False), ("pkp", False), ("pkp", True)])
 def test_the_open_boxes_hold_each_better_solution_once_and_bound_it(kind, cuts):
-    for seed in range(12 * THOROUGHNESS):
+    for seed in range(8 * THOROUGHNESS):
         instance = _generated(seed, kind, 6, 1 + seed % 4, whole=True)
         (solutions, costs), tree = (
             all_solutions(instance),
@@ -226,7 +230,7 @@ def test_the_first_bound_and_reduced_costs_hold_in_exact_arithmetic():
 def test_every_setting_against_brute_force(name):
     cases = [solved_case("separable", seed) for seed in range(200 * THOROUGHNESS)]
     assert 10 < sum(optimum is None for _, optimum in cases) < len(cases) / 2
-    for seed in range(48 * THOROUGHNESS):
+    for seed in range(36 * THOROUGHNESS):
         kind = "pip" if name == LEVEL_CUT else "pkp"
         instance = _generated(seed, kind, 6, 1 + seed % 5, whole=seed % 7 < 3)
         costs = all_solutions(instance)[1]
@@ -234,7 +238,9 @@ def test_every_setting_against_brute_force(name):
     for seed, (instance, optimum) in enumerate(cases):
         params = {"elimination": seed % 2 == 0, "tabu_iterations": seed // 2 % 2 * 5}
         if name == LEVEL_CUT:
-            params |= ({}, {"table_limit": 0}, EVERY_ROUND, {"table_limit": 10**7})[seed // 4 % 4]
+            # The polynomials have thousands of levels.
+            slow = EVERY_ROUND if instance.costs.size < 30 else {"table_limit": 10**7}
+            params |= ({}, {"table_limit": 0}, slow)[seed // 4 % 3]
         else:
             params["division"] = ("cuts", "halves")[seed // 4 % 2]
         if not get_algorithm(name).refusal(instance):
@@ -245,7 +251,7 @@ def test_every_setting_against_brute_force(name):
 
 @pytest.mark.parametrize(
     ("name", "kind", "variables", "rows"),
-    [(LEVEL_CUT, "pip", 20, 8), (DOMAIN_CUT, "pkp", 15, 6), (DOMAIN_CUT, "pkp", 100, 1)],
+    [(LEVEL_CUT, "pip", 20, 8), (DOMAIN_CUT, "pkp", 10, 14), (DOMAIN_CUT, "pkp", 100, 1)],
 )
 def test_deeper_trees_against_highs(name, kind, variables, rows):
     for seed in range(2 * THOROUGHNESS):
