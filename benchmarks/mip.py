@@ -1,6 +1,7 @@
 """The general integer programming algorithms: python -m benchmarks.mip DATA [PART ...]"""
 
 from pathlib import Path
+from statistics import geometric_mean
 
 from .harness import main, measure, show
 
@@ -12,6 +13,29 @@ def proofs(data: Path) -> None:
     show(measure("mip", files, f"{EXACT},highs", 60), "seconds")
     files = [data / f"mip/miplib3/{name}.mps" for name in ("lseu", "stein27", "egout", "flugpl")]
     show(measure("mip", files, "mip/branch_and_bound,highs", 60), "seconds")
+
+
+def miplib3(data: Path) -> None:
+    """The target is two thirds of the instances that HiGHS proves."""
+    runs = measure("mip", [data / "mip/miplib3"], "mip/cut_and_branch,highs", 60)
+    show(runs, "seconds")
+    proved = runs.pivot_table("solved", "instance", "variant") > 0
+    print(f"Proved, of {len(proved)}: {proved.sum().to_dict()}")
+    print(f"Of those that highs proves, mip/cut_and_branch proves {proved.all(axis=1).sum()}.")
+
+
+def choices(data: Path) -> None:
+    """14 settings on 11 small files for 3 s: under eight minutes of one core."""
+    names = "egout flugpl gen gt2 khb05250 lseu misc03 mod008 p0201 p0282 rgn"
+    files = [data / f"mip/miplib3/{name}.mps" for name in names.split()]
+    runs = measure("mip", files, "mip/branch_and_bound", 3, "experiment=mip_choices")
+    show(runs, "seconds")
+    table = runs.groupby("variant").agg(
+        proved=("solved", "sum"),
+        seconds=("seconds", geometric_mean),
+        nodes=("count.nodes", lambda nodes: geometric_mean(nodes.fillna(1))),
+    )
+    print(f"Geometric means, with an unproved run as it stood at its limit:\n{table.round(2)}")
 
 
 def tabu(data: Path) -> None:
@@ -36,4 +60,4 @@ def references(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, proofs, tabu, references)
+    main(__doc__, proofs, miplib3, choices, tabu, references)

@@ -23,6 +23,11 @@ BOUNDBENCH = str(Path(sys.executable).with_name("boundbench"))
 THOROUGHNESS = int(os.environ.get("BOUNDBENCH_THOROUGHNESS", "1"))
 """Multiplies the number of seeded cases in the property tests."""
 
+ALL_SWITCHES = dict.fromkeys(
+    ("presolve", "reduced_cost_fixing", "cover_cuts", "clique_cuts", "gomory_cuts", "diving"), True
+)
+"""Of `mip/branch_and_bound`."""
+
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public instances are not here")
 
 

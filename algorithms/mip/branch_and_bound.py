@@ -10,9 +10,13 @@ from ...problems.parameters import Parameters, parameter
 from ..common.compiled.arrays import Floats, Ints
 from ..interface import Algorithm, Run
 from .branching import Branching, Rule, child_limits
+from .cuts.rounds import Kinds, add_cuts
+from .diving import Diver
 from .linear import Lp, Solved, fractional_columns
 from .open_nodes import Node, OpenNodes
+from .presolve import presolved
 from .program import Program, needs_a_model
+from .reduced_costs import RootCosts, tighten_by_reduced_costs
 from .rows import new_rows, tighten
 
 _DIVING_SHARE = 0.5
@@ -28,10 +32,26 @@ class Params(Parameters):
     )
     tightening: bool = parameter(True, "tighten bounds by the rows and by reduced costs")
     node_limit: int | None = parameter(None, "the most nodes", minimum=0)
+    presolve: bool = parameter(
+        False, "first tighten bounds, probe, drop redundant rows and reduce coefficients"
+    )
+    reduced_cost_fixing: bool = parameter(
+        False, "tighten bounds by each node's reduced costs, and by the root's at each new solution"
+    )
+    cover_cuts: bool = parameter(False, "add lifted knapsack covers at the root")
+    clique_cuts: bool = parameter(False, "add cliques of conflicting 0-1 columns at the root")
+    gomory_cuts: bool = parameter(False, "add Gomory's mixed-integer cuts at the root")
+    diving: bool = parameter(False, "look for solutions by rounding a column and solving again")
 
 
 def solve(instance: Instance, params: Params, run: Run) -> None:
-    _Search(Program(instance, run), params).run()
+    program = Program(instance, run)
+    if params.presolve:
+        if (model := presolved(program)) is None:
+            program.prove(np.inf)
+            return
+        program.model = model
+    _Search(program, params).run()
 
 
 class _Search:
@@ -39,6 +59,8 @@ class _Search:
         self._program, self._params, self._lp = program, params, Lp(program)
         self._rows, self._open = new_rows(program.model), OpenNodes(program)
         self._branching = Branching(program, self._lp, params.branching)
+        self._diver = Diver(program, self._lp, self._rows) if params.diving else None
+        self._root_costs: RootCosts | None = None
 
     def run(self) -> None:
         program = self._program
@@ -50,9 +72,11 @@ class _Search:
 
     def _explore(self, node: Node, lower: Floats, upper: Floats) -> None:
         program, integer = self._program, self._program.model.integer
+        if self._root_costs and not self._root_costs.tighten(lower, upper):
+            return
         if self._params.tightening and tighten(self._rows, lower, upper, -1) < 0:
             return
-        solved = self._lp.solve(lower, upper)
+        solved = self._lp.solve(lower, upper) if self._lp.count else self._solve_root(lower, upper)
         if node.origin:
             self._branching.learn(*node.origin[:3], solved.bound - node.origin[3])
         bound, values = max(node.bound, solved.bound), solved.values
@@ -67,6 +91,8 @@ class _Search:
             return
         if fractional.size and solved.bound > -np.inf:
             self._branch(node, solved, fractional, lower, upper)
+            if self._diver and values is not None:
+                self._diver.visit(values, lower, upper)
             return
         # The LP has failed, or its rounding errors leave a doubt. Splitting any range is safe.
         free = (integer & (lower < upper)).nonzero()[0]
@@ -80,13 +106,24 @@ class _Search:
         for side in (1, 0):
             self._open.push(bound, *child_limits(lower, upper, column, middle, side))
 
+    def _solve_root(self, lower: Floats, upper: Floats) -> Solved:
+        params, solved = self._params, self._lp.solve(lower, upper)
+        kinds = Kinds(params.cover_cuts, params.clique_cuts, params.gomory_cuts)
+        if any(kinds):
+            solved = add_cuts(self._program, self._lp, kinds, solved, lower, upper)
+        if params.reduced_cost_fixing:
+            self._root_costs = RootCosts(self._program, solved, lower, upper)
+        return solved
+
     def _branch(
         self, node: Node, solved: Solved, fractional: Ints, lower: Floats, upper: Floats
     ) -> None:
         program, values = self._program, solved.values
         assert values is not None
-        if self._params.tightening and program.best is not None:
-            _tighten_by_reduced_costs(program, solved, lower, upper)
+        if (
+            self._params.tightening or self._params.reduced_cost_fixing
+        ) and program.best is not None:
+            tighten_by_reduced_costs(program, solved, lower, upper)
         column, bounds = self._branching.choose(fractional, solved, lower, upper)
         first = int(values[column] % 1 > 0.4)
         for side in (1 - first, first):
@@ -117,23 +154,11 @@ class _Search:
         return parent.depth if order == "breadth" else bound
 
 
-def _tighten_by_reduced_costs(
-    program: Program, solved: Solved, lower: Floats, upper: Floats
-) -> None:
-    """A whole column can leave its better bound by at most the gap over its reduced cost."""
-    columns = (program.model.integer & (np.abs(solved.reduced_costs) > 1e-9)).nonzero()[0]
-    costs = solved.reduced_costs[columns]
-    steps = np.floor((program.cutoff - solved.bound) / np.abs(costs) * (1 + 1e-9))
-    rising, falling = columns[costs > 0], columns[costs < 0]
-    upper[rising] = np.minimum(upper[rising], lower[rising] + steps[costs > 0])
-    lower[falling] = np.maximum(lower[falling], upper[falling] - steps[costs < 0])
-
-
 ALGORITHM = Algorithm(
     solve=solve,
     params=Params,
     exact=True,
     uses_a_model=True,
     objection=needs_a_model,
-    summary="LP-based branch and bound on HiGHS's simplex, with a choice of branching rule and node order",
+    summary="LP-based branch and bound on HiGHS's simplex, with switches for presolve, cuts and diving",
 )

@@ -1,10 +1,14 @@
 """The LP relaxation, warm-started in HiGHS, with bounds that do not rest on its tolerances."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
+from scipy.sparse import csr_array, vstack
 
+from ...problems import MipModel
 from ..common.compiled.arrays import Floats, Ints, floats
 from ..common.compiled.jit import kernel
 from ..common.highs_model import new_highs, set_options, solve_lp
@@ -27,18 +31,61 @@ class Solved(NamedTuple):
 
 class Lp:
     def __init__(self, program: Program) -> None:
-        self._program, self._model, self._run = program, program.model, program.run
+        self._program, self._run = program, program.run
         self._highs = new_highs(program.model, program.run.seed, relaxed=True)
         set_options(self._highs, presolve="off", solver="simplex", dual_feasibility_tolerance=1e-9)
-        matrix = program.model.matrix
+        self._hold(program.model)
+        self._lower, self._upper = program.model.lower.copy(), program.model.upper.copy()
+        self._has_cuts = False
+        self.count = 0
+
+    @property
+    def model(self) -> MipModel:
+        """The program's, with the rows that have been added."""
+        return self._model
+
+    def _hold(self, model: MipModel) -> None:
+        self._model, matrix = model, model.matrix
         self._columns = (
             matrix.indptr.astype(np.int64),
             matrix.indices.astype(np.int64),
             np.array(matrix.data, float),
         )
-        self._sides = np.array(self._model.row_lower, float), np.array(self._model.row_upper, float)
-        self._lower, self._upper = program.model.lower.copy(), program.model.upper.copy()
-        self.count = 0
+        self._sides = np.array(model.row_lower, float), np.array(model.row_upper, float)
+
+    def add_rows(self, matrix: csr_array, sides: Floats) -> None:
+        """The cuts `matrix @ x <= sides`. From now on, an LP is infeasible only if `farkas` proves it."""
+        model, below = self._model, np.full(sides.size, -np.inf)
+        pattern = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
+        status = self._highs.addRows(sides.size, below, sides, matrix.nnz, *pattern, matrix.data)
+        assert status != highspy.HighsStatus.kError
+        self._has_cuts = True
+        self._set_rows(
+            vstack([model.matrix, matrix]),
+            np.append(model.row_lower, below),
+            np.append(model.row_upper, sides),
+        )
+
+    def remove_rows(self, rows: Ints) -> None:
+        """They are in ascending order."""
+        if rows.size:
+            model, kept = self._model, np.delete(np.arange(self._model.row_lower.size), rows)
+            self._highs.deleteRows(rows.size, rows.astype(np.int32))
+            self._set_rows(model.matrix.tocsr()[kept], model.row_lower[kept], model.row_upper[kept])
+
+    def _set_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> None:
+        self._hold(
+            replace(
+                self._model, matrix=matrix.tocsc(), row_lower=lower, row_upper=upper, row_names=None
+            )
+        )
+
+    def tableau_multipliers(self, columns: Ints) -> Iterator[Floats]:
+        """For each of these columns that is basic, the multipliers that sum the rows to its tableau row."""
+        if columns.size and self._model.matrix.nnz:
+            _, basic = self._highs.getBasicVariables()
+            for place in np.flatnonzero(np.isin(basic, columns)):
+                yield np.array(self._highs.getBasisInverseRow(int(place))[1])
 
     def solve(self, lower: Floats, upper: Floats, iterations: int | None = None) -> Solved:
         """With a limit on the iterations, the bound is still valid, but there may be no values."""
@@ -52,14 +99,14 @@ class Lp:
         if self._run.should_stop():
             return nothing
         set_options(highs, simplex_iteration_limit=2**31 - 1 if iterations is None else iterations)
-        optimal, status = solve_lp(highs, self._run), highs.getModelStatus()
+        optimal, status = self._optimise()
         if not optimal and status not in (
             _Status.kInfeasible,
             _Status.kIterationLimit,
             _Status.kTimeLimit,
         ):
             highs.clearSolver()
-            optimal, status = solve_lp(highs, self._run), highs.getModelStatus()
+            optimal, status = self._optimise()
         if status == _Status.kInfeasible:
             return nothing._replace(bound=np.inf)
         solution = highs.getSolution()
@@ -67,6 +114,12 @@ class Lp:
             return nothing
         bound, reduced_costs = self._lagrangian(self._model.costs, np.array(solution.row_dual))
         return Solved(bound, np.array(solution.col_value) if optimal else None, reduced_costs)
+
+    def _optimise(self) -> tuple[bool, Any]:
+        optimal, status = solve_lp(self._highs, self._run), self._highs.getModelStatus()
+        if status == _Status.kInfeasible and self._has_cuts and self.farkas()[0] <= 0:
+            return False, _Status.kUnknown
+        return optimal, status
 
     def settle_leaf(self, solved: Solved, bound: float) -> None:
         """Close the subproblem just solved, in which all whole columns are fixed."""

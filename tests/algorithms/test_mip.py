@@ -17,7 +17,7 @@ from boundbench.problems.mip.knapsacks import knapsack
 from boundbench.problems.reading.model_files import parse_model
 from boundbench.runners.execution.clock import ClockedRun
 from tests.oracles import assert_sound, solved_case
-from tests.support import THOROUGHNESS, Inline
+from tests.support import ALL_SWITCHES, THOROUGHNESS, Inline
 
 EXACT = ("mip/branch_and_bound", "mip/resolution_search", "mip/state_enumeration")
 PROFITS = np.array([15.0, 27, 10, 15, 18, 10, 41, 32, 62, 70])
@@ -179,9 +179,9 @@ def test_deeper_trees_against_highs(name):
 )
 def test_models_at_the_edge_of_the_tolerances(text, optimum):
     instance = MipInstance(parse_model(f"{text}\nend\n", "lp"))
-    for name in EXACT:
+    for name, params in [*((name, {}) for name in EXACT), (EXACT[0], ALL_SWITCHES)]:
         if not get_algorithm(name).refusal(instance):
-            run = Inline(name, instance)
+            run = Inline(name, instance, **params)
             assert (run.status, run.primal) == ("optimal", pytest.approx(optimum)), name
 
 

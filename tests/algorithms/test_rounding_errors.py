@@ -26,7 +26,7 @@ from boundbench.problems.telemetry import brute_force as telemetry
 from boundbench.problems.ufl import UflInstance
 from boundbench.problems.ufl import brute_force as ufl
 from tests.oracles import assert_sound
-from tests.support import THOROUGHNESS, Inline
+from tests.support import ALL_SWITCHES, THOROUGHNESS, Inline
 
 
 def _costs(rng, shape):
@@ -141,6 +141,7 @@ WEAK = [
     ("ufl/benders", {"cuts": "sum"}),
     ("cflp/lagrangian", {"root_iterations": 1, "node_iterations": 1}),
     ("pmedian/bundle", {"root_iterations": 1, "node_iterations": 1}),
+    ("mip/branch_and_bound", ALL_SWITCHES),
 ]
 EXACT = [(name, {}) for name in algorithm_names() if "/" in name and get_algorithm(name).exact]
 
