@@ -12,6 +12,8 @@ _RULES = ("up", "locks", "nearest", "guided")
 _SHARE = 0.05
 _SHARE_WITHOUT_A_SOLUTION = 0.3
 """Of all LPs, the part that dives may take."""
+_FIRST_LPS = 200
+"""At the root, the rules follow one another until they have taken so many."""
 _NEARLY_WHOLE = 0.01
 
 
@@ -26,17 +28,17 @@ class Diver:
         self._dives = self._lps = 0
 
     def visit(self, values: Floats, lower: Floats, upper: Floats) -> None:
-        """Dive from a node's LP solution: at the root by each rule, and later when the next is due."""
+        """Dive from a node's LP solution, if a dive is due."""
         program, lp = self._program, self._lp
         share = _SHARE_WITHOUT_A_SOLUTION if program.best is None else _SHARE
-        if self._lps > share * lp.count:
-            return
-        for _ in range(1 if self._dives else len(_RULES)):
+        is_due = self._lps <= share * lp.count
+        while is_due:
             before = lp.count
             self._dive(_RULES[self._dives % len(_RULES)], values, lower, upper)
             self._dives += 1
             self._lps += 1 + lp.count - before
-        program.run.report_counters(dives=self._dives)
+            program.run.report_counters(dives=self._dives)
+            is_due = self._dives < len(_RULES) and self._lps < _FIRST_LPS
 
     def _dive(self, rule: str, values: Floats, lower: Floats, upper: Floats) -> None:
         """A rounding that fails is reversed. If that fails too, the dive ends."""
