@@ -70,6 +70,8 @@ class Algorithm:
     """The optional extra that it needs, and the module which that provides. It gets its own process."""
     uses_a_model: bool = False
     """Whether it works on the family's MIP model, and so takes `algorithm.formulation`."""
+    uses_a_decomposition: bool = False
+    """Whether it works on the model's blocks, so that another `.dec` file makes another run."""
     takes_a_start: bool = False
     """Whether it uses `run.initial_solution`, and so takes `algorithm.start`."""
     check_params: Callable[[Any], None] = lambda _: None

@@ -1,5 +1,6 @@
 """Problem families: instances, their files, generators, solution checks and MIP models."""
 
+from .decomposition import Block, Cut, Decomposition
 from .errors import InputError, InvalidSolutionError
 from .family import Family, family_names, get_family
 from .instance import Instance, as_permutation
@@ -10,6 +11,9 @@ from .published import Reference
 from .sources import NamedInstance, generate_instances, load_instance, load_instances
 
 __all__ = [
+    "Block",
+    "Cut",
+    "Decomposition",
     "Family",
     "InputError",
     "Instance",

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .attributes import digest_of_attributes
+from .decomposition import Decomposition
 from .errors import InputError, InvalidSolutionError, MalformedSolutionError
 from .mip_model import MipModel
 from .objective import Objective
@@ -122,6 +123,14 @@ class Instance(ABC):
         """Each column's block, such as its period. `mip/relax_and_fix` takes the blocks in order."""
         return None
 
+    def mip_decomposition(self) -> Decomposition | None:
+        """The blocks of `mip_model`'s rows, for `mip/dantzig_wolfe` and its kin. A family may have none."""
+        return None
+
+    def _decomposition_fingerprint(self) -> str | None:
+        """A hash of the decomposition, if that comes from data that `fingerprint` leaves out."""
+        return None
+
     def columns_from_solution(self, solution: ArrayLike) -> NDArray[np.float64] | None:
         """The other way, for warm starts; `None` if the family cannot say. NaN leaves a column open."""
         values = self.variables_from_solution(solution)
@@ -228,6 +237,25 @@ def import_ahead(instance: Instance) -> None:
         members = (member for base in type(instance).__mro__ for member in vars(base).values())
         methods = (unwrap(member) for member in members if isfunction(member))
         import_libraries(name for m in methods if isfunction(m) for name in m.__code__.co_names)
+
+
+def decomposition_of(instance: Instance) -> Decomposition | None:
+    """A decomposition is of one model, so a class that changes the model inherits none."""
+    kind = type(instance)
+    owner = next(base for base in kind.__mro__ if "mip_decomposition" in vars(base))
+    if getattr(owner, "mip_model", Instance.mip_model) not in (Instance.mip_model, kind.mip_model):
+        return None
+    declared = instance.mip_decomposition()
+    if not isinstance(declared, Decomposition | None):
+        raise InputError(
+            f"{kind.__name__}.mip_decomposition returns a {type(declared).__name__}, not a Decomposition."
+        )
+    return declared
+
+
+def decomposition_fingerprint(instance: Instance) -> str | None:
+    """Journals hold it, so its definition must never change."""
+    return instance._decomposition_fingerprint()
 
 
 def fix_columns(model: MipModel, *, zero: ArrayLike = (), one: ArrayLike = ()) -> MipModel:

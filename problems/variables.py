@@ -40,14 +40,14 @@ class Columns:
 
     def find(self, key: Any) -> int | None:
         if key not in self._found:
-            known = (self.places[name] for name in _spellings(key) if name in self.places)
+            known = (self.places[name] for name in spellings(key) if name in self.places)
             self._found[key] = next(known, None)
         return self._found[key]
 
     def place(self, key: Any) -> int:
         if (place := self.find(key)) is not None:
             return place
-        name = next(_spellings(key))
+        name = next(spellings(key))
         # Searching millions of names for a near one would take minutes.
         near = near_matches(name, self.places) if len(self.places) < 10**4 else []
         raise UnknownVariableError(
@@ -93,7 +93,7 @@ class Values(Mapping[Any, float]):
         return len(self._columns.places)
 
 
-def _spellings(key: Any) -> Iterator[str]:
+def spellings(key: Any) -> Iterator[str]:
     """As written, then as PuLP would change that, then as Pyomo would for a file."""
     names = _indexed(*_flat(key)) if isinstance(key, tuple) and key else [str(key)]
     yield from names

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..problems import InputError, generate_instances, get_family, load_instance
+from ..problems import InputError, Instance, generate_instances, get_family, load_instance
+from ..problems.decomposition import block_rows
+from ..problems.instance import decomposition_fingerprint
 
 
 def generate_files(
@@ -14,16 +16,29 @@ def generate_files(
     seed: int = 0,
     count: int = 1,
 ) -> list[Path]:
-    """Write instances in the field's own format, named after recipe and seed."""
+    """Write instances in the field's own format, named after recipe and seed. Blocks get a `.dec` file."""
     family = get_family(problem)
     if family.to_text is None:
         raise InputError(f"The family {family.name} cannot write its instances.")
-    texts = {
-        Path(folder).expanduser() / (named.name + family.suffix): family.to_text(named.instance)
-        for named in generate_instances(problem, recipe, seed=seed, count=count)
-    }
-    _write(texts)
+    texts, companions = {}, {}
+    for named in generate_instances(problem, recipe, seed=seed, count=count):
+        path = Path(folder).expanduser() / (named.name + family.suffix)
+        texts[path] = family.to_text(named.instance)
+        if text := _dec_text(named.instance):
+            companions[path.with_suffix(".dec")] = text
+    _write(texts | companions)
     return list(texts)
+
+
+def _dec_text(instance: Instance) -> str | None:
+    """Of a decomposition that the instance's own file does not imply."""
+    from ..problems.reading.dec import dec_text
+
+    declared = instance.mip_decomposition() if decomposition_fingerprint(instance) else None
+    if declared is None:
+        return None
+    model = instance.mip_model()
+    return dec_text(map(model.row_name, rows) for rows in block_rows(declared.blocks, model))
 
 
 def write_mps(file: str | Path, problem: str, out: str | Path, **options: object) -> Path:

@@ -39,6 +39,8 @@ class Program(Progress):
             row_lower=-_widened(-model.row_lower, model),
             row_upper=_widened(model.row_upper, model),
         )
+        self.given_sides = model.row_lower, model.row_upper
+        """The rows' sides before they were rounded."""
         self._instance = instance
         self.best: Floats | None = None
         self.unsettled = np.inf

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..decomposition import Block, Decomposition
 from ..errors import InputError, InvalidSolutionError, MalformedSolutionError
 from ..instance import LARGEST_EXACT, Instance, as_indices, fix_columns, frozen_array, is_whole
 from ..mip_model import MipModel
@@ -82,6 +83,10 @@ class GapInstance(Instance):
         """No job goes to an agent whose whole capacity is too small for it."""
         too_large = self.uses > self.capacities[:, None]
         return fix_columns(self.mip_model(), zero=np.flatnonzero(too_large))
+
+    def mip_decomposition(self) -> Decomposition:
+        """Each agent's knapsack is a block, and the jobs' rows are the side rows."""
+        return Decomposition([Block([self.num_jobs + agent]) for agent in range(self.num_agents)])
 
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
         return np.asarray(columns.reshape(self.costs.shape).argmax(axis=0))

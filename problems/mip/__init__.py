@@ -17,5 +17,6 @@ FAMILY = Family(
     recipe=generators.Recipe,
     generate=generators.generate,
     solved_case=brute_force.solved_case,
-    companion_suffixes=(".solu", ".sol", ".test"),
+    companion_suffixes=(".solu", ".sol", ".test", ".dec"),
+    rehearsal={"blocks": 1},
 )

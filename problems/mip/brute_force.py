@@ -45,6 +45,14 @@ def small(seed: int) -> MipInstance:
     )
 
 
+def decomposed(model: MipModel, seed: int) -> MipInstance:
+    """With its rows dealt at random to the side rows and two blocks, which then tend to share columns."""
+    owners = np.random.default_rng([seed, 1]).integers(0, 3, model.row_lower.size)
+    owners[:1] = 1
+    blocks = [np.flatnonzero(owners == block).tolist() for block in (1, 2)]
+    return MipInstance(model, blocks if owners.size else None)
+
+
 def all_solutions(model: MipModel) -> tuple[NDArray[Any], NDArray[Any]]:
     """Every solution and its value. The first column may be continuous, and then takes its best value."""
     ranges = [np.arange(low, high + 1) for low, high in zip(model.lower, model.upper, strict=True)]
@@ -68,6 +76,6 @@ def all_solutions(model: MipModel) -> tuple[NDArray[Any], NDArray[Any]]:
 
 
 def solved_case(seed: int) -> tuple[MipInstance, float | None]:
-    instance = small(seed)
+    instance = decomposed(small(seed).mip_model(), seed)
     values, sign = all_solutions(instance.mip_model())[1], instance.objective.sign
     return instance, float(sign * (sign * values).min()) if values.size else None

@@ -4,9 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from ..decomposition import Decomposition
 from ..errors import InputError
 from ..instance import Instance
+from ..mip_model import MipModel
 from ..parameters import Parameters, parameter
+from ..reading.paths import bare_name
 from ..reading.text import read_text
 from .instance import MipInstance
 from .knapsacks import read_knapsacks
@@ -27,6 +30,20 @@ class ReadOptions(Parameters):
     format: Literal["mps", "lp", "opb", "mknap", "mknap2", "pisinger", "knapsack"] | None = (
         parameter(None, "overrules what the content shows")
     )
+    decomposition: str | None = parameter(
+        None, "a .dec file, or a folder of them, if not NAME.dec beside the model"
+    )
+
+
+class _Undecomposed(MipInstance):
+    """The `.dec` file that lies beside it is faulty. That stops only the algorithms that need one."""
+
+    def __init__(self, model: MipModel, fault: str) -> None:
+        super().__init__(model)
+        self._fault = fault
+
+    def mip_decomposition(self) -> Decomposition | None:
+        raise InputError(self._fault)
 
 
 def read(path: Path, options: ReadOptions) -> list[Instance]:
@@ -35,10 +52,30 @@ def read(path: Path, options: ReadOptions) -> list[Instance]:
     text = read_text(path)
     form = options.format or model_format(text, path)
     if form not in ("mps", "lp", "opb"):
-        return list(read_knapsacks(path, text, form))
-    model = parse_model(text, form, path)
+        instances = read_knapsacks(path, text, form)
+        if options.decomposition is None:
+            return list(instances)
+        models = [each.mip_model() for each in instances]
+    else:
+        models = [parse_model(text, form, path)]
+    return [_with_blocks(path, model, options.decomposition) for model in models]
+
+
+def _with_blocks(path: Path, model: MipModel, named: str | None) -> MipInstance:
+    from ..reading.dec import find_dec, read_dec
+
+    place = path.parent if named is None else Path(named).expanduser()
+    file, blocks, fault = find_dec(path, place) if place.is_dir() else place, None, None
+    if file is None and named is not None:
+        raise InputError(f"The folder '{named}' holds no {bare_name(path.name)}.dec.")
     try:
-        return [MipInstance(model)]
+        blocks = read_dec(file, model) if file else None
+    except InputError as error:
+        if named is not None:
+            raise
+        fault = str(error)
+    try:
+        return _Undecomposed(model, fault) if fault else MipInstance(model, blocks)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

@@ -1,7 +1,9 @@
 """A mixed-integer linear program, with a check that owes nothing to any solver."""
 
+import hashlib
+import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -9,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..decomposition import Block, Decomposition, block_rows
 from ..errors import InputError, InvalidSolutionError, MalformedSolutionError
 from ..instance import LARGEST_EXACT, Instance, as_numbers, frozen_array, is_whole
 from ..mip_model import MipModel
@@ -26,12 +29,15 @@ _ROUNDING_SHARE = 1e-9
 
 
 class MipInstance(Instance):
-    """A solution has each column's value."""
+    """A solution has each column's value. `blocks` lists the rows of each block of a decomposition."""
 
     problem = "mip"
     _late_imports = ("scipy.optimize",)
+    _blocks: list[list[int]] | None = None
 
-    def __init__(self, model: MipModel) -> None:
+    def __init__(
+        self, model: MipModel, blocks: Iterable[Iterable[int | str]] | None = None
+    ) -> None:
         from scipy.sparse import csc_array
 
         matrix = csc_array(model.matrix, dtype=np.float64, copy=True)
@@ -58,6 +64,8 @@ class MipInstance(Instance):
             array.setflags(write=False)
         self._model = replace(model, costs=costs, matrix=matrix, integer=integer, **sides)  # type: ignore[arg-type]
         self.has_improving_ray = has_improving_ray(self._model)
+        if blocks is not None:
+            self._blocks = [rows for rows in block_rows(map(Block, blocks), self._model) if rows]
 
     @cached_property
     def objective(self) -> Objective:
@@ -124,6 +132,13 @@ class MipInstance(Instance):
 
     def mip_model(self) -> MipModel:
         return self._model
+
+    def mip_decomposition(self) -> Decomposition | None:
+        return Decomposition([*map(Block, self._blocks)]) if self._blocks else None
+
+    def _decomposition_fingerprint(self) -> str | None:
+        text = json.dumps(self._blocks)
+        return hashlib.sha256(text.encode()).hexdigest()[:12] if self._blocks else None
 
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
         """If rounding the whole columns breaks a row, the others are computed anew."""

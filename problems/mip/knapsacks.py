@@ -21,7 +21,12 @@ _HEADING = re.compile(r"^[ \t]*problem[ \t]+\S+\s+\+{5}", re.IGNORECASE | re.MUL
 _HEADING_WORDS = re.compile(r"problem[ \t]+\S+|\+{5,}|//.*", re.IGNORECASE)
 
 
-def knapsack(profits: ArrayLike, weights: ArrayLike, capacities: ArrayLike) -> MipInstance:
+def knapsack(
+    profits: ArrayLike,
+    weights: ArrayLike,
+    capacities: ArrayLike,
+    blocks: list[list[int]] | None = None,
+) -> MipInstance:
     """Maximise the profit of 0-1 items, with a row of weights for each capacity."""
     from scipy.sparse import csc_array
 
@@ -29,7 +34,7 @@ def knapsack(profits: ArrayLike, weights: ArrayLike, capacities: ArrayLike) -> M
     rows, items = matrix.shape
     sides = np.full(rows, -np.inf), np.ravel(capacities), np.zeros(items), np.ones(items)
     return MipInstance(
-        MipModel("max", np.asarray(profits), matrix, *sides, np.ones(items, dtype=np.bool_))
+        MipModel("max", np.asarray(profits), matrix, *sides, np.ones(items, dtype=np.bool_)), blocks
     )
 
 

@@ -67,6 +67,11 @@ _KINDS = (
         _lines(r"=(opt|best|inf|unkn)= +\S"),
         advice="Leave it beside the instances that it names.",
     ),
+    Kind(
+        "a .dec file of a model's blocks",
+        _lines(r"NBLOCKS\b", r"BLOCK +\d"),
+        advice="Leave it beside its model, or name it with decomposition=FILE.",
+    ),
     Kind("a solution", _lines(_SOLUTION), advice="'boundbench check' takes it after its instance."),
     Kind("a table of results", _is_result_table, advice="'boundbench report' reads it."),
     Kind("a table of points", is_point_table, ("points",)),

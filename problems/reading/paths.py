@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..errors import InputError, near_matches
 
-_COMPRESSED = (".gz", ".bz2", ".xz")
+COMPRESSED = (".gz", ".bz2", ".xz")
 _PLAIN = (
     ".txt",
     ".dat",
@@ -57,7 +57,7 @@ def find_files(pattern: str, companion_suffixes: tuple[str, ...] = ()) -> list[P
 
 
 def uncompressed_name(path: Path) -> str:
-    return path.stem if path.suffix.lower() in _COMPRESSED else path.name
+    return path.stem if path.suffix.lower() in COMPRESSED else path.name
 
 
 def instance_name(path: Path) -> str:
@@ -67,7 +67,7 @@ def instance_name(path: Path) -> str:
 
 def bare_name(name: str) -> str:
     """Without any such suffixes: the name by which a table of values knows an instance."""
-    while (shorter := _without_suffix(name, _PLAIN + _COMPRESSED)) != name:
+    while (shorter := _without_suffix(name, _PLAIN + COMPRESSED)) != name:
         name = shorter
     return name
 

@@ -97,7 +97,7 @@ class Pool:
     def _submit(self, key: str, task: Task) -> None:
         spec, cell = task.spec, task.cell
         shipment = self._put(
-            (spec.fingerprint, spec.sense, spec.family, cell.method.needs_file),
+            (spec.fingerprint, spec.sense, spec.family, spec.decomposition, cell.method.needs_file),
             lambda: pack(cell.named, cell.method.needs_file),
         )
         code = cell.method.code

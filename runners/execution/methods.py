@@ -138,6 +138,11 @@ class Method:
         return self.algorithm.exact or (False if self.name in algorithm_names() else None)
 
     @property
+    def decomposes(self) -> bool:
+        """Whether it, or its start, uses the instance's decomposition."""
+        return self.algorithm.uses_a_decomposition or bool(self.start and self.start.decomposes)
+
+    @property
     def needs_file(self) -> bool:
         return "instance" in program.placeholders(self.selection.get("command", ()))
 

@@ -81,7 +81,8 @@ class Supervisor:
         kind = _kind(spec)
         if what in self._warm(kind).rehearsed or what in self._fails_rehearsal:
             return
-        family = get_family(spec.problem if spec.problem in family_names() else _STAND_IN)
+        choices = spec.problem, spec.algorithm.partition("/")[0], _STAND_IN
+        family = get_family(next(name for name in choices if name in family_names()))
         sample = generate_instances(family.name, family.rehearsal)[0]
         order = Order(
             spec.algorithm,

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...problems import InputError, NamedInstance
+from ...problems.instance import decomposition_fingerprint
 from ...problems.sources import source_of
 from ..store.limits import Limits
 from ..store.records import RunSpec, instance_fields
@@ -52,6 +53,7 @@ def describe_run(
     return RunSpec(
         **fields,
         **asdict(limits),
+        decomposition=decomposition_fingerprint(named.instance) if method.decomposes else None,
         algorithm=method.name,
         label=label,
         exact=method.exact,

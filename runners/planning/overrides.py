@@ -12,6 +12,7 @@ from ...problems.errors import unknown_name
 
 _PATH_KEYS = (
     "files",
+    "decomposition",
     "limits",
     "study",
     "mlflow.uri",

@@ -31,7 +31,7 @@ _COLUMNS = (
         "traced",
         "value_known",
     ),
-    *("reference_error", "best_elsewhere", "instance_set", "instance_size"),
+    *("reference_error", "best_elsewhere", "instance_set", "instance_size", "decomposition"),
 )
 _LOG_SHOWN = 1500
 _NUMBERS = (

@@ -10,7 +10,8 @@ from ...algorithms import algorithm_names, get_algorithm
 from ..store.records import Result, RunSpec
 from .claims import Claim
 
-_LIMITS = ("time_limit", "memory_limit", "target")
+_LIMITS = ("time_limit", "memory_limit", "target", "decomposition")
+"""What may differ from instance to instance within a variant, but not on one instance."""
 _ENCODER = json.JSONEncoder(sort_keys=True)
 _UNSET = "unset"
 

@@ -41,6 +41,8 @@ class RunSpec:
     """The name of the set that the instance was chosen with."""
     instance_size: int | None = None
     """The number of entries in the largest array of the instance's data."""
+    decomposition: str | None = None
+    """A fingerprint of the blocks that came with the instance, if the algorithm uses them."""
     algorithm: str
     label: str | None = None
     exact: bool | None = None
@@ -71,6 +73,7 @@ class RunSpec:
         # What came after the first format counts only where it is used, so that old keys hold.
         later: list[object] = [{"family": self.family}] if self.family else []
         later += [{"threads": self.threads}] if self.threads > 1 else []
+        later += [{"decomposition": self.decomposition}] if self.decomposition else []
         return hashlib.sha256(_KEY_ENCODER.encode(what + limits + later).encode()).hexdigest()[:24]
 
     @property

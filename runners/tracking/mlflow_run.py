@@ -79,7 +79,9 @@ def to_mlflow(result: Result, names: Names, study_id: str, launch: Entry | None)
         points += {p.step: p for p in (point(key, value, time) for time, value in closed)}.values()
 
     fields = ("problem", "instance", "algorithm", "label", "seed", "sense", "time_limit")
-    params = {name: getattr(result, name) for name in (*fields, "memory_limit", "target")}
+    params = {
+        name: getattr(result, name) for name in (*fields, "memory_limit", "target", "decomposition")
+    }
     params |= {"threads": result.threads if result.threads > 1 else None, "family": result.family}
     params |= {f"algorithm.{_plain(name)}": value for name, value in result.params.items()}
     tags = {

@@ -36,6 +36,7 @@ def work_limit(name, iterations, nodes):
     # One of their iterations is a whole dive, or a whole subproblem.
     iterations = 10 if name in ("scp/lagrangian", "mip/lns") else iterations
     iterations = min(iterations, 30) if name.startswith("cflp/") else iterations
+    iterations = min(iterations, 30) if get_algorithm(name).uses_a_decomposition else iterations
     return {"node_limit": nodes} if "node_limit" in names else {"iterations": iterations}
 
 
@@ -43,7 +44,9 @@ def work_limit(name, iterations, nodes):
 def test_claims_agree_with_brute_force(name, problem):
     exact = get_algorithm(name).exact
     solvable = solved = 0
-    for seed in range((120 if _is_native(name, problem) else 30) * THOROUGHNESS):
+    # `test_decomposition.py` has more cases for the methods that take blocks.
+    is_brief = get_algorithm(name).uses_a_decomposition or not _is_native(name, problem)
+    for seed in range((30 if is_brief else 120) * THOROUGHNESS):
         instance, optimum = solved_case(problem, seed)
         if get_algorithm(name).refusal(instance):
             continue
@@ -54,7 +57,7 @@ def test_claims_agree_with_brute_force(name, problem):
     if not solvable and not _is_native(name, problem):
         pytest.skip("it takes none of the family's models")
     # The manual practice is a baseline, and does not try to be optimal.
-    share = 0.1 if name == "fleet/ad_hoc" else 0.8 if _is_native(name, problem) else 0.5
+    share = 0.1 if name == "fleet/ad_hoc" else 0.5 if is_brief else 0.8
     assert solved >= share * solvable > 0
 
 

@@ -14,7 +14,6 @@ from boundbench.problems.gap import GapInstance
 from boundbench.problems.gap import brute_force as gap
 from boundbench.problems.maintenance import MaintenanceInstance
 from boundbench.problems.maintenance import brute_force as maintenance
-from boundbench.problems.mip import MipInstance
 from boundbench.problems.mip import brute_force as mip
 from boundbench.problems.odmp import OdmpInstance
 from boundbench.problems.odmp import brute_force as odmp
@@ -120,7 +119,7 @@ def _odmp(rng, seed):
 def _mip(rng, seed):
     base = mip.small(seed - seed % 7 + seed % 5).mip_model()
     model = replace(base, costs=_costs(rng, base.costs.shape) * 1.0, sense="min", offset=0.0)
-    return MipInstance(model), *mip.all_solutions(model)
+    return mip.decomposed(model, seed), *mip.all_solutions(model)
 
 
 CASES = {
@@ -149,6 +148,8 @@ EXACT = [(name, {}) for name in algorithm_names() if "/" in name and get_algorit
 def test_against_brute_force(name, params):
     for seed in range((25 if name == "ufl/benders" else 80) * THOROUGHNESS):
         instance, solutions, values = CASES[name.split("/")[0]](np.random.default_rng(seed), seed)
+        if get_algorithm(name).uses_a_decomposition and get_algorithm(name).refusal(instance):
+            continue
         # The referee's sums are exact, and those of brute force only near enough to preselect.
         best = np.flatnonzero(values <= values.min(initial=np.inf) + 0.05)[:200]
         optimum = min((instance.evaluate(solutions[index]) for index in best), default=None)

@@ -18,6 +18,7 @@ KINDS = [
     (TOWNS, "table of points", {"pmedian", "ufl"}),
     ("FILE: small\n2 3 0\n1 7500 3 5 8\n2 20 4 6 9\n", "UflLib.*problem ufl", {"ufl"}),
     ("=opt= a 12\n=best= b 7\n", ".solu file", set()),
+    ("NBLOCKS\n1\nBLOCK 1\nc1\n", ".dec file.*decomposition=FILE", set()),
     ("=obj= 12\nx1 1\nx2 0\n", "a solution.*check", set()),
     ("o 5\ns OPTIMUM FOUND\nv 1 -2 3\n", "a solution", set()),
     ("instance,solver,status,time\na,x,optimal,1\n", "table of results.*report", set()),

@@ -60,6 +60,7 @@ def restored(columns: NamedColumns, stated: Stated, claim: Claim) -> Claim:
         threads=int(cells["threads"]) if cells.get("threads", "").isdecimal() else 1,
         code=cells.get("code") or None,
         family=cells.get("family") or None,
+        decomposition=cells.get("decomposition") or None,
         unread=cells.get("unread", "").split(),
         started=numbers["started"] or 0.0,
         checked=True,

@@ -1,0 +1,1 @@
+name: mip/branch_and_price

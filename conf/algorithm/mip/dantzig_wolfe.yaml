@@ -1,0 +1,1 @@
+name: mip/dantzig_wolfe

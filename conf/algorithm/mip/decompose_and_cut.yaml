@@ -1,0 +1,1 @@
+name: mip/decompose_and_cut

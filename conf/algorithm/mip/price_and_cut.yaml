@@ -1,0 +1,1 @@
+name: mip/price_and_cut

@@ -1,0 +1,1 @@
+name: mip/relax_and_cut
