@@ -25,11 +25,11 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
         idle = 0 if split.root_bound > before + 1e-5 * split.scale else idle + 1
         if idle == _PATIENCE:
             return
-        before, points = split.root_bound, list(dual.recent)
+        before = split.root_bound
         if separation.has_separators:
-            cuts = separation.of_whole_points(points, known)
+            cuts = separation.of_whole_points(dual.recent(), known)
         else:
-            cuts = separation.by_side_rows(np.mean(points, axis=0))
+            cuts = separation.by_side_rows(dual.estimate())
         if not (cuts := [cut for cut in cuts if signature(cut) not in known]):
             return
         known.update(map(signature, cuts))

@@ -356,7 +356,7 @@ def test_a_cut_that_removes_a_known_solution_is_refused():
         def mip_decomposition(self):
             return Decomposition([Block([0])], whole_separator=lambda _: [Cut([0, 1], 1, 0)])
 
-    model = _model([5, 4], [[1, 1], [3, 2]], [-np.inf] * 2, [1, 2.9], [0, 0], [1, 1], sense="max")
+    model = _model([50, 41], [[1, 1], [3, 2]], [-np.inf] * 2, [1, 2.9], [0, 0], [1, 1], sense="max")
     with pytest.raises(InputError, match=r"cut on the columns \[0, 1\] is not valid"):
         Inline("mip/price_and_cut", Wrong(model))
 

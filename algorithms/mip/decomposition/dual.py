@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from ...common.ascent import CLIMBING, Ascent, Method, ascend, begin_ascent, new_ascent
-from ...common.bundle import find_direction
+from ...common.bundle import find_direction, new_bundle
 from ...common.compiled.arrays import Floats, Ints, floats
 from ...common.compiled.jit import kernel
 from ...common.compiled.vectors import add_multiple, dot
@@ -20,7 +20,7 @@ from .relaxation import Relaxation
 _TOLERANCE = 1e-7
 _PATIENCE = 300
 """Steps without a gain, after which the ascent is taken to have converged."""
-_RECENT = 40
+_RECENT, _REMEMBERED = 40, 200
 _DIVERGED = 1e18
 
 
@@ -31,8 +31,22 @@ class Dual:
         self._relaxation, self._split, self._method = relaxation, relaxation.split, method
         self._best, self._best_bound = multipliers, -np.inf
         self._rays: list[tuple[Ints, Floats]] = []
-        self.recent: deque[Floats] = deque(maxlen=_RECENT)
+        self._recent: deque[tuple[bytes, Floats]] = deque(maxlen=_REMEMBERED)
+        """The last relaxed solutions, each after its gradient."""
+        self._bundle = new_bundle(1, 1)
+
+    def recent(self) -> list[Floats]:
         """The last relaxed solutions, in the model's own columns."""
+        return [point for _, point in self._recent][-_RECENT:]
+
+    def estimate(self) -> Floats:
+        """Of the master's solution: the relaxed ones with the bundle's weights, or else their mean."""
+        known, qp = dict(self._recent), self._bundle.qp
+        keys = [self._bundle.gradients[cut].tobytes() for cut in qp.active[: qp.num_active]]
+        shares = {k: w for k, w in zip(keys, qp.weights, strict=False) if k in known and w > 0}
+        points = [known[key] for key in shares] or self.recent()
+        mean: Floats = np.average(points, axis=0, weights=[*shares.values()] or None)
+        return mean
 
     def climb(self) -> bool:
         """From the best multipliers, with 0 for the sides that are new. Returns whether it converged."""
@@ -42,7 +56,7 @@ class Dual:
         trial, shift, idle = ascent.trial[:size], floats(size), 0
         trial[: self._best.size] = self._best / units[: self._best.size]
         begin_ascent(ascent, size, np.inf, 1.0, _TOLERANCE)
-        walls = self._walls(self._rays)
+        self._bundle, walls = ascent.bundle, self._walls(self._rays)
         while split.take_turn():
             allowed = np.clip(
                 _behind(walls, trial, sides.least, sides.most), sides.least, sides.most
@@ -60,11 +74,11 @@ class Dual:
                 if relaxed.rays and idle < _PATIENCE and split.has_time_for(10 * walls.size):
                     continue
                 return False
-            self.recent.append(relaxed.point[: relaxation.width])
             if self._method == "subgradient":
                 trial[:] = allowed
             shift[:] = allowed - trial
             gradient = ascent.gradient[:size] = self._gradient(relaxed.point, allowed, shift)
+            self._recent.append((gradient.tobytes(), relaxed.point[: relaxation.width]))
             bound = relaxed.bound / split.scale
             state = _step(ascent, bound - float(gradient @ shift), bound, shift)
             if not np.abs(trial).max(initial=0.0) < _DIVERGED:

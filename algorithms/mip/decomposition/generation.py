@@ -10,7 +10,7 @@ from ...common.compiled.arrays import Floats, floats
 from .master import Master
 from .relaxation import Relaxation, Relaxed
 
-SMOOTHING = 0.8
+SMOOTHING = 0.5
 _WIDTHS = 0.01 * 4.0 ** np.arange(6)
 """Of the boxes that are tried in turn, in typical costs."""
 _CONVERGED = 1e-9
