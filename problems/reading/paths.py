@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..errors import InputError, near_matches
 
-_COMPRESSED = (".gz", ".bz2", ".xz")
+COMPRESSED = (".gz", ".bz2", ".xz")
 _PLAIN = (".txt", ".dat", ".csv", ".mps", ".lp", ".cnf", ".wcnf")
 _BUILT_IN = (*_PLAIN, ".opb", ".tsp", ".hgr", ".cfl", ".xlsx", ".yaml", ".yml")
 """A new suffix goes here. In `_PLAIN` it would rename the instances of users' families."""
@@ -46,7 +46,7 @@ def find_files(pattern: str, companion_suffixes: tuple[str, ...] = ()) -> list[P
 
 
 def uncompressed_name(path: Path) -> str:
-    return path.stem if path.suffix.lower() in _COMPRESSED else path.name
+    return path.stem if path.suffix.lower() in COMPRESSED else path.name
 
 
 def instance_name(path: Path, is_built_in: bool) -> str:
@@ -56,7 +56,7 @@ def instance_name(path: Path, is_built_in: bool) -> str:
 
 def bare_name(name: str) -> str:
     """Without any such suffixes: the name by which a table of values knows an instance."""
-    while (shorter := _without_suffix(name, _BUILT_IN + _COMPRESSED)) != name:
+    while (shorter := _without_suffix(name, _BUILT_IN + COMPRESSED)) != name:
         name = shorter
     return name
 
