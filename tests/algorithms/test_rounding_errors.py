@@ -14,19 +14,20 @@ from boundbench.problems.gap import GapInstance
 from boundbench.problems.gap import brute_force as gap
 from boundbench.problems.maintenance import MaintenanceInstance
 from boundbench.problems.maintenance import brute_force as maintenance
-from boundbench.problems.mip import MipInstance
 from boundbench.problems.mip import brute_force as mip
 from boundbench.problems.odmp import OdmpInstance
 from boundbench.problems.odmp import brute_force as odmp
 from boundbench.problems.pmedian import PmedianInstance
 from boundbench.problems.scp import ScpInstance
 from boundbench.problems.scp import brute_force as scp
+from boundbench.problems.separable import SeparableInstance
+from boundbench.problems.separable import brute_force as separable
 from boundbench.problems.telemetry import TelemetryInstance
 from boundbench.problems.telemetry import brute_force as telemetry
 from boundbench.problems.ufl import UflInstance
 from boundbench.problems.ufl import brute_force as ufl
 from tests.oracles import assert_sound
-from tests.support import THOROUGHNESS, Inline
+from tests.support import ALL_SWITCHES, THOROUGHNESS, Inline
 
 
 def _costs(rng, shape):
@@ -99,6 +100,16 @@ def _scp(rng, seed):
     return instance, [*map(np.flatnonzero, covers)], values
 
 
+def _separable(rng, seed):
+    """Monotone, with whole costs, so that both methods take it."""
+    base = separable.small(3 * seed)
+    costs = _costs(rng, base.costs.shape).round()
+    costs = costs[np.lexsort((-costs, base.owners))]
+    instance = SeparableInstance(base.owners, base.values, costs, base.uses, base.limits)
+    options, values = separable.all_solutions(instance)
+    return instance, instance.values[options], values
+
+
 def _telemetry(rng, seed):
     base = telemetry.small(seed)
     rates = base.rates * 10**6 + rng.integers(-1, 1, base.rates.size) / 10 ** (seed % 2 * 6)
@@ -120,7 +131,7 @@ def _odmp(rng, seed):
 def _mip(rng, seed):
     base = mip.small(seed - seed % 7 + seed % 5).mip_model()
     model = replace(base, costs=_costs(rng, base.costs.shape) * 1.0, sense="min", offset=0.0)
-    return MipInstance(model), *mip.all_solutions(model)
+    return mip.decomposed(model, seed), *mip.all_solutions(model)
 
 
 CASES = {
@@ -128,6 +139,7 @@ CASES = {
     "ufl": _ufl,
     "pmedian": _pmedian,
     "scp": _scp,
+    "separable": _separable,
     "telemetry": _telemetry,
     "odmp": _odmp,
     "maintenance": _maintenance,
@@ -140,7 +152,9 @@ WEAK = [
     ("ufl/posta", {"primal_effort": 0, "root_iterations": 1, "dual_ascent": False}),
     ("ufl/benders", {"cuts": "sum"}),
     ("cflp/lagrangian", {"root_iterations": 1, "node_iterations": 1}),
+    ("separable/domain_cut", {"tabu_iterations": 0, "elimination": False}),
     ("pmedian/bundle", {"root_iterations": 1, "node_iterations": 1}),
+    ("mip/branch_and_bound", ALL_SWITCHES),
 ]
 EXACT = [(name, {}) for name in algorithm_names() if "/" in name and get_algorithm(name).exact]
 
@@ -149,6 +163,8 @@ EXACT = [(name, {}) for name in algorithm_names() if "/" in name and get_algorit
 def test_against_brute_force(name, params):
     for seed in range((25 if name == "ufl/benders" else 80) * THOROUGHNESS):
         instance, solutions, values = CASES[name.split("/")[0]](np.random.default_rng(seed), seed)
+        if get_algorithm(name).uses_a_decomposition and get_algorithm(name).refusal(instance):
+            continue
         # The referee's sums are exact, and those of brute force only near enough to preselect.
         best = np.flatnonzero(values <= values.min(initial=np.inf) + 0.05)[:200]
         optimum = min((instance.evaluate(solutions[index]) for index in best), default=None)
