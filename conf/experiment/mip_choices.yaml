@@ -1,3 +1,4 @@
+# @package _global_
 # What each design choice of Karlof's chapter 10 is worth: none, each alone, all but one, and all.
 # For MIPLIB, add: problem=mip files=FOLDER time_limit=60
 defaults:

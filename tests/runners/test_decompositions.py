@@ -35,8 +35,9 @@ def test_a_changed_file_makes_new_runs_of_those_who_use_it(tmp_path, monkeypatch
     assert load_results("runs.csv").runs()["variant"].nunique() == 3
 
     shutil.copy(first, dec)
-    study, said = run()
-    assert len(study.results) == 3
+    _, said = run()
+    assert len(load_results("s").runs()) == 3
     assert "1 stored run(s), such as on" in said
     dec.write_text("NBLOCKS 1 BLOCK 1 r0")
-    assert len(run()[0].results) == 4
+    run()
+    assert len(load_results("s").runs()) == 4
