@@ -3,6 +3,8 @@
 import csv
 import io
 import re
+import unicodedata
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -12,7 +14,7 @@ import numpy as np
 from ..errors import InputError
 from ..instance import Instance
 from ..parameters import Parameters, parameter
-from ..reading.table import Decimal, Row, Table, parse_table, role_of, without_notes
+from ..reading.table import Decimal, Row, Table, is_total, parse_table, role_of, without_notes
 from ..reading.text import format_rows, read_text
 from .instance import TOO_LARGE, Floats, SeparableInstance
 
@@ -104,16 +106,21 @@ def _numbers(table: Table, line: Row, columns: list[int], decimal: Decimal) -> F
 
 def _check_options(table: Table, lines: list[Row], column: int, values: Floats) -> None:
     """A slip in a name's case or spacing would make another variable unseen, and so is refused."""
+    counts = Counter(line.cells[column] for line in lines)
     spellings: dict[str, str] = {}
     seen: dict[tuple[str, float], int] = {}
     for line, value in zip(lines, values.tolist(), strict=True):
         name = line.cells[column]
+        if is_total(name) and counts[name] == 1:
+            raise table.error(line, f"'{name}' looks like a sum, not a variable. Remove the line")
         if not name:
             raise table.error(line, "the variable has no name. Repeat it on each of its lines")
-        usual = spellings.setdefault("".join(name.casefold().split()), name)
+        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".,;:")
+        usual = spellings.setdefault("".join(plain.split()), name)
         if usual != name:
             raise table.error(
-                line, f"{name[:40]!r} differs from {usual[:40]!r} only in case or spacing"
+                line,
+                f"{name[:40]!r} differs from {usual[:40]!r} only in case, spacing or punctuation",
             )
         if not value.is_integer():
             raise table.error(line, f"the value {value} is not whole")

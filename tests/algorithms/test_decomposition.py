@@ -191,6 +191,11 @@ def test_branch_and_price_is_exact(params, most_listed, monkeypatch):
         assert_sound(Inline(EXACT, instance, **params), instance, _optimum(seed), True, seed)
 
 
+@pytest.mark.parametrize("name", ["mip/cutting_planes", "mip/decompose_and_cut"])
+def test_cuts_that_empty_the_lp_after_earlier_rounds(name):
+    assert Inline(name, _case(166)[0], iterations=300).status == "infeasible"
+
+
 def test_subgradient_steps_give_sound_bounds():
     for seed in SEEDS[::3]:
         instance, _ = _case(seed + seed % 2)

@@ -66,6 +66,8 @@ def test_other_layouts_give_the_same_instance(text, tmp_path):
         ("pumps,2", "pumps,1", "line 3: 'pumps' has the value 1 on line 2 too"),
         ("pumps,2", "pumps,2.5", "line 3: the value 2.5 is not whole"),
         ("pumps,2", "Pumps,2", "line 3: 'Pumps' differs from 'pumps' only in case"),
+        ("pumps,2", "pumps.,2", "line 3: 'pumps.' differs from 'pumps' only in case"),
+        ("pumps,2", "Total,2", "line 3: 'Total' looks like a sum"),
         ("pumps,2", ",2", "line 3: the variable has no name"),
         ("35.5", "many", "line 3: 'many' is not a finite number"),
         ("35.5", "1e20", "line 3: numbers must be of a size below"),

@@ -37,8 +37,8 @@ class Outer:
             split.run.report_counters(cuts=count)
             self._add(cuts)
             before, point, self._point = split.root_bound, self._point, self._solve()
-            if self._point is not None and np.array_equal(point, self._point):
-                # The cuts are within the LP's tolerance, and would be found again.
+            if self._point is None or np.array_equal(point, self._point):
+                # The LP has no solution, or the cuts are within its tolerance and would be found again.
                 return
             if split.root_bound > before + 1e-7 * split.scale:
                 self._drop_idle()
