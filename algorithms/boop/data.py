@@ -35,11 +35,13 @@ def to_data(formula: Formula, as_boop: bool) -> Data:
     the formula's, which earns the weight but may be true only if the clause holds.
     """
     variables, count = formula.num_variables, formula.starts.size - 1
-    pairs = np.unique(
+    pairs = np.sort(
         formula.clause_of * (2 * variables)
         + 2 * (abs(formula.literals) - 1)
         + (formula.literals > 0)
     )
+    # `np.unique` hashes, which takes seconds on millions of numbers.
+    pairs = pairs[np.diff(pairs, prepend=-1) > 0]
     clause_of, literals = np.divmod(pairs, 2 * variables)
     lengths = np.bincount(clause_of, minlength=count)
     hard = np.arange(count) < formula.num_hard
@@ -67,7 +69,7 @@ def to_data(formula: Formula, as_boop: bool) -> Data:
         starts=_starts(clause_of, costs.size),
         literals=literals[np.argsort(clause_of, kind="stable")].astype(np.int32),
         occurrence_starts=_starts(literals, 2 * profits.size),
-        occurrences=clause_of[np.argsort(literals, kind="stable")].astype(np.int32),
+        occurrences=(np.sort(literals << 32 | clause_of) & (2**32 - 1)).astype(np.int32),
         costs=costs,
         profits=profits,
         waivers=waivers,

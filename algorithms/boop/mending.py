@@ -1,18 +1,14 @@
-"""A walk that mends falsified clauses one at a time, after Selman, Kautz and Cohen's WalkSAT (1994).
+"""A walk that mends falsified clauses one at a time, after Balint and Schöning's probSAT (2012).
 
 It takes a focused search to its first solution, since a step costs the same at any size.
 """
 
-import numpy as np
-
 from ..common.compiled.jit import inline, routine
 from ..common.rng import below, uniform
 from .scores import flip
-from .tabu_search import TabuSearch, begin_search, profit_gain
+from .tabu_search import TabuSearch, begin_search
 
 _STEPS_PER_VARIABLE = 50
-_NOISE = 0.5
-_EMPHASIS = 0.01
 
 
 @inline
@@ -37,14 +33,13 @@ def mend(search: TabuSearch, steps_left: int) -> int:
 
 @inline
 def _variable_for(search: TabuSearch, clause: int) -> int:
-    """The best, if that does no harm. Otherwise it is as likely to be any."""
-    state, data, best, best_rating = search.state, search.state.data, 0, -np.inf
-    first, end = data.starts[clause], data.starts[clause + 1]
-    for entry in range(first, end):
+    """The chance falls steeply with the harm that a flip does. A regard for profit stalls the walk."""
+    state, data, chosen, total = search.state, search.state.data, 0, 0.0
+    for entry in range(data.starts[clause], data.starts[clause + 1]):
         variable = data.literals[entry] >> 1
-        rating = state.scores[variable] + _EMPHASIS * profit_gain(search, variable)
-        if rating > best_rating:
-            best, best_rating = variable, rating
-    if state.scores[best] < state.weights[clause] and uniform(search.rng) < _NOISE:
-        best = data.literals[first + below(search.rng, end - first)] >> 1
-    return int(best)
+        harm = 0.6 + max(0.0, 1 - state.scores[variable] / state.weights[clause])
+        chance = 1 / (harm * harm * harm)
+        total += chance
+        if uniform(search.rng) * total <= chance:
+            chosen = variable
+    return int(chosen)

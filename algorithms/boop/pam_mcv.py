@@ -30,7 +30,9 @@ class Params(Parameters):
     mcv_probability: float = parameter(
         0.4, "the chance of enforcing what MCV finds", minimum=0, maximum=1
     )
-    focus: bool = parameter(True, "on a large formula, mend clauses first, and rate only some flips")
+    focus: bool = parameter(
+        True, "on a large formula, mend clauses first, and rate only some flips"
+    )
 
 
 def solve(formula: Formula, params: Params, run: Run) -> None:

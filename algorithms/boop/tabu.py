@@ -46,7 +46,9 @@ class Params(Parameters):
     acceptance: float = parameter(
         1.0, "the chance of taking the best move left (PMA)", minimum=0.01, maximum=1
     )
-    focus: bool = parameter(True, "on a large formula, mend clauses first, and rate only some flips")
+    focus: bool = parameter(
+        True, "on a large formula, mend clauses first, and rate only some flips"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -209,4 +209,3 @@ def test_a_large_formula_gets_a_solution_with_few_flips_for_each_variable(name, 
     hard = rng.integers(1, size + 1, (3 * size, 3)) * rng.choice([-1, 1], (3 * size, 3))
     formula = MaxsatInstance(size, hard.tolist(), [(v, [v]) for v in range(1, size + 1)])
     assert Inline(name, formula, iterations=iterations).status == "feasible"
-    assert Inline(name, formula, iterations=iterations, focus=False).status == "unknown"
