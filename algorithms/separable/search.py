@@ -97,7 +97,8 @@ class Search(Progress):
 
     def _promising(self, level: float) -> Bools:
         reach = level if self._eliminates else np.inf
-        return np.logical_or(self.root.bound + self.root.reduced <= reach, self.root.reduced == 0)
+        is_near: Bools = self.root.bound + self.root.reduced <= reach
+        return is_near | (self.root.reduced == 0)
 
     def _count_alternatives(self, level: float) -> int:
         return int(self._promising(level).sum()) - self.root.keys.size

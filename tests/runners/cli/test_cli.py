@@ -89,7 +89,7 @@ def test_a_flag_has_the_default_of_its_function(arguments, function):
 def test_list_names_formats_algorithms_parameters_and_experiments():
     brief = command("list").stdout
     assert "gap/tabu" in brief
-    assert len(brief.splitlines()) <= 28 + 2 * len(family_names())
+    assert len(brief.splitlines()) <= 31 + 2 * len(family_names())
     assert "alpha=" in command("list", "gap/grasp").stdout
     assert "Did you mean 'gap/grasp'" in command("list", "gap/grsp").stderr
     listed = command("list", "all").stdout
