@@ -21,6 +21,7 @@ PRICED: Final = 5  # s / k, where each step prices its new rows at that ratio, w
 LAGRANGIAN: Final = 6  # s / k, or s k if negative, for the reduced cost s over the uncovered rows
 
 _SHORTLIST = 400
+_LONGLIST = 16_000
 
 
 class Builder(Struct):
@@ -35,6 +36,7 @@ class Builder(Struct):
     left: Floats  # (columns,) c or s
     scores: Floats
     candidates: Ints
+    longlist: Ints
     shortlist: Ints
     divisors: Floats  # (rules, rows + 1) one over the function of k
     keys: Floats
@@ -58,6 +60,7 @@ def new_builder(part: Part, seed: int) -> Builder:
         left=floats(columns),
         scores=floats(columns),
         candidates=ints(columns),
+        longlist=ints(columns),
         shortlist=ints(columns),
         divisors=1 / np.array([k**0, k, log2, k * log2, k * ln, k, k]),
         keys=floats(rows + columns),
@@ -97,9 +100,15 @@ def complete(matrix: Matrix, builder: Builder) -> None:
         if count == 0:
             return
         while count > 0:
-            count, short, level = _make_shortlist(builder, count)
-            while short > 0:
-                short = _take_best(matrix, builder, short, longest, level)
+            count, long, ceiling = _narrow(
+                builder, builder.candidates[:count], np.inf, builder.longlist, _LONGLIST
+            )
+            while long > 0:
+                long, short, level = _narrow(
+                    builder, builder.longlist[:long], ceiling, builder.shortlist, _SHORTLIST
+                )
+                while short > 0:
+                    short = _take_best(matrix, builder, short, longest, level)
 
 
 @routine
@@ -135,21 +144,26 @@ def _list_candidates(matrix: Matrix, builder: Builder, longest: int) -> int:
 
 
 @routine
-def _make_shortlist(builder: Builder, count: int) -> tuple[int, int, float]:
-    """Scores only rise, so the best is on the list for as long as one there is within its level.
+def _narrow(
+    builder: Builder, source: Ints, ceiling: float, target: Ints, size: int
+) -> tuple[int, int, float]:
+    """List about `size` of the best in `source`, which keeps the useful ones within its `ceiling`.
 
-    Returns the numbers of useful candidates and of listed ones, and that level.
+    Scores only rise, so the best is on the list for as long as one there is within its level.
+    Returns the numbers of those kept and of those listed, and that level.
     """
-    kept = short = 0
-    for column in builder.candidates[:count]:
-        builder.candidates[kept], builder.keys[kept] = column, builder.scores[column]
-        kept += builder.urgent[column] > 0
-    level = kth_smallest(builder.keys, kept, _SHORTLIST) if kept > 2 * _SHORTLIST else np.inf
-    for column in builder.candidates[:kept]:
-        builder.shortlist[short], score = column, builder.scores[column]
-        short += score < level or (score == level and short < _SHORTLIST)
-    builder.work += 4 * count
-    return kept, short, level
+    kept = listed = 0
+    for column in source:
+        score = builder.scores[column]
+        source[kept], builder.keys[kept] = column, score
+        kept += (builder.urgent[column] > 0) & (score <= ceiling)
+    cut = kept > 2 * size
+    level = kth_smallest(builder.keys, kept, size) if cut else ceiling
+    for column in source[:kept]:
+        target[listed], score = column, builder.scores[column]
+        listed += score < level or (score == level and (listed < size or not cut))
+    builder.work += 4 * source.size
+    return kept, listed, level
 
 
 @routine

@@ -1,10 +1,12 @@
 """Dives with column fixing, after Caprara, Fischetti and Toth (1999)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..common.compiled.arrays import Ints
 from .covers import LAGRANGIAN, greedy_cover
-from .matrix import DELETED, TAKEN, Part
+from .matrix import DELETED, REBUILDING, TAKEN, Part
 from .relaxation import core_columns
 from .root import Root
 
@@ -14,6 +16,27 @@ _PATIENCE = 10
 _COVERS = 5
 _SURE = 0.9
 _ROWS_PER_TAKEN = 200
+_KEPT_SHARE = (0.1, 0.7)
+"""The range of the share of rows for which a dive keeps columns of the best cover."""
+_OVERHEAD = 300_000
+"""The work of the interpreter at each level."""
+
+
+class Dives:
+    """One dive after another, as a search of a `Team`."""
+
+    def __init__(self, root: Root) -> None:
+        self._root = root
+        self.finished = 0
+
+    def __iter__(self) -> Iterator[int]:
+        root, rng = self._root, np.random.default_rng(self._root.progress.run.seed)
+        while True:
+            share = rng.uniform(*_KEPT_SHARE) if self.finished else 0.0
+            yield from dive(root, root.part.taking(promising_columns(root, share, rng)), rng)
+            root.fix()
+            self.finished += 1
+            yield _OVERHEAD + REBUILDING * root.part.num_entries
 
 
 def promising_columns(root: Root, share: float, rng: np.random.Generator) -> Ints:
@@ -32,7 +55,7 @@ def promising_columns(root: Root, share: float, rng: np.random.Generator) -> Int
     return columns[order[shares <= share * part.num_rows]]
 
 
-def dive(root: Root, part: Part, rng: np.random.Generator) -> None:
+def dive(root: Root, part: Part, rng: np.random.Generator) -> Iterator[int]:
     """Optimise the multipliers, build covers from them, take the surest columns, and repeat."""
     progress, climber = root.progress, root.climber
     multipliers = root.dual.multipliers[part.parent_rows]
@@ -41,9 +64,11 @@ def dive(root: Root, part: Part, rng: np.random.Generator) -> None:
             progress.offer(part, part.parent_rows)
             return
         multipliers = multipliers * rng.uniform(0.9, 1.1, part.num_rows)
+        before = climber.work + root.builder.work
         reach = _REACH * (progress.cost - part.base)
         dual = climber.climb(part, multipliers, progress.cutoff, reach, _STEPS, _PATIENCE)
         if part.base + dual.bound > progress.cutoff:
+            yield climber.work + root.builder.work - before
             return
         core = part.with_only(core_columns(part, dual.reduced_costs, 3) | (climber.usage > 0.01))
         for _ in range(_COVERS):
@@ -56,3 +81,4 @@ def dive(root: Root, part: Part, rng: np.random.Generator) -> None:
         state[np.argsort(-sureness)[: 1 + part.num_rows // _ROWS_PER_TAKEN]] = TAKEN
         part = part.restricted(state)
         multipliers = dual.multipliers[part.parent_rows]
+        yield _OVERHEAD + REBUILDING * part.num_entries + climber.work + root.builder.work - before

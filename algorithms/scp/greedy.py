@@ -1,6 +1,7 @@
 """The greedy heuristics of Paixão's Procedure 2.9, after Balas and Ho."""
 
 from dataclasses import dataclass
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -51,14 +52,19 @@ def solve(instance: ScpInstance, params: Params, run: Run) -> None:
                 return
 
 
-def greedy_start(progress: Covering, part: Part, builder: covers.Builder) -> Floats:
-    """The thesis's three passes. Returns the row prices of the last."""
-    builder.scarce_first = True
-    for rule in _THESIS:
+def greedy_start(
+    progress: Covering, part: Part, builder: covers.Builder, every_pass: bool
+) -> Floats:
+    """The thesis's three passes, and if asked the others of `scp/greedy`. Returns the third's row prices."""
+    passes = list(product((True, False), _RULES["all"]))
+    prices = floats(part.num_rows)
+    for builder.scarce_first, rule in passes if every_pass else passes[: len(_THESIS)]:
         if progress.cost == np.inf or not progress.is_over():
             _make_pass(progress, part, builder, rule)
+            if builder.scarce_first and rule == covers.PRICED:
+                prices = builder.prices[: part.num_rows].copy()
     builder.scarce_first = False
-    return builder.prices[: part.num_rows].copy()
+    return prices
 
 
 def _make_pass(progress: Covering, part: Part, builder: covers.Builder, rule: int) -> None:

@@ -18,6 +18,9 @@ FREE: Final = 0
 TAKEN: Final = 1
 DELETED: Final = 2
 
+REBUILDING: Final = 12
+"""The work of making a part from another, for each entry."""
+
 
 class Matrix(NamedTuple):
     """The entries both ways, each list in rising order."""
@@ -60,6 +63,14 @@ class Part:
     @property
     def num_columns(self) -> int:
         return self.names.size
+
+    @property
+    def num_entries(self) -> int:
+        return self.matrix.column_rows.size
+
+    def places_of(self, names: Ints) -> Ints:
+        """Those of the instance's columns that this part has."""
+        return np.flatnonzero(np.isin(self.names, names, kind="table"))
 
     def row_lengths(self) -> Indices:
         return self.matrix.row_starts[1:] - self.matrix.row_starts[:-1]

@@ -8,31 +8,46 @@ import numpy as np
 from ...problems.parameters import Parameters, parameter
 from ...problems.scp import ScpInstance
 from ..common.compiled.arrays import Bytes, Floats
-from ..common.compiled.slices import limit
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, limit
+from ..common.node_pool import affordable_nodes
 from ..common.units import instance_value
 from ..interface import Algorithm, Run
+from . import subtree
 from .branching import common_columns, fractional_pair, thesis_pair
 from .covers import RATIO, complete, strip
 from .decomposition import Decomposition, clustered_rows
+from .diving import Dives
 from .dynamic import MOST_ROWS, solve_exactly
+from .lanes import LANES
 from .linear import lp_multipliers
-from .matrix import DELETED, TAKEN, Part
+from .matrix import DELETED, REBUILDING, TAKEN, Part
 from .progress import begin
-from .relaxation import Dual, Relaxed, dual_at, least_by_row
+from .relaxation import ROUNDING, Dual, Relaxed, dual_at, least_by_row
 from .root import Root, fixings
+from .rounds import Rounds
 from .ssr1 import ssr1
 from .ssr2 import WeightRule, ssr2
+from .team import Team
 from .tree import Node, Tree
-from .weighting import search_core
 
 # Iterations at the root, and at other nodes.
 _SSR_STEPS = (25, 3)
 _DECOMPOSITION_PASSES = (8, 1)
 _BLOCK_STEPS = 3
 _PATIENCE = 20
-# The tabu search runs before the tree, and whenever the number of nodes has doubled.
-_FIRST_MOVES_PER_ROW = 10
-_MOVES_PER_NODE = 30
+_MOST_CELLS = 500_000
+"""A larger tableau leaves the processor's cache, and subgradient steps on the sparse matrix are faster."""
+
+# The heuristics get a little work before the tree, and then a share of the tree's work. That share is
+# small until the tree has had its head start, in which most instances are proved.
+_FIRST_WORK_PER_ROW = 5000
+_HEAD_START = 10**8
+_EARLY_SHARE = 0.05
+_SHARE_BESIDE_TABLEAU = 0.35
+_SHARE = 1.5
+_NODE_WORK = 300_000
+_SLOWDOWN = {"lagrangian": 1, "ssr1": 2, "ssr2": 2, "lp": 3, "decomposition": 6}
+"""About how much longer a node takes with each bound."""
 
 
 @dataclass(frozen=True)
@@ -57,14 +72,18 @@ class Params(Parameters):
     )
     core_lp: bool = parameter(True, "whether the LP of a core gives the root's multipliers")
     fixing: bool = parameter(True, "whether bounds delete and take columns")
-    tabu: bool = parameter(True, "whether a short tabu search supplies covers")
+    tabu: bool = parameter(True, "whether tabu search and dives supply covers")
+    tableau: bool = parameter(
+        True,
+        "whether small nodes go to a dual simplex tree; only with the default bound and branching",
+    )
     node_limit: int | None = parameter(None, "the most nodes", minimum=0)
 
 
 def solve(instance: ScpInstance, params: Params, run: Run) -> None:
     if start := begin(instance, run):
         root = Root(*start, fixing=params.fixing)
-        root.prepare(params.core_lp)
+        root.prepare(params.core_lp, every_pass=params.tabu)
         if not root.progress.is_over():
             _Search(root, params).run()
 
@@ -73,27 +92,65 @@ class _Search:
     def __init__(self, root: Root, params: Params) -> None:
         self._root, self._params, self._progress = root, params, root.progress
         self._unicost = bool(np.ptp(root.part.matrix.costs) == 0)
-        self._nodes = 0
+        self._nodes = self._work = 0
+        self._uses_tableau = (
+            params.tableau
+            and params.fixing
+            and (params.bound, params.branching) == ("lagrangian", "fractional")
+        )
+        # A tree with a tableau dives so fast that it needs no other dives.
+        small = self._fits_tableau(root.part)
+        dives = [] if small else [(Dives(root), 1.0)]
+        self._team = Team((Rounds(root), 1.0), *dives)
+        self._share = _SHARE_BESIDE_TABLEAU if small else _SHARE
+        self._first_work = _FIRST_WORK_PER_ROW * root.part.num_rows
 
     def run(self) -> None:
         root, progress = self._root, self._progress
-        self._seek_cover(_FIRST_MOVES_PER_ROW * root.part.num_rows)
+        self._seek_covers()
         tree = Tree(root.part, root.dual.multipliers, progress.bound, progress.run.memory_limit)
-        next_search = 200
         while tree and self._nodes < limit(self._params.node_limit) and not progress.is_over():
             if node := tree.pop(progress.cutoff):
                 self._nodes += 1
                 progress.run.report_counters(nodes=self._nodes)
                 self._explore(tree, node)
             progress.prove(tree.least_bound())
-            if self._nodes >= next_search:
-                next_search *= 2
-                self._seek_cover(_MOVES_PER_NODE * self._nodes)
+            self._seek_covers()
 
-    def _seek_cover(self, moves: int) -> None:
-        root, progress = self._root, self._progress
-        if self._params.tabu and not progress.is_over():
-            search_core(root, 5, moves, progress.run.seed << 32 | self._nodes)
+    def _seek_covers(self) -> None:
+        """Give the heuristics their due."""
+        due = self._first_work + max(
+            _EARLY_SHARE * self._work, self._share * (self._work - _HEAD_START)
+        )
+        while self._params.tabu and self._team.work < due and not self._progress.is_over():
+            next(self._team)
+
+    def _fits_tableau(self, part: Part) -> bool:
+        return self._uses_tableau and max(part.num_rows, LANES) * part.num_columns <= _MOST_CELLS
+
+    def _search_subtree(self, tree: Tree, node: Node, bound: float, state: Bytes) -> None:
+        """Settle the node. If a limit comes first, it goes back on the tree."""
+        progress, part = self._progress, node.part.restricted(state)
+        if not part.is_coverable():
+            return
+        room = affordable_nodes(progress.run.memory_limit, 0, 1000) * 1000 // 4
+        search = subtree.new_subtree(part, room)
+        before, most = self._nodes, limit(self._params.node_limit) - self._nodes
+        event = PAUSED
+        while event != FINISHED:
+            if progress.is_over() or search.nodes >= most:
+                tree.push(node, bound, state)
+                return
+            search.cutoff, work = progress.cutoff - part.base, search.tableau.work
+            event = subtree.advance(part.matrix, search, most)
+            self._nodes = before + search.nodes
+            progress.run.report_counters(nodes=self._nodes)
+            if event == IMPROVED:
+                progress.offer(part, np.flatnonzero(search.state == TAKEN))
+            least = (part.base + subtree.least_bound(search)) * (1 - ROUNDING)
+            progress.prove(min(tree.least_bound(), least))
+            self._work += search.tableau.work - work
+            self._seek_covers()
 
     def _explore(self, tree: Tree, node: Node) -> None:
         root, progress, params, part = self._root, self._progress, self._params, node.part
@@ -103,9 +160,12 @@ class _Search:
             progress.offer(part, solve_exactly(part).chosen if part.num_rows else part.parent_rows)
             return
         reach = 1.5 * (progress.cost - node.bound) + 0.005 * progress.cost
+        before = root.climber.work
         dual = root.climber.climb(
             part, node.multipliers, progress.cutoff, reach, params.steps, _PATIENCE
         )
+        work = _NODE_WORK + 2 * REBUILDING * part.num_entries + root.climber.work - before
+        self._work += _SLOWDOWN[params.bound] * work
         if part.base + dual.bound > progress.cutoff:
             return
         bound, bounds_with = root.repair(part, dual)
@@ -123,6 +183,8 @@ class _Search:
         state, node.multipliers = fixings(dual, bounds_with, cutoff), dual.multipliers
         if (state == TAKEN).any() or state.all():
             tree.push(node, part.base + bound, state)
+        elif self._fits_tableau(part):
+            self._search_subtree(tree, node, part.base + bound, state)
         else:
             self._branch(tree, node, part.base + bound, state, bounds_with)
 

@@ -33,7 +33,7 @@ class Covering(Progress):
 
     def best_in(self, part: Part) -> Ints:
         """Those columns of the part that the best cover has."""
-        return np.flatnonzero(np.isin(part.names, self.best, kind="table"))
+        return part.places_of(self.best)
 
 
 def begin(instance: ScpInstance, run: Run) -> tuple[Covering, Part] | None:

@@ -27,6 +27,8 @@ _WIDE = 10
 _FIRST_PERIOD = 15
 _LONGEST_PERIOD = 120
 _PER_ROW = 5
+_PRICING = 4
+"""The work of pricing and of choosing a core, for each entry."""
 
 
 class Dual(NamedTuple):
@@ -88,7 +90,7 @@ class Climber:
         self._run = run
         self._ascent = new_ascent("subgradient", part.num_rows)
         self._ascent.nonnegative_from = 0
-        self.steps = 0
+        self.steps = self.work = 0
         self.usage = floats(0)
         """How much the last steps' solutions used each column: an estimate of the LP's solution."""
 
@@ -113,11 +115,13 @@ class Climber:
 
     def _take_steps(self, part: Part, usage: Floats, steps: int) -> int:
         reduced_costs = np.empty(part.num_columns)
-        per_slice = 1 + 2 * SLICE // part.matrix.column_rows.size
+        per_slice, before = 1 + 2 * SLICE // part.num_entries, self._ascent.iterations
         while True:
             status = _climb(part.matrix, self._ascent, reduced_costs, usage, min(steps, per_slice))
             steps -= per_slice
             if status != CLIMBING or steps <= 0 or self._run.should_stop():
+                size = part.num_entries + 8 * (part.num_rows + part.num_columns)
+                self.work += size * (self._ascent.iterations - before)
                 return status
 
     def _climb_with_pricing(self, part: Part, best: Dual, steps: int) -> Dual:
@@ -131,6 +135,7 @@ class Climber:
             status = self._take_steps(core, usage, min(period, steps - ascent.iterations))
             self.usage[core.parent_columns] = usage
             dual = self._best_on(part)
+            self.work += _PRICING * part.num_entries
             best = dual if dual.bound > best.bound else best
             if ascent.best_value - dual.bound < 0.002 * abs(dual.bound):
                 period = min(2 * period, _LONGEST_PERIOD)

@@ -28,9 +28,10 @@ class Root:
         shares = part.matrix.costs / np.diff(part.matrix.column_starts)
         self.dual = dual_at(part, least_by_row(part, shares))
 
-    def prepare(self, core_lp: bool) -> None:
+    def prepare(self, core_lp: bool, every_pass: bool = True) -> None:
+        """With `every_pass` the best cover is never worse than that of `scp/greedy`."""
         progress = self.progress
-        self._adopt(dual_at(self.part, greedy_start(progress, self.part, self.builder)))
+        self._adopt(dual_at(self.part, greedy_start(progress, self.part, self.builder, every_pass)))
         if not progress.is_over():
             self.climb(1.0, 1000, 20)
         if core_lp and not progress.is_over():

@@ -1,7 +1,6 @@
 """Row weighting with tabu memory, on changing cores of the columns. `weighting` has its moves."""
 
 from dataclasses import dataclass
-from itertools import count
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.scp import ScpInstance
@@ -9,9 +8,7 @@ from ..common.compiled.slices import limit
 from ..interface import Algorithm, Run
 from .progress import begin
 from .root import Root
-from .weighting import core_growth, search_core
-
-_MOVES_PER_ROW = 100
+from .rounds import Rounds
 
 
 @dataclass(frozen=True)
@@ -26,15 +23,13 @@ class Params(Parameters):
 def solve(instance: ScpInstance, params: Params, run: Run) -> None:
     if not (start := begin(instance, run)):
         return
-    root, moves = Root(*start), 0
+    root, most = Root(*start), limit(params.iterations)
     root.prepare(core_lp=False)
-    for round in count():
-        if moves >= limit(params.iterations) or root.progress.is_over():
-            return
-        most = min(_MOVES_PER_ROW * root.part.num_rows + 10_000, limit(params.iterations) - moves)
-        per_row = params.core * core_growth(round)
-        moves += search_core(root, per_row, most, run.seed << 32 | round, params.tenure)
-        run.report_counters(iterations=moves)
+    rounds = Rounds(root, params.core, params.tenure, most)
+    search = iter(rounds)
+    while rounds.moves < most and not root.progress.is_over():
+        next(search)
+        run.report_counters(iterations=rounds.moves)
 
 
 ALGORITHM = Algorithm(

@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 
+from boundbench.algorithms.common.compiled.slices import FINISHED, IMPROVED, PAUSED
+from boundbench.algorithms.scp import subtree, weighting
 from boundbench.algorithms.scp.covers import complete, new_builder
 from boundbench.algorithms.scp.decomposition import Decomposition, clustered_rows
 from boundbench.algorithms.scp.dynamic import solve_exactly
 from boundbench.algorithms.scp.linear import lp_multipliers
-from boundbench.algorithms.scp.matrix import from_rows, whole_part
+from boundbench.algorithms.scp.matrix import TAKEN, from_rows, whole_part
 from boundbench.algorithms.scp.reductions import reduced
 from boundbench.algorithms.scp.relaxation import dual_at
 from boundbench.algorithms.scp.ssr1 import ssr1, ssr1_at
@@ -122,6 +124,7 @@ SETTINGS = [
     {"bound": "ssr2", "branching": "thesis", "fixing": False},
     {"bound": "ssr2", "weights": "b"},
     {"bound": "lp"},
+    {"tableau": False},
 ]
 BARE = {"dp_rows": 0, "tabu": False, "core_lp": False, "steps": 5}
 
@@ -160,15 +163,113 @@ def test_deeper_trees_against_the_dynamic_programme(setting):
     assert nodes > 10
 
 
+def _tall_case(seed):
+    """With rows for several blocks of a tableau."""
+    rng = np.random.default_rng(seed)
+    matrix = rng.random((rng.integers(20, 100), 13)).argsort(axis=1) < rng.integers(3, 7)
+    costs = np.resize(np.abs(small(seed).costs), 13) + (seed % 8 == 2)
+    return ScpInstance(costs, map(np.flatnonzero, matrix))
+
+
+@pytest.mark.parametrize("trouble", [None, "no room", "noise", "nan"])
+def test_a_subtree_finds_the_optimum_whatever_its_tableau_says(trouble):
+    """Half the searches start with the optimum as their cutoff, where one wrong fixing loses it."""
+    nodes = 0
+    for seed in range(120 * THOROUGHNESS):
+        instance, rng = _tall_case(seed), np.random.default_rng(seed)
+        part, optimum = _part(instance), all_covers(instance)[1].min()
+        search = subtree.new_subtree(part, 4000 if trouble == "no room" else 10**6)
+        search.cutoff = optimum * (1 + 1e-15) if seed // 8 % 2 else 2 * instance.costs.sum()
+        tableau, best, event = search.tableau, np.inf, PAUSED
+        while event != FINISHED:
+            event = subtree.advance(part.matrix, search, search.nodes + 1)
+            if event == IMPROVED:
+                best = instance.evaluate(np.flatnonzero(search.state == TAKEN))
+                search.cutoff = best * (1 - 1e-13)
+            assert min(best * (1 - 1e-12), subtree.least_bound(search)) <= optimum, seed
+            for array in (tableau.cells, tableau.values, tableau.reduced_costs):
+                if trouble == "noise":
+                    array += rng.normal(0, 0.2, array.shape)
+                elif trouble == "nan":
+                    array[rng.random(array.shape) < 0.02] = rng.choice([np.nan, np.inf, -np.inf])
+        assert best == pytest.approx(optimum, rel=1e-12), seed
+        nodes += search.nodes
+    assert nodes > 500
+
+
+def test_a_subtree_has_the_lp_bound():
+    for seed in range(5):
+        recipe = {"rows": 100, "columns": 200, "type": "size_plus"}
+        part = _part(generate_instances("scp", recipe, seed=seed)[0].instance)
+        search = subtree.new_subtree(part, 10**6)
+        search.cutoff = part.matrix.costs.sum()
+        while search.nodes == 0:
+            subtree.advance(part.matrix, search, 1)
+        assert subtree.least_bound(search) == pytest.approx(_lp(part), rel=1e-3)
+
+
+def test_subtrees_below_a_tree_of_pairs_and_at_a_node_limit(monkeypatch):
+    recipe = {"rows": 50, "columns": 60, "type": "size_plus"}
+    monkeypatch.setattr("boundbench.algorithms.scp.paixao._MOST_CELLS", 1500)
+    for seed in range(4 * THOROUGHNESS):
+        instance = generate_instances("scp", recipe, seed=seed)[0].instance
+        optimum = Inline("scp/paixao", instance, tableau=False).primal
+        run = Inline("scp/paixao", instance, **BARE)
+        assert_sound(run, instance, optimum, True, seed)
+        for most in (2, run.counters["nodes"] // 2):
+            stopped = Inline("scp/paixao", instance, node_limit=most, **BARE)
+            assert_sound(stopped, instance, optimum, False, seed)
+            assert stopped.counters["nodes"] == most
+
+
+@pytest.mark.parametrize("gentle", [False, True])
+def test_row_weighting_keeps_its_scores_and_least_losses(gentle):
+    recipe = {"rows": 400, "columns": 500, "density": 0.008, "max_cost": 3}
+    part = _part(generate_instances("scp", recipe)[0].instance)
+    part = part.restricted(part.undecided())
+    matrix = np.zeros((part.num_rows, part.num_columns))
+    matrix[np.repeat(range(part.num_rows), part.row_lengths()), part.matrix.row_columns] = 1
+    search = weighting.new_search(part, gentle, 3, 0)
+    search.cutoff = 0
+    for moves in range(100, 3000, 100):
+        weighting.advance(part.matrix, search, moves, 10**12)
+        chosen = search.chosen[: search.size]
+        covering = matrix[:, chosen].sum(axis=1)
+        scores = (search.weights * (covering == 0)) @ matrix
+        scores[chosen] = (search.weights * (covering == 1)) @ matrix[:, chosen]
+        assert (search.scores == scores).all()
+        listed = chosen != search.newest
+        losses = (scores / part.matrix.costs)[chosen]
+        assert search.losses[: search.size][listed] == pytest.approx(losses[listed], abs=1e-4)
+        assert (search.least == search.losses[:512].reshape(8, -1).min(axis=1)).all()
+    assert search.size > 64
+
+
+def test_no_search_starts_worse_than_the_greedy_rules():
+    recipe = {"rows": 60, "columns": 300, "density": 0.08, "type": "size_plus"}
+    limits = {
+        "tabu": {"iterations": 0},
+        "lagrangian": {"iterations": 1},
+        "paixao": {"node_limit": 0},
+    }
+    for seed in range(5):
+        instance = generate_instances("scp", recipe, seed=seed)[0].instance
+        greedy = Inline("scp/greedy", instance).reports
+        for name, limit in limits.items():
+            reports = Inline(f"scp/{name}", instance, **limit).reports
+            assert reports[: len(greedy)] == greedy
+
+
 def test_a_bound_survives_costs_that_cancel():
     for large, small_cost in ((1e11, 0.1), (1e12, 1 / 3)):
         run = Inline("scp/paixao", ScpInstance([large, -large, small_cost], [[0], [1], [2]]))
         assert small_cost - 0.01 < run.bounds[-1] <= small_cost
 
 
-def test_the_shortlist_gives_the_plain_greedy_cover():
+@pytest.mark.parametrize("columns", [3000, 40_000])
+def test_the_shortlists_give_the_plain_greedy_cover(columns):
     rng = np.random.default_rng(0)
-    matrix, costs = rng.random((150, 3000)) < 0.02, rng.uniform(1, 2, 3000)
+    matrix, costs = rng.random((150, columns)) < 0.02, rng.uniform(1, 2, columns)
     part = _part(ScpInstance(costs, map(np.flatnonzero, matrix)))
     builder, expected = new_builder(part, 0), []
     complete(part.matrix, builder)
