@@ -42,6 +42,7 @@ _MOST_CELLS = 500_000
 # small until the tree has had its head start, in which most instances are proved.
 _FIRST_WORK_PER_ROW = 5000
 _HEAD_START = 10**8
+_HEAD_START_WITHOUT_TABLEAU = 10**9
 _EARLY_SHARE = 0.05
 _SHARE_BESIDE_TABLEAU = 0.35
 _SHARE = 1.5
@@ -98,12 +99,10 @@ class _Search:
             and params.fixing
             and (params.bound, params.branching) == ("lagrangian", "fractional")
         )
-        # A tree with a tableau dives so fast that it needs no other dives.
-        small = self._fits_tableau(root.part)
-        dives = [] if small else [(Dives(root), 1.0)]
-        self._team = Team((Rounds(root), 1.0), *dives)
-        self._share = _SHARE_BESIDE_TABLEAU if small else _SHARE
-        self._first_work = _FIRST_WORK_PER_ROW * root.part.num_rows
+        self._head_start = _HEAD_START if self._uses_tableau else _HEAD_START_WITHOUT_TABLEAU
+        self._rounds = iter(Rounds(root))
+        self._team = Team((self._rounds, 1.0), (Dives(root), 1.0))
+        self._owed: float = _FIRST_WORK_PER_ROW * root.part.num_rows
 
     def run(self) -> None:
         root, progress = self._root, self._progress
@@ -117,13 +116,16 @@ class _Search:
             progress.prove(tree.least_bound())
             self._seek_covers()
 
+    def _count_work(self, work: int) -> None:
+        """Of the tree. The heuristics are owed their share of it."""
+        self._work += work
+        share = _SHARE_BESIDE_TABLEAU if self._fits_tableau(self._root.part) else _SHARE
+        self._owed += work * (_EARLY_SHARE if self._work < self._head_start else share)
+
     def _seek_covers(self) -> None:
-        """Give the heuristics their due."""
-        due = self._first_work + max(
-            _EARLY_SHARE * self._work, self._share * (self._work - _HEAD_START)
-        )
-        while self._params.tabu and self._team.work < due and not self._progress.is_over():
-            next(self._team)
+        """A tree with a tableau dives so fast that it needs no other dives."""
+        while self._params.tabu and self._owed > 0 and not self._progress.is_over():
+            self._owed -= next(self._rounds if self._fits_tableau(self._root.part) else self._team)
 
     def _fits_tableau(self, part: Part) -> bool:
         return self._uses_tableau and max(part.num_rows, LANES) * part.num_columns <= _MOST_CELLS
@@ -133,7 +135,8 @@ class _Search:
         progress, part = self._progress, node.part.restricted(state)
         if not part.is_coverable():
             return
-        room = affordable_nodes(progress.run.memory_limit, 0, 1000) * 1000 // 4
+        # A quarter of the memory that is left, counted in kilobytes.
+        room = 250 * affordable_nodes(progress.run.memory_limit, 0, 1000)
         search = subtree.new_subtree(part, room)
         before, most = self._nodes, limit(self._params.node_limit) - self._nodes
         event = PAUSED
@@ -149,7 +152,7 @@ class _Search:
                 progress.offer(part, np.flatnonzero(search.state == TAKEN))
             least = (part.base + subtree.least_bound(search)) * (1 - ROUNDING)
             progress.prove(min(tree.least_bound(), least))
-            self._work += search.tableau.work - work
+            self._count_work(search.tableau.work - work)
             self._seek_covers()
 
     def _explore(self, tree: Tree, node: Node) -> None:
@@ -165,7 +168,7 @@ class _Search:
             part, node.multipliers, progress.cutoff, reach, params.steps, _PATIENCE
         )
         work = _NODE_WORK + 2 * REBUILDING * part.num_entries + root.climber.work - before
-        self._work += _SLOWDOWN[params.bound] * work
+        self._count_work(_SLOWDOWN[params.bound] * work)
         if part.base + dual.bound > progress.cutoff:
             return
         bound, bounds_with = root.repair(part, dual)

@@ -1,4 +1,4 @@
-"""Row weighting with tabu memory, on changing cores of the columns. `weighting` has its moves."""
+"""Row weighting with tabu memory, on changing cores and on all columns. `rounds` runs it."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Searches that share a core.
+"""Searches that share one run's time.
 
 A search is an endless iterator, which does a little and yields how much: a unit of work is about a
 nanosecond. Time is shared by these counts, so that the same seed gives the same course on any machine.
@@ -13,7 +13,6 @@ class Team:
     def __init__(self, *members: tuple[Iterable[int], float]) -> None:
         self._members = [(iter(search), share) for search, share in members]
         self._done = [0.0] * len(members)
-        self.work = 0
 
     def __iter__(self) -> "Team":
         return self
@@ -23,5 +22,4 @@ class Team:
         search, share = self._members[behind]
         work = next(search)
         self._done[behind] += work / share
-        self.work += work
         return work
