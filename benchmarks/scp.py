@@ -24,7 +24,8 @@ def settings(data: Path) -> None:
     files = [data / "scp/orlib/scp[6a-c]1*"]
     bounds = "algorithm.bound=lagrangian,ssr1,ssr2,decomposition,lp"
     show(measure("scp", files, "scp/paixao", 10, bounds), "seconds")
-    show(measure("scp", files, "scp/paixao", 10, "algorithm.branching=thesis"), "seconds")
+    for setting in ("branching=thesis", "tableau=false"):
+        show(measure("scp", files, "scp/paixao", 10, f"algorithm.{setting}"), "seconds")
 
 
 def heuristics(data: Path) -> None:
