@@ -9,6 +9,7 @@ first found for the master's LP, and then for its integer solutions until the bo
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -20,14 +21,18 @@ from ...problems import MipModel
 from ...problems.objective import CONTRADICTION_TOLERANCE
 from ...problems.parameters import Parameters, parameter
 from ...problems.ufl import UflInstance
-from ..common.compiled.arrays import Floats
+from ..common.compiled.arrays import Bytes, Floats
+from ..common.compiled.slices import SLICE
 from ..common.highs_model import new_highs, set_options, solve_lp
 from ..interface import Algorithm, Run
-from .data import Data, to_data
+from .companions import Companions, share_parameter
+from .data import Data, to_data, to_solution
 from .rounding import Bounds
 
 _VIOLATION = 1e-6
 _MOST_LP_ROUNDS = 200
+_WORK_A_SECOND = 1000 * SLICE
+_WORK_A_ROUND = 20 * SLICE
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,7 @@ class Params(Parameters):
         "customer", "a cut for each customer, or as published their sum"
     )
     lp_phase: bool = parameter(True, "first cut the master's LP")
+    heuristic_share: float = share_parameter()
     iterations: int | None = parameter(None, "the most master problems", minimum=0)
 
 
@@ -43,14 +49,32 @@ def solve(instance: UflInstance, params: Params, run: Run) -> None:
     data = to_data(instance)
     bounds, master = Bounds(data, run), _Master(data, params.cuts == "sum", run.seed)
     iterations, relaxed = 0, params.lp_phase
+
+    def offer(is_open: Bytes, cost: float) -> None:
+        if cost < bounds.cost:
+            bounds.improve(cost, to_solution(data, is_open))
+
+    companions, their_seconds = Companions(data, params.heuristic_share, run, offer), 0.0
+
+    def search_locally() -> None:
+        """HiGHS does not count its work, so the clock stands in, unless a limit asks for one course."""
+        nonlocal their_seconds
+        start = run.elapsed
+        if params.iterations is None:
+            companions.keep_up(_WORK_A_SECOND * (start - their_seconds))
+        else:
+            companions.keep_up(_WORK_A_ROUND * iterations)
+        their_seconds += run.elapsed - start
+
     master.add_levels(bounds.start())
     # Cutting between the LP's solution and an inner point keeps the first rounds from zigzagging.
     inner = bounds.best.astype(np.float64)
     while iterations != params.iterations and not bounds.is_over():
         iterations += 1
         run.report_counters(iterations=iterations, cuts=master.highs.getNumRow() - 1)
+        search_locally()
         if not relaxed:
-            if not _solve_integer_master(master, bounds, run):
+            if not _solve_integer_master(master, bounds, search_locally):
                 return
         elif solve_lp(master.highs, run):
             openings, estimates = master.solution()
@@ -65,9 +89,11 @@ def solve(instance: UflInstance, params: Params, run: Run) -> None:
             relaxed = False
 
 
-def _solve_integer_master(master: "_Master", bounds: Bounds, run: Run) -> bool:
+def _solve_integer_master(
+    master: "_Master", bounds: Bounds, search_locally: Callable[[], None]
+) -> bool:
     """Solve it once, and cut off what it underrates. Returns whether another round is needed."""
-    highs, facilities = master.highs, bounds.best.size
+    highs, facilities, run = master.highs, bounds.best.size, bounds.run
     found: list[Floats] = []
 
     def on_solution(event: Any) -> None:
@@ -77,6 +103,8 @@ def _solve_integer_master(master: "_Master", bounds: Bounds, run: Run) -> bool:
     def on_progress(event: Any) -> None:
         if math.isfinite(event.data_out.mip_dual_bound):
             bounds.prove(master.trusted(event.data_out.mip_dual_bound))
+        if not bounds.is_over():
+            search_locally()
         if bounds.is_over():
             event.interrupt()
 

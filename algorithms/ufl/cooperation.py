@@ -38,7 +38,7 @@ class Cooperation(Struct):
 
 
 @inline
-def _work_done(search: Cooperation) -> int:
+def work_done(search: Cooperation) -> int:
     dual = search.dual
     return search.primal.opening.work + dual.tree.relaxation.work + dual.ascent.bundle.qp.work
 
@@ -46,8 +46,8 @@ def _work_done(search: Cooperation) -> int:
 @kernel
 def cooperate(search: Cooperation) -> int:
     primal, dual, tree = search.primal, search.dual, search.dual.tree
-    end, best_cost = _work_done(search) + SLICE, tree.best_cost
-    while _work_done(search) < end:
+    end, best_cost = work_done(search) + SLICE, tree.best_cost
+    while work_done(search) < end:
         if dual.phase == DONE:
             return FINISHED
         if dual.phase == SELECT and tree.nodes >= search.node_limit:

@@ -28,6 +28,7 @@ _ASCEND: Final = 1
 SELECT: Final = 2
 _CLIMB: Final = 3
 DONE: Final = 4
+ADOPT: Final = 5  # take on the tree's current node, which another method has selected
 
 # An impatient node goes on only while its model promises this share of the gap.
 _NODE_PROMISE = 0.8
@@ -49,6 +50,7 @@ class Dual(Struct):
     with_dual_ascent: bool
     preprocessing: bool  # true while it lasts
     root_multipliers: Floats  # (customers,)
+    root_bound: float = 0.0
     phase: int = START
     is_root: bool = True  # whether the current node has no facility fixed
     checkpoint: float = -np.inf  # the root's bound when its progress was last looked at
@@ -69,6 +71,9 @@ def step_dual(dual: Dual) -> None:
         dual.phase = _climb(dual)
     elif dual.phase == SELECT:
         dual.phase = _select(dual)
+    elif dual.phase == ADOPT:
+        dual.separation.origin[0] = -1
+        dual.phase = _begin_climb(dual, -1)
     elif dual.phase == START:
         tree.bound, dual.phase = 0.0, _ASCEND
         begin_dual_ascent(dual.dual_ascent)
@@ -80,16 +85,22 @@ def step_dual(dual: Dual) -> None:
 @routine
 def _select(dual: Dual) -> int:
     """Step 1. When preprocessing ends, the second tree starts from the root's multipliers."""
-    tree, ascent, relaxation = dual.tree, dual.ascent, dual.tree.relaxation
-    slot = select_node(tree)
+    slot = select_node(dual.tree)
     if slot < 0:
         if not dual.preprocessing:
             return DONE
         dual.preprocessing = False
         _add_second_root(dual)
         return SELECT
+    return _begin_climb(dual, slot)
+
+
+@routine
+def _begin_climb(dual: Dual, slot: int) -> int:
+    tree, ascent, relaxation = dual.tree, dual.ascent, dual.tree.relaxation
     begin_node(dual.separation, slot, False)
     if not load(relaxation, tree.multipliers):
+        tree.bound = np.inf
         return SELECT
     copy_into(ascent.trial, tree.multipliers)
     scale = relaxation.data.scale
@@ -150,6 +161,7 @@ def _climb(dual: Dual) -> int:
         copy_into(tree.multipliers, ascent.best)
         if tree.nodes == 1:
             copy_into(dual.root_multipliers, ascent.best)
+            dual.root_bound = tree.bound
         if value < ascent.best_value:
             evaluate(relaxation, ascent.best, ascent.gradient)
         offer(tree, relaxation.is_chosen)

@@ -1,6 +1,7 @@
 """Dual ascent and adjustment inside a depth-first enumeration, in the manner of Erlenkotter's DUALOC."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Final
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..common.compiled.jit import kernel, routine
 from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE, limit
 from ..common.compiled.struct import Struct
 from ..interface import Algorithm, Run
+from .companions import Companions, share_parameter
 from .data import to_data, to_solution
 from .erlenkotter import (
     DualAscent,
@@ -24,7 +26,7 @@ from .erlenkotter import (
 from .gains import apply_gain_tests
 from .relaxation import CLOSED, FREE, OPEN, evaluate, load
 from .reoptimisation import Ranking, fix_facilities, new_ranking, rank
-from .tree import Tree, add_node, new_tree, offer, offer_leaf, proven_bound, select_node
+from .tree import Tree, accept, add_node, new_tree, offer, offer_leaf, proven_bound, select_node
 
 _SELECT: Final = 0
 _TEST: Final = 1
@@ -38,6 +40,7 @@ class Params(Parameters):
         1, "passes of dual adjustment at a node below the root", minimum=0, maximum=10**9
     )
     gain_tests: bool = parameter(True, "fix facilities by Guignard and Spielberg's gains")
+    heuristic_share: float = share_parameter()
     node_limit: int | None = parameter(None, "the most nodes", minimum=0)
 
 
@@ -73,6 +76,7 @@ def solve(instance: UflInstance, params: Params, run: Run) -> None:
     )
     tree.bound = 0.0
     add_node(tree, 0.0)
+    companions = Companions(data, params.heuristic_share, run, partial(accept, tree, run))
     event = PAUSED
     while event != FINISHED and not run.should_stop():
         event = _advance(search)
@@ -80,6 +84,8 @@ def solve(instance: UflInstance, params: Params, run: Run) -> None:
         if event == IMPROVED:
             run.report_solution(to_solution(data, tree.best))
         run.report_bound(proven_bound(tree))
+        if event != FINISHED:
+            companions.keep_up(tree.relaxation.work)
 
 
 @kernel

@@ -1,6 +1,8 @@
 """Posta, Ferland and Michelon's cooperative method (chapter 3 of Posta's thesis, 2012)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -11,14 +13,17 @@ from ..common.ascent import Method, new_ascent
 from ..common.compiled.arrays import floats, ints
 from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, limit
 from ..interface import Algorithm, Run
-from .cooperation import Cooperation, cooperate
+from .companions import Companions, share_parameter
+from .cooperation import Cooperation, cooperate, work_done
 from .cut_cache import new_cut_cache
 from .data import Data, to_data, to_solution
-from .dual import Dual
+from .dual import DONE, Dual
 from .erlenkotter import new_dual_ascent
+from .handover import hand_over, load_light_kernels
+from .light_nodes import bytes_for_a_node
 from .primal import new_primal
 from .separation import new_separation
-from .tree import new_tree, proven_bound
+from .tree import accept, new_tree, proven_bound
 
 _MANY = 10**9
 
@@ -52,15 +57,20 @@ class Params(Parameters):
     guide_after: int = parameter(
         250, "idle moves before a guiding solution; 0 for none", minimum=0, maximum=_MANY
     )
+    handover: int | None = parameter(
+        100, "the nodes after which primal-dual steps may replace the bundle method", minimum=0
+    )
+    heuristic_share: float = share_parameter()
     node_limit: int | None = parameter(None, "the most nodes", minimum=0)
 
 
 def solve(instance: UflInstance, params: Params, run: Run) -> None:
+    load_light_kernels()
     data = to_data(instance)
     search = new_cooperation(data, params, run)
-    dual, tree, event = search.dual, search.dual.tree, PAUSED
-    while event != FINISHED and not run.should_stop():
-        event = cooperate(search)
+    dual, tree = search.dual, search.dual.tree
+    companions = Companions(data, params.heuristic_share, run, partial(accept, tree, run))
+    for event in _slices(search, params, run):
         run.report_counters(
             nodes=tree.nodes,
             relaxations=tree.relaxation.evaluations,
@@ -70,11 +80,33 @@ def solve(instance: UflInstance, params: Params, run: Run) -> None:
             run.report_solution(to_solution(data, tree.best))
         waiting = dual.separation.count_bounds.min() if dual.preprocessing else np.inf
         run.report_bound(proven_bound(tree, waiting))
+        if event == FINISHED:
+            return
+        companions.keep_up(work_done(search))
+
+
+def _slices(search: Cooperation, params: Params, run: Run) -> Iterator[int]:
+    """The event that ends each slice of the search, for as long as the run lasts."""
+    dual, node_limit = search.dual, limit(params.node_limit)
+    search.node_limit = min(node_limit, limit(params.handover))
+    while not run.should_stop():
+        event = cooperate(search)
+        if event != FINISHED or dual.phase == DONE or search.node_limit == node_limit:
+            yield event
+        elif dual.preprocessing or dual.tree.nodes == 0:
+            # The handover needs the root's multipliers, and a bound for each number open.
+            search.node_limit += 1
+            yield PAUSED
+        elif handover := hand_over(search, node_limit, run):
+            while not run.should_stop():
+                yield handover.advance()
+        else:
+            search.node_limit = node_limit
 
 
 def new_cooperation(data: Data, params: Params, run: Run) -> Cooperation:
     facilities, customers = data.costs.shape
-    tree = new_tree(data, params.order == "best", run.memory_limit)
+    tree = new_tree(data, params.order == "best", run.memory_limit, bytes_for_a_node(data))
     tree.bound = 0.0
     dual = Dual(
         tree=tree,

@@ -39,7 +39,7 @@ class Params(Parameters):
     )
 
 
-class _Search(Struct):
+class Grasp(Struct):
     opening: Opening
     elite: Elite
     rng: Rng
@@ -59,11 +59,16 @@ class _Search(Struct):
 
 def run_grasp(data: Data, size: int, params: Params, run: Run) -> None:
     """With a `size` above 0, solutions have that many open facilities, and all moves are swaps."""
+    search = new_grasp(data, size, params, run.seed)
+    drive_heuristic(run, advance_grasp, search, lambda: to_solution(data, search.opening.best))
+
+
+def new_grasp(data: Data, size: int, params: Params, seed: int) -> Grasp:
     facilities = data.fixed.size
-    search = _Search(
+    return Grasp(
         opening=new_opening(data, with_swaps=True),
         elite=new_elite(params.elite, facilities),
-        rng=new_rng(run.seed),
+        rng=new_rng(seed),
         size=size,
         sample=params.sample,
         limit=limit(params.iterations),
@@ -71,11 +76,10 @@ def run_grasp(data: Data, size: int, params: Params, run: Run) -> None:
         entry_costs=floats(facilities),
         leaving=ints(facilities),
     )
-    drive_heuristic(run, _advance, search, lambda: to_solution(data, search.opening.best))
 
 
 @kernel
-def _advance(search: _Search) -> int:
+def advance_grasp(search: Grasp) -> int:
     opening = search.opening
     end = opening.work + SLICE
     # Far more than descents take, unless rounding errors in huge costs make them circle.
@@ -99,7 +103,7 @@ def _advance(search: _Search) -> int:
 
 
 @routine
-def _start(search: _Search) -> None:
+def _start(search: Grasp) -> None:
     """From a few random facilities: with fewer open, every move touches most of the matrix."""
     start = search.waypoint
     fill(start, 0)
@@ -111,7 +115,7 @@ def _start(search: _Search) -> None:
 
 
 @routine
-def _add_sampled(search: _Search) -> bool:
+def _add_sampled(search: Grasp) -> bool:
     opening, best, chosen = search.opening, np.inf if search.size else 0.0, -1
     if opening.num_open == search.size:
         return False
@@ -126,7 +130,7 @@ def _add_sampled(search: _Search) -> bool:
 
 
 @routine
-def _make_best_move(search: _Search, partner: int) -> bool:
+def _make_best_move(search: Grasp, partner: int) -> bool:
     """The best improving move; or with a partner, the best move towards it, improving or not."""
     opening, entry_costs = search.opening, search.entry_costs
     best = np.inf if partner >= 0 else -1e-9 * opening.data.scale
@@ -165,7 +169,7 @@ def _make_best_move(search: _Search, partner: int) -> bool:
 
 
 @routine
-def _leave_local_optimum(search: _Search) -> int:
+def _leave_local_optimum(search: Grasp) -> int:
     opening = search.opening
     offer_to_elite(search.elite, opening.is_open, opening.cost)
     search.partner = pick_partner(search.elite, opening.is_open, search.rng)
@@ -189,7 +193,7 @@ def _leave_local_optimum(search: _Search) -> int:
 
 
 @routine
-def _resize_waypoint(search: _Search, guide: Bytes) -> None:
+def _resize_waypoint(search: Grasp, guide: Bytes) -> None:
     """Bring it to the right size, by facilities in which the path's ends differ."""
     waypoint, surplus = search.waypoint, -search.size
     for is_open in waypoint:
@@ -202,7 +206,7 @@ def _resize_waypoint(search: _Search, guide: Bytes) -> None:
 
 
 @routine
-def _relink(search: _Search) -> int:
+def _relink(search: Grasp) -> int:
     """One move along the path. At its end, go back to the waypoint."""
     opening = search.opening
     distance = 0

@@ -21,6 +21,7 @@ from ..common.resolution import (
     zero_one_values,
 )
 from ..interface import Algorithm, Run
+from .companions import Companions, share_parameter
 from .data import to_data, to_solution
 from .primal import advance_primal, new_primal
 from .relaxation import CLOSED, FREE, OPEN, Relaxation, evaluate, load, new_relaxation
@@ -28,6 +29,8 @@ from .relaxation import CLOSED, FREE, OPEN, Relaxation, evaluate, load, new_rela
 _ROOT_STEPS = 1000
 _FIRST_MOVES = 300
 _MOVES_PER_CALL = 2
+_PYTHON_WORK = SLICE // 4
+"""What a subproblem costs outside the kernels, besides the passes over all links."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Params(ResolutionParams):
         "dive", "if the bound gives no nogood: open more facilities, or take a local optimum's"
     )
     steps: int = parameter(30, "the most bundle steps for a subproblem", minimum=1, maximum=10**9)
+    heuristic_share: float = share_parameter()
 
 
 def solve(instance: UflInstance, params: Params, run: Run) -> None:
@@ -52,6 +56,9 @@ class _Obstacle:
         self._multipliers = np.minimum(data.alone, data.sorted_costs[:, :2].max(axis=1))
         self._usage = floats(0)
         self.progress = Progress(run, data.unit if data.whole else None, data.offset)
+        self._companions = Companions(
+            data, params.heuristic_share, run, lambda is_open, _: self._offer(is_open == 1)
+        )
 
     def __call__(self, family: PathFamily) -> list[Clause]:
         progress, (variables, values) = self.progress, zero_one_values(family)
@@ -62,6 +69,7 @@ class _Obstacle:
             status[fixed] = np.where(to == 1, OPEN, CLOSED)
             if (status == CLOSED).all():
                 return [zero_one_clause(fixed, to)]
+            self._companions.keep_up(self._relaxation.work + self._ascent.bundle.qp.work)
             bound, reduced_costs = self._bound(status)
             is_open = (status == OPEN) | (status == FREE) & (reduced_costs < 0)
             is_open[np.where(status == CLOSED, np.inf, reduced_costs).argmin()] = True
@@ -99,6 +107,7 @@ class _Obstacle:
         self._multipliers, self._usage = ascent.best.copy(), self._usage / ascent.iterations
         if is_root:
             progress.prove(ascent.best_value)
+        relaxation.work += _PYTHON_WORK + data.costs.size
         terms = np.minimum(data.costs - self._multipliers, 0).sum(axis=1)
         # What sums in another order may differ by, for every facility that a nogood might free.
         return ascent.best_value + 1e-14 * terms.sum(), data.fixed + terms

@@ -14,7 +14,8 @@ from ..common.node_pool import (
     push_node,
 )
 from ..common.units import instance_value, just_below, rounded_up
-from .data import Data, bytes_held
+from ..interface import Run
+from .data import Data, bytes_held, to_solution
 from .relaxation import OPEN, Relaxation, new_relaxation
 
 
@@ -33,10 +34,11 @@ class Tree(Struct):
     cheapest: Floats  # (customers,)
 
 
-def new_tree(data: Data, best_first: bool, memory_limit: int | None) -> Tree:
+def new_tree(data: Data, best_first: bool, memory_limit: int | None, more_bytes: int = 0) -> Tree:
+    """`more_bytes` is what the caller keeps for each node."""
     facilities, customers = data.costs.shape
     depth = facilities + facilities.bit_length() + 1
-    node_bytes = facilities + 8 * customers + 48
+    node_bytes = facilities + 8 * customers + 48 + more_bytes
     room = affordable_nodes(memory_limit, bytes_held(data) + depth * node_bytes, node_bytes)
     pool = new_node_pool(min(room, 2 ** min(depth, 62)) if best_first else 0, depth)
     slots = pool.bounds.size
@@ -107,6 +109,15 @@ def offer_leaf(tree: Tree, scratch: Bytes) -> None:
     for facility in range(scratch.size):
         scratch[facility] = tree.relaxation.status[facility] == OPEN
     offer(tree, scratch)
+
+
+def accept(tree: Tree, run: Run, is_open: Bytes, cost: float) -> None:
+    """Take and report a solution from outside the kernels, if it is better."""
+    if cost < tree.best_cost:
+        data = tree.relaxation.data
+        tree.best[:], tree.best_cost = is_open, cost
+        tree.cutoff = min(tree.cutoff, just_below(data, cost))
+        run.report_solution(to_solution(data, is_open))
 
 
 def proven_bound(tree: Tree, elsewhere: float = np.inf) -> float:

@@ -5,3 +5,5 @@ order: depth
 cache: 128
 branching: reduced_cost
 impatient: false
+handover: null
+heuristic_share: 0
