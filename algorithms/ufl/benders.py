@@ -31,7 +31,7 @@ from .rounding import Bounds
 
 _VIOLATION = 1e-6
 _MOST_LP_ROUNDS = 200
-_WORK_A_SECOND = 1000 * SLICE
+_WORK_A_SECOND = 2500 * SLICE
 _WORK_A_ROUND = 20 * SLICE
 
 

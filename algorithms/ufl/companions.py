@@ -21,8 +21,8 @@ from .data import Data, to_data
 from .opening import Opening
 from .primal import advance_primal, new_primal
 
-_HEAD_START = 50 * SLICE
-"""The work that the exact method does alone, so that quick proofs stay quick."""
+_RAMP = 1000 * SLICE
+"""The exact method's work at which they have half their share. It grows slowly, for quick proofs' sake."""
 _LEADER_SHARE = 0.75
 
 
@@ -51,7 +51,8 @@ class Companions:
 
     def keep_up(self, work: float) -> None:
         """Search until they have had their share of the exact method's work so far."""
-        while self._work < self._share * (work - _HEAD_START) and not self._run.should_stop():
+        due = self._share * work * work / (work + _RAMP)
+        while self._work + SLICE < due and not self._run.should_stop():
             self._heuristics = self._heuristics or _new_heuristics(self._data, self._run.seed)
             ranked = sorted(self._heuristics, key=lambda h: (h.opening.best_cost, h.found_at))
             heuristic = ranked[0 if ranked[0].opening.work <= _LEADER_SHARE * self._work else -1]

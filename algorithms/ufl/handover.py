@@ -6,6 +6,7 @@ import numpy as np
 
 from ...problems.ufl import UflInstance
 from ..common.compiled.slices import IMPROVED, PAUSED
+from ..common.node_pool import least_bound
 from ..interface import Run
 from .cooperation import Cooperation, cooperate, work_done
 from .data import to_data
@@ -14,7 +15,8 @@ from .light_nodes import UNDECIDED, advance_light_nodes, new_light_nodes, settle
 from .relaxation import FREE
 from .tree import new_tree
 
-_SETTLING_ROUNDS = 8
+_MOST_ROUNDS = 10
+_SETTLED = 0.02
 _MOST_LINKS_PER_WORK = 100
 _MOST_LOSS = 0.1
 """The share of the root's gap by which the light bound may fall short of the bundle method's."""
@@ -93,10 +95,20 @@ class Handover:
         lp.mean_multiplier = max(multipliers.mean(), 1e-3 * relaxation.data.scale)
         lp.norm = (np.sqrt(customers / count) + np.sqrt(facilities / count)) ** 2
         lp.mean_norm = customers / count**2
-        for _ in range(_SETTLING_ROUNDS):
+        before = np.inf
+        for _ in range(_MOST_ROUNDS):
             fresh = True
             while not self._run.should_stop() and settle(nodes, fresh):
                 fresh = False
+            if abs(lp.bound - before) < _SETTLED * (tree.cutoff - lp.bound):
+                break
+            before = lp.bound
+
+
+def is_half_closed(search: Cooperation) -> bool:
+    """Whether the tree has closed half of the root's gap."""
+    tree = search.dual.tree
+    return least_bound(tree.pool) > (search.dual.root_bound + tree.cutoff) / 2
 
 
 def hand_over(search: Cooperation, node_limit: int, run: Run) -> Handover | None:

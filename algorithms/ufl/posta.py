@@ -1,4 +1,7 @@
-"""Posta, Ferland and Michelon's cooperative method (chapter 3 of Posta's thesis, 2012)."""
+"""Posta, Ferland and Michelon's cooperative method (chapter 3 of Posta's thesis, 2012).
+
+Unlike the thesis, it hands a large tree over to a cheaper way of bounding nodes: see `handover`.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,13 +22,15 @@ from .cut_cache import new_cut_cache
 from .data import Data, to_data, to_solution
 from .dual import DONE, Dual
 from .erlenkotter import new_dual_ascent
-from .handover import hand_over, load_light_kernels
+from .handover import hand_over, is_half_closed, load_light_kernels
 from .light_nodes import bytes_for_a_node
 from .primal import new_primal
 from .separation import new_separation
 from .tree import accept, new_tree, proven_bound
 
 _MANY = 10**9
+_REPRIEVE = 5
+"""A tree that may soon be finished is not begun again until it has so many times `handover` nodes."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +72,7 @@ class Params(Parameters):
 def solve(instance: UflInstance, params: Params, run: Run) -> None:
     load_light_kernels()
     data = to_data(instance)
-    search = new_cooperation(data, params, run)
+    search = new_cooperation(data, params, run, bytes_for_a_node(data))
     dual, tree = search.dual, search.dual.tree
     companions = Companions(data, params.heuristic_share, run, partial(accept, tree, run))
     for event in _slices(search, params, run):
@@ -97,6 +102,8 @@ def _slices(search: Cooperation, params: Params, run: Run) -> Iterator[int]:
             # The handover needs the root's multipliers, and a bound for each number open.
             search.node_limit += 1
             yield PAUSED
+        elif dual.tree.nodes < _REPRIEVE * limit(params.handover) and is_half_closed(search):
+            search.node_limit = min(node_limit, _REPRIEVE * limit(params.handover))
         elif handover := hand_over(search, node_limit, run):
             while not run.should_stop():
                 yield handover.advance()
@@ -104,9 +111,10 @@ def _slices(search: Cooperation, params: Params, run: Run) -> Iterator[int]:
             search.node_limit = node_limit
 
 
-def new_cooperation(data: Data, params: Params, run: Run) -> Cooperation:
+def new_cooperation(data: Data, params: Params, run: Run, node_bytes: int = 0) -> Cooperation:
+    """`node_bytes` is what the caller keeps for each open node."""
     facilities, customers = data.costs.shape
-    tree = new_tree(data, params.order == "best", run.memory_limit, bytes_for_a_node(data))
+    tree = new_tree(data, params.order == "best", run.memory_limit, node_bytes)
     tree.bound = 0.0
     dual = Dual(
         tree=tree,

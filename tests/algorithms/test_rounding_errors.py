@@ -138,6 +138,7 @@ WEAK = [
     ("gap/posta", {"heuristic_share": 0, "root_iterations": 1}),
     ("gap/posta", {"heuristic_share": 0, "dual": "subgradient"}),
     ("ufl/posta", {"primal_effort": 0, "root_iterations": 1, "dual_ascent": False}),
+    ("ufl/posta", {"primal_effort": 0, "root_iterations": 1, "dual_ascent": False, "handover": 0}),
     ("ufl/benders", {"cuts": "sum"}),
     ("cflp/lagrangian", {"root_iterations": 1, "node_iterations": 1}),
     ("pmedian/bundle", {"root_iterations": 1, "node_iterations": 1}),
