@@ -12,11 +12,13 @@ from .cooperation import Cooperation, cooperate, work_done
 from .data import to_data
 from .dual import ADOPT, SELECT
 from .light_nodes import UNDECIDED, advance_light_nodes, new_light_nodes, settle, store_node
+from .primal_dual import choose_first_step
 from .relaxation import FREE
 from .tree import new_tree
 
 _MOST_ROUNDS = 10
 _SETTLED = 0.02
+"""A root is solved once a round moves its bound by less than this share of the gap."""
 _MOST_LINKS_PER_WORK = 100
 _MOST_LOSS = 0.1
 """The share of the root's gap by which the light bound may fall short of the bundle method's."""
@@ -32,6 +34,7 @@ class Handover:
             self._tree, self._count_bounds, search.dual.node_iterations, node_limit
         )
         self._cover_ceiling = -np.inf
+        choose_first_step(self._nodes.lp, search.dual.root_multipliers)
 
     def is_promising(self) -> bool:
         """Whether light steps come close to the root's bound. Where costs differ in scale they may not."""

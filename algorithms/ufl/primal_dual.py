@@ -29,7 +29,8 @@ from .links import (
 from .relaxation import FREE, OPEN, Relaxation
 
 # The multipliers' first step, as a share of their mean. It shrinks as the openings' step grows.
-_FIRST_STEP = 0.2
+_SHORT_FIRST_STEP = 0.2
+_LONG_FIRST_STEP = 0.5
 _DECAY = 0.95
 # The product of the two steps, in units of the estimated limit of stability. Beyond 1.5 they diverge.
 _STEP_PRODUCT = 1.2
@@ -67,6 +68,7 @@ class PrimalDual(Struct):
     mean_multiplier: float = 1.0  # of the active customers
     norm: float = 1.0  # squared, of the matrix of who pays whom, leaving out its mean
     mean_norm: float = 1.0  # squared, of that mean, for each used facility
+    first_step: float = _SHORT_FIRST_STEP
     steps: int = 0
     length: float = 0.0  # of the multipliers' step
     base: float = 0.0  # averaged: the multipliers' sum and the open facilities' costs
@@ -94,6 +96,17 @@ def new_primal_dual(relaxation: Relaxation) -> PrimalDual:
         used=ints(facilities + 4),
         weights=singles(facilities + 4),
     )
+
+
+def choose_first_step(lp: PrimalDual, root_multipliers: Floats) -> None:
+    """Long if customers already pay most facilities that they can use, as in a covering problem.
+
+    No further link then holds a multiplier back, and one may have far to go before a node is pruned.
+    """
+    data = lp.relaxation.data
+    paid = np.count_nonzero(data.costs < np.minimum(root_multipliers, data.alone))
+    share = paid / np.count_nonzero(data.costs <= data.alone)
+    lp.first_step = _SHORT_FIRST_STEP + (_LONG_FIRST_STEP - _SHORT_FIRST_STEP) * share**2
 
 
 @routine
@@ -136,7 +149,7 @@ def _clip(multiplier: np.float32, cap: np.float32) -> np.float32:
 @routine
 def _restart(lp: PrimalDual) -> None:
     """Forget the averages, and take long steps again."""
-    lp.steps, lp.length = 0, _FIRST_STEP * lp.mean_multiplier
+    lp.steps, lp.length = 0, lp.first_step * lp.mean_multiplier
     lp.base = lp.price = lp.estimate = lp.magnitude = 0.0
     for place in range(lp.num_free):
         lp.reduced[place] = 0.0
