@@ -13,6 +13,10 @@ PROVED = (
     "orlib bilde-krarup galvao-raggi mstar kochetov-euclid kochetov-chess kochetov-pcodes "
     "kochetov-fpp11 kochetov-fpp17 kochetov-uniform"
 )
+UNFINISHED = (
+    "koerkel-ghosh/g?500a-1* koerkel-ghosh/g?750a* koerkel-ghosh/g?750b* "
+    "kochetov-gap-c/333* kochetov-gap-c/533*"
+)
 
 
 def _files(data: Path, patterns: str) -> list[Path]:
@@ -38,6 +42,42 @@ def proofs(data: Path) -> None:
     print(
         by_set.agg(files=("solved", "size"), proved=("published", "sum"), slowest=("time", "max"))
     )
+
+
+def _show_proofs(data: Path, patterns: str, time_limit: float) -> None:
+    runs = measure("ufl", _files(data, patterns), "ufl/posta", time_limit)
+    show(runs, "seconds", "count.nodes", "primal", "dual")
+
+
+def size_250(data: Path) -> None:
+    _show_proofs(data, "koerkel-ghosh/g?250*", 60)
+
+
+def size_500c(data: Path) -> None:
+    _show_proofs(data, "koerkel-ghosh/g?500c*", 600)
+
+
+def size_750c(data: Path) -> None:
+    _show_proofs(data, "koerkel-ghosh/g?750c*", 600)
+
+
+def gap_sets(data: Path) -> None:
+    _show_proofs(data, "kochetov-gap-a kochetov-gap-b kochetov-gap-c", 20)
+
+
+def records(data: Path) -> None:
+    """A run stops at the published value."""
+    files = _files(data, "koerkel-ghosh/g?500* koerkel-ghosh/g?750*")
+    runs = measure("ufl", files, "ufl/tabu,ufl/grasp", 30, "target_gap=0")
+    show(runs.assign(above=runs["primal"] - runs["reference"]), "time", "above")
+
+
+def incumbents(data: Path) -> None:
+    """What the exact methods hold after 5 s, less the better heuristic's value after 1 s."""
+    files = _files(data, UNFINISHED)
+    found = measure("ufl", files, "ufl/tabu,ufl/grasp", 1).groupby("instance")["primal"].min()
+    runs = measure("ufl", files, "ufl/posta,ufl/dual_ascent,ufl/resolution_search,ufl/benders", 5)
+    show(runs.assign(above=runs["primal"] - runs["instance"].map(found)), "above")
 
 
 def heuristics(data: Path) -> None:
@@ -81,4 +121,18 @@ def large(_: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, versus_thesis, proofs, heuristics, facets, large, versus_highs)
+    main(
+        __doc__,
+        versus_thesis,
+        proofs,
+        size_250,
+        size_500c,
+        size_750c,
+        gap_sets,
+        records,
+        incumbents,
+        heuristics,
+        facets,
+        large,
+        versus_highs,
+    )

@@ -51,7 +51,7 @@ class Companions:
 
     def keep_up(self, work: float) -> None:
         """Search until they have had their share of the exact method's work so far."""
-        due = self._share * work * work / (work + _RAMP)
+        due = self._share * work**3 / (work**2 + _RAMP**2)
         while self._work + SLICE < due and not self._run.should_stop():
             self._heuristics = self._heuristics or _new_heuristics(self._data, self._run.seed)
             ranked = sorted(self._heuristics, key=lambda h: (h.opening.best_cost, h.found_at))

@@ -80,7 +80,8 @@ def cost_ceilings(data: Data) -> Floats:
     """
     usable = data.costs <= data.alone * (1 + 1e-9)
     links = data.costs.max(axis=0, where=usable, initial=0.0).sum()
-    return (links + np.append(0.0, np.sort(data.fixed)[::-1].cumsum())) * (1 + 1e-9)
+    dearest: Floats = np.append(0.0, np.sort(data.fixed)[::-1].cumsum())
+    return (dearest + float(links)) * (1 + 1e-9)
 
 
 @kernel

@@ -48,7 +48,7 @@ def rounded_down(costs: Floats) -> Singles:
 def sum_payments(links: Singles, facilities: Ints, multipliers: Singles, payments: Floats) -> None:
     """For each of these facilities, at least sum_j max(0, mu_j - c_ij)."""
     # No term is negative, so in any order each rounding loses at most a relative 2^-24 of the sum.
-    margin, last = 1 / (1 - 2.0**-24 * (multipliers.size + 2)), facilities.size - 1
+    margin, last = np.float64(1 / (1 - 2.0**-24 * (multipliers.size + 2))), facilities.size - 1
     for place in range(0, last + 1, 4):
         second, third, fourth = min(place + 1, last), min(place + 2, last), min(place + 3, last)
         sums = _four_payments(

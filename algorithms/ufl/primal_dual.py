@@ -190,7 +190,7 @@ def rounding_error(lp: PrimalDual) -> float:
 def _total(values: Singles) -> float:
     total = 0.0
     for index in range(values.size):
-        total += values[index]
+        total += np.float64(values[index])
     return total
 
 

@@ -154,8 +154,8 @@ def test_a_node_limit_holds_and_fixes_the_course_across_the_handover(nodes):
     [
         ("ufl/posta", {"node_limit": 500, "primal_effort": 0, "handover": None}),
         ("ufl/dual_ascent", {"node_limit": 1000}),
-        ("ufl/resolution_search", {"node_limit": 15}),
-        ("ufl/benders", {"iterations": 2}),
+        ("ufl/resolution_search", {"node_limit": 100}),
+        ("ufl/benders", {"iterations": 5}),
     ],
 )
 def test_an_unfinished_exact_method_holds_what_the_heuristics_find(name, work):
