@@ -25,13 +25,25 @@ def large(_: Path) -> None:
         print(runs[["instance", "status", "time", "megabytes"]])
 
 
+def incumbents(_: Path) -> None:
+    """The exact method after 10 s, and the tabu search after 2."""
+    with tempfile.TemporaryDirectory() as folder:
+        files = generate_files("odmp", {"models": 5535}, folder=folder, seed=100)
+        files += generate_files("odmp", {"models": 3773, "type": "equal"}, folder=folder, seed=100)
+        exact = measure("odmp", files, "odmp/briant_naddef", 10, "k=20,40,80").set_index("instance")
+        tabu = measure("odmp", files, "odmp/tabu", 2, "k=20,40,80").set_index("instance")
+    print(exact[["status", "primal"]].assign(tabu=tabu["primal"]).to_string())
+
+
 def pmedian(data: Path) -> None:
-    runs = measure("pmedian", [data / "pmedian"], "pmedian/bundle", 60)
+    runs = measure("pmedian", [data / "pmedian" / "orlib"], "pmedian/bundle", 60)
     proved = runs["solved"] & (runs["percent"] == 0)
     print(
         f"{proved.sum()} of {len(runs)} published optima proved, the slowest in {runs['time'].max():.1f} s"
     )
-    runs = measure("pmedian", [data / "pmedian"], "pmedian/tabu,pmedian/grasp", 1)
+    runs = measure(
+        "pmedian", [data / "pmedian" / "orlib"], "pmedian/tabu,pmedian/grasp,pmedian/annealing", 1
+    )
     print(
         runs.assign(reached=runs["percent"] == 0)
         .groupby("algorithm")
@@ -40,4 +52,4 @@ def pmedian(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, large, pmedian, versus_highs)
+    main(__doc__, large, incumbents, pmedian, versus_highs)

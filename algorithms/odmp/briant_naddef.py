@@ -16,6 +16,7 @@ from ..common.highs_model import new_highs, set_options
 from ..common.units import instance_value
 from ..interface import Algorithm, Run
 from .compaction import AGGLOMERATION
+from .companion import Companion
 from .exchange import reset
 from .fixings import FREE, IN, LOGIC, Fixings
 from .hypergraph import HYPERGRAPH
@@ -57,7 +58,9 @@ def solve(instance: OdmpInstance, params: Params, run: Run) -> None:
     has_solution = production.start_greedily()
     if production.is_over():
         return
-    problem, reduction = whole_problem(production, params.rules), Reduction(production, params.dual)
+    problem = whole_problem(production, params.rules)
+    companion = Companion(production) if params.rest == "tree" else None
+    reduction = Reduction(production, params.dual, companion)
     if has_solution:
         production.two_opt(np.ones(production.demands.size, dtype=np.bool_))
         reduction.reduce(problem, limit(params.steps))

@@ -9,6 +9,7 @@ from ..common.compiled.arrays import Floats, floats
 from ..common.compiled.jit import kernel
 from ..common.compiled.slices import SLICE
 from .compaction import compacted, usable_arcs
+from .companion import Companion
 from .fixings import Fixings, copy_of, new_fixings, propagate
 from .hypergraph import FH1, MATCHING, fix_nested_edges
 from .primal import Heuristic
@@ -52,8 +53,10 @@ class Reduction:
     What is fixed during an ascent waits in `_pending`, because it would falsify the bundle's cuts.
     """
 
-    def __init__(self, production: Production, method: Method) -> None:
-        self._production, self._method = production, method
+    def __init__(
+        self, production: Production, method: Method, companion: Companion | None = None
+    ) -> None:
+        self._production, self._method, self._companion = production, method, companion
         self._heuristic = Heuristic(production)
         self.steps = 0
         self.usage = floats(production.demands.size)
@@ -117,6 +120,8 @@ class Reduction:
             evaluate(relaxation, fixings)
             self.values = relaxation.values
             self._heuristic.seek(relaxation, self._pending.status, self._is_root)
+            if self._companion:
+                self._companion.keep_up_with(self.steps)
             ascent.cutoff = production.cutoff
             self._require(
                 fix_by_reduced_costs(relaxation, fixings, self._pending, production.cutoff)

@@ -1,6 +1,8 @@
 """The tabu search of Briant and Naddef's section 4: a model that leaves may not return for a while."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import count, islice
 
 import numpy as np
 
@@ -27,14 +29,19 @@ class Params(Parameters):
 
 
 def solve(instance: OdmpInstance, params: Params, run: Run) -> None:
-    production, rng = Production(instance, run), np.random.default_rng(run.seed)
-    if not production.start_greedily():
-        return
+    production = Production(instance, run)
+    if production.start_greedily():
+        for move in islice(moves(production, params), limit(params.iterations)):
+            run.report_counters(iterations=move)
+
+
+def moves(production: Production, params: Params) -> Iterator[int]:
+    """Make one at a time from the production's current solution, and count them."""
+    rng = np.random.default_rng(production.run.seed)
     exchanges, tabu_until, stale = production.exchanges, ints(production.demands.size), 0
-    for move in range(1, 1 + limit(params.iterations)):
+    for move in count(1):
         if production.is_over():
             return
-        run.report_counters(iterations=move)
         _, leaving, entering = best_swap(
             exchanges, tabu_until < move, production.cutoff - exchanges.cost
         )
@@ -46,6 +53,7 @@ def solve(instance: OdmpInstance, params: Params, run: Run) -> None:
             tabu_until[:], stale = 0, 0
             for model in _shake(production, rng):
                 tabu_until[model] = move + params.tenure
+        yield move
 
 
 def _shake(production: Production, rng: np.random.Generator) -> list[int]:

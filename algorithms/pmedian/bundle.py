@@ -1,6 +1,12 @@
-"""The branch and bound of `ufl/posta` with exactly p open sites, and a swap search for its solutions."""
+"""An exact method in two stages. The relaxation and annealing rule out sites; a tree searches the rest.
 
-from dataclasses import asdict, dataclass
+With few open sites, that is the bundle-method branch and bound of `ufl/posta`. With many, the LP is
+fractional in many places at once, each of which would double such a tree. `cut_tree` cuts them off together.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -8,58 +14,146 @@ import numpy as np
 from ...problems.parameters import Parameters, parameter
 from ...problems.pmedian import PmedianInstance
 from ..common.ascent import Method
-from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED
+from ..common.compiled.arrays import Ints
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, limit
 from ..common.units import just_below
 from ..interface import Algorithm, Run
 from ..ufl import posta
 from ..ufl.cooperation import cooperate
 from ..ufl.dual import start_from
 from ..ufl.tree import Tree, proven_bound
+from .ball_tree import BallTree
+from .cut_tree import CutTree
 from .data import to_data
+from .neighbours import OutOfTimeError
+from .rehearsal import rehearse
+from .remainder import remainder_of
+from .search import Search
 from .swaps import Swaps, advance_swaps, new_swaps
 
-_FIRST_MOVES = 20
 _GUIDED_MOVES = 10
 _SWAP_SHARE = 0.2
 """Of the tree's work."""
+_HEAD_START = 10**9
+"""The tree's work before annealing gets its share. Most trees are done by then."""
+_FEW_SITES = 25
+_WIDE_GAP = 0.01
+"""Cuts close little of such a gap, which maps do not have."""
+_BYTES_PER_COST = 56
+_BYTES_PER_ROW = 2500
+_BYTES_PER_LINK = {"balls": 60, "cuts": 150}
+_USUAL_BYTES = 550 * 10**6
+_MOST_BYTES = 6 * 10**9
 
 
 @dataclass(frozen=True)
 class Params(Parameters):
     order: Literal["best", "depth"] = parameter("best", "which node comes first")
-    dual: Method = parameter("bundle", "how the Lagrangian dual is solved")
+    dual: Method = parameter("bundle", "how the Lagrangian tree solves its duals")
     root_iterations: int = parameter(
         2000, "the most dual steps at the root", minimum=1, maximum=10**9
     )
     node_iterations: int = parameter(120, "the most dual steps at a node", minimum=1, maximum=10**9)
     node_limit: int | None = parameter(None, "the most nodes", minimum=0)
+    rest: Literal["auto", "sites", "balls", "cuts"] = parameter(
+        "auto", "after the root: Lagrangian branching on sites or on balls, or branch and cut"
+    )
 
 
 def solve(instance: PmedianInstance, params: Params, run: Run) -> None:
+    _rehearse()
+    _solve(instance, params, run)
+
+
+@cache
+def _rehearse() -> None:
+    for rest in ("sites", "balls", "cuts"):
+        rehearse(_solve, Params(rest=rest))
+
+
+def _solve(instance: PmedianInstance, params: Params, run: Run) -> None:
+    root = Search(instance, run)
+    with suppress(OutOfTimeError):
+        root.start()
+        root.settle(params.root_iterations)
+        # A better solution or bound may yet rule out enough.
+        while not root.is_over() and not _search_the_rest(instance, root, params, run):
+            if params.node_limit is not None:
+                return
+            due = 2 * root.work
+            while root.work < due and not root.is_over():
+                root.advance()
+
+
+def _search_the_rest(instance: PmedianInstance, root: Search, params: Params, run: Run) -> bool:
+    """False if it does not fit into memory. What is allowed grows as the root takes longer."""
+    costs, relaxation, rest = root.costs, root.relaxation, params.rest
+    relaxation.drop_sites()
+    allowed = min(costs.spare_bytes, max(_USUAL_BYTES, min(root.work / 50, _MOST_BYTES)))
+    if rest == "auto":
+        is_wide = root.cost - relaxation.bound > _WIDE_GAP * root.cost
+        fits = _BYTES_PER_ROW * relaxation.links_in_use() <= allowed
+        if not costs.on_points and (costs.p <= _FEW_SITES or is_wide or not fits):
+            rest = "sites"
+        else:
+            rest = "cuts" if costs.p > _FEW_SITES and fits else "balls"
+    if rest == "sites":
+        if (
+            costs.on_points
+            and _BYTES_PER_COST * relaxation.sites.size * costs.num_customers > allowed
+        ):
+            return False
+        _search_tree(instance, root, params, run)
+        return True
+    remainder = remainder_of(root, int(allowed / _BYTES_PER_LINK[rest]))
+    if remainder:
+        tree = CutTree(root, remainder) if rest == "cuts" else BallTree(root, remainder)
+        tree.search(params.order == "best", limit(params.node_limit))
+    return remainder is not None
+
+
+def _search_tree(whole: PmedianInstance, root: Search, params: Params, run: Run) -> None:
+    costs, sites = root.costs, np.union1d(root.relaxation.sites, root.best)
+    instance = PmedianInstance(
+        costs.matrix(sites) if costs.on_points else whole.distances[sites], whole.p
+    )
     data = to_data(instance, for_bounds=True)
-    settings = posta.Params(**asdict(params), preprocessing=False, primal_effort=0)
+    settings = posta.Params(
+        order=params.order,
+        dual=params.dual,
+        root_iterations=params.root_iterations,
+        node_iterations=params.node_iterations,
+        node_limit=params.node_limit,
+        preprocessing=False,
+        primal_effort=0,
+    )
     search = posta.new_cooperation(data, settings, run)
     swaps = new_swaps(data, instance.p, run.seed)
     tree, relaxation, event = search.dual.tree, search.dual.tree.relaxation, PAUSED
     relaxation.fewest = relaxation.most = instance.p
-    start_from(search.dual, 0.5 * data.alone)
-    _search_swaps(swaps, tree, _FIRST_MOVES + instance.p, run)
-    head_start = swaps.opening.work
-    while event != FINISHED and not run.should_stop():
+    multipliers = root.relaxation.multipliers * root.unit + costs.cheapest
+    start_from(search.dual, np.maximum(multipliers - instance.distances.min(axis=0), 0) / data.unit)
+    known, annealed = np.inf, root.work
+    while event != FINISHED and not root.is_over():
+        if root.cost < known and np.isin(root.best, sites).all():
+            known, swaps.start[:], swaps.restart = root.cost, np.isin(sites, root.best), True
+            _search_swaps(swaps, tree, 0, sites, run)
         event = cooperate(search)
         run.report_counters(
             nodes=tree.nodes, relaxations=relaxation.evaluations, moves=swaps.iterations
         )
         if event == IMPROVED:
-            run.report_solution(np.flatnonzero(tree.best))
-        due = swaps.opening.work - head_start < _SWAP_SHARE * relaxation.work
+            run.report_solution(sites[tree.best != 0])
+        due = swaps.opening.work < _SWAP_SHARE * relaxation.work
         if event != FINISHED and due and relaxation.evaluations:
             swaps.start[:], swaps.restart = relaxation.is_chosen, True
-            _search_swaps(swaps, tree, _GUIDED_MOVES + instance.p // 4, run)
+            _search_swaps(swaps, tree, _GUIDED_MOVES + instance.p // 4, sites, run)
         run.report_bound(proven_bound(tree))
+        if event != FINISHED:
+            root.keep_up_with(relaxation.work + swaps.opening.work - _HEAD_START, annealed)
 
 
-def _search_swaps(swaps: Swaps, tree: Tree, moves: int, run: Run) -> None:
+def _search_swaps(swaps: Swaps, tree: Tree, moves: int, sites: Ints, run: Run) -> None:
     """Make these moves, and give the tree what is better than its incumbent."""
     opening, most, event = swaps.opening, swaps.iterations + moves, PAUSED
     while event != FINISHED and not run.should_stop():
@@ -67,7 +161,7 @@ def _search_swaps(swaps: Swaps, tree: Tree, moves: int, run: Run) -> None:
         if opening.best_cost <= tree.cutoff:
             tree.best[:], tree.best_cost = opening.best, opening.best_cost
             tree.cutoff = just_below(opening.data, opening.best_cost)
-            run.report_solution(np.flatnonzero(tree.best))
+            run.report_solution(sites[tree.best != 0])
 
 
 ALGORITHM = Algorithm(
@@ -75,5 +169,5 @@ ALGORITHM = Algorithm(
     params=Params,
     problems=("pmedian",),
     exact=True,
-    summary="bundle-method branch and bound, with a swap search guided by its relaxation",
+    summary="Lagrangian reduction, then bundle-method branch and bound, or branch and cut",
 )

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...problems.pmedian import PmedianInstance
+from ...problems.pmedian.on_points import PmedianOnPoints
 from ..common.units import common_unit
 from ..ufl.data import Data, new_data
 
@@ -31,3 +32,9 @@ def to_data(instance: PmedianInstance, for_bounds: bool = False) -> Data:
     if forbidding:
         usual = np.minimum(usual, others / (unit or 1.0))
     return new_data(fixed, costs, usual, fixed < 0, math.fsum(nearest), unit)
+
+
+def without_a_matrix(instance: PmedianInstance) -> str | None:
+    """The `objection` of the algorithms that need this data."""
+    reason = instance.points.why_no_matrix() if isinstance(instance, PmedianOnPoints) else None
+    return reason and f"{reason}; pmedian/annealing and pmedian/bundle need none"

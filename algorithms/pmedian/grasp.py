@@ -3,7 +3,7 @@
 from ...problems.pmedian import PmedianInstance
 from ..interface import Algorithm, Run
 from ..ufl.relinking import Params, run_grasp
-from .data import to_data
+from .data import to_data, without_a_matrix
 
 
 def solve(instance: PmedianInstance, params: Params, run: Run) -> None:
@@ -14,5 +14,6 @@ ALGORITHM = Algorithm(
     solve=solve,
     params=Params,
     problems=("pmedian",),
+    objection=without_a_matrix,
     summary="GRASP: sampled greedy, swap descent, path relinking",
 )

@@ -8,7 +8,7 @@ from ...problems.parameters import Parameters, parameter
 from ...problems.pmedian import PmedianInstance
 from ..common.compiled.slices import drive_heuristic, limit
 from ..interface import Algorithm, Run
-from .data import to_data
+from .data import to_data, without_a_matrix
 from .swaps import advance_swaps, new_swaps
 
 
@@ -38,5 +38,6 @@ ALGORITHM = Algorithm(
     solve=solve,
     params=Params,
     problems=("pmedian",),
+    objection=without_a_matrix,
     summary="tabu search over swaps, with incremental move costs",
 )

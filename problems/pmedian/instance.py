@@ -26,11 +26,17 @@ class PmedianInstance(Instance):
     def __init__(self, distances: ArrayLike, p: int) -> None:
         matrix = frozen_array(distances, "distances", 2)
         self._location = UflInstance(np.zeros(len(matrix)), matrix)
-        self.distances = self._location.costs
-        self.num_sites, self.num_customers = self.distances.shape
+        self._set_sizes(matrix.shape[0], matrix.shape[1], p)
+
+    def _set_sizes(self, sites: int, customers: int, p: int) -> None:
+        self.num_sites, self.num_customers = sites, customers
         if not (is_whole_number(p) and 1 <= p <= self.num_sites):
             raise InputError(f"p must be a whole number from 1 to {self.num_sites}, not {p}.")
         self.p = int(p)
+
+    @cached_property
+    def distances(self) -> NDArray[np.float64]:
+        return self._location.costs
 
     @cached_property
     def objective(self) -> Objective:
@@ -41,6 +47,9 @@ class PmedianInstance(Instance):
         chosen = as_index_set(solution, self.num_sites, "site")
         if chosen.size != self.p:
             raise InvalidSolutionError(f"{chosen.size} sites are open, not {self.p}")
+        return self._value(chosen)
+
+    def _value(self, chosen: NDArray[np.int64]) -> float:
         return self._location.evaluate(chosen)
 
     def mip_model(self) -> MipModel:

@@ -1,5 +1,6 @@
 """Points that are each a site and a customer, and the costs between them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -10,6 +11,7 @@ from ..errors import InputError
 
 Metric = Literal["euclidean", "manhattan", "maximum", "great_circle"]
 Rounding = Literal["floor", "nearest", "none"]
+Indices = NDArray[np.int64]
 
 MAX_POINTS = 10_000
 """The most whose matrix of costs is built. It then takes 800 MB."""
@@ -20,7 +22,7 @@ LARGEST_NUMBER = 1e30
 _EARTH_RADIUS = 6371.0088
 """The mean radius, in kilometres."""
 
-_BLOCK = 2**18
+_BLOCK = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,37 +53,51 @@ class Points:
         rule = np.frombuffer(f"{self.metric} {self.rounding}".encode(), dtype=np.uint8)
         return self.coordinates, self.weights, rule.astype(np.int64)
 
+    def why_no_matrix(self) -> str | None:
+        count = len(self)
+        if count <= MAX_POINTS:
+            return None
+        return (
+            f"{count:,} points are more than the limit of {MAX_POINTS:,}: "
+            f"the matrix of their distances would take {8e-9 * count**2:,.1f} GB"
+        )
+
     def costs(self) -> NDArray[np.float64]:
         """The matrix of the shape (sites, customers)."""
-        count = len(self)
-        if count > MAX_POINTS:
-            raise InputError(
-                f"{count:,} points are more than the limit of {MAX_POINTS:,}: "
-                f"the matrix of their distances would take {8e-9 * count**2:,.1f} GB."
-            )
-        costs = np.empty((count, count))
-        step = max(1, _BLOCK // count)
-        for start in range(0, count, step):
-            distances = self._distances(self.coordinates[start : start + step])
-            if self.rounding != "none":
-                distances = np.floor(distances + (0.5 if self.rounding == "nearest" else 0.0))
-            costs[start : start + step] = distances * self.weights
+        if reason := self.why_no_matrix():
+            raise InputError(f"{reason}.")
+        everyone = np.arange(len(self))
+        costs = np.empty((everyone.size, everyone.size))
+        for sites in in_blocks(everyone, everyone.size):
+            costs[sites] = self.rounded_distances(sites, everyone) * self.weights
         return costs
 
-    def _distances(self, sites: NDArray[np.float64]) -> NDArray[np.float64]:
-        apart = np.abs(sites.T[:, :, None] - self.coordinates.T[:, None, :])
-        if self.metric == "euclidean":
-            distances = np.sqrt((apart * apart).sum(axis=0))
-        elif self.metric == "manhattan":
-            distances = apart.sum(axis=0)
-        elif self.metric == "maximum":
-            distances = apart.max(axis=0)
-        else:
-            north, east = np.sin(np.radians(apart) / 2) ** 2
-            cosines = (np.cos(np.radians(each[:, 0])) for each in (sites, self.coordinates))
-            haversine = north + np.outer(*cosines) * east
-            distances = 2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
-        return np.asarray(distances)
+    def rounded_distances(self, rows: Indices, columns: Indices) -> NDArray[np.float64]:
+        distances = self.distances(rows, columns)
+        if self.rounding == "nearest":
+            distances += 0.5
+        return distances if self.rounding == "none" else np.floor(distances, out=distances)
+
+    def distances(self, rows: Indices, columns: Indices) -> NDArray[np.float64]:
+        """Between the points of these numbers. They are symmetric, to the last digit."""
+        ends = self.coordinates[rows].T.copy(), self.coordinates[columns].T.copy()
+        apart = [np.subtract.outer(*axis) for axis in zip(*ends, strict=True)]
+        if self.metric == "great_circle":
+            north, east = (np.sin(np.radians(np.abs(axis)) / 2) ** 2 for axis in apart)
+            haversine = north + np.outer(*(np.cos(np.radians(end[0])) for end in ends)) * east
+            return np.asarray(2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(haversine, 1.0))))
+        size = np.square if self.metric == "euclidean" else np.abs
+        combine = np.maximum if self.metric == "maximum" else np.add
+        distances: NDArray[np.float64] = size(apart[0], out=apart[0])
+        for axis in apart[1:]:
+            combine(distances, size(axis, out=axis), out=distances)
+        return np.sqrt(distances, out=distances) if self.metric == "euclidean" else distances
+
+
+def in_blocks(rows: Indices, width: int) -> Iterator[Indices]:
+    """So many at a time that a matrix of this width stays in the cache."""
+    step = max(1, _BLOCK // max(1, width))
+    return (rows[start : start + step] for start in range(0, rows.size, step))
 
 
 class OnPoints:

@@ -181,3 +181,16 @@ def test_the_best_exchange_is_that_of_a_full_rescan():
             assert change == pytest.approx(expected, abs=1e-6), seed
             if leaving >= 0:
                 production.swap(leaving, entering)
+
+
+def test_the_exact_method_holds_what_its_tabu_search_finds(monkeypatch):
+    monkeypatch.setattr("boundbench.algorithms.odmp.companion._HEAD_START", 0.0)
+    monkeypatch.setattr("boundbench.algorithms.odmp.companion._SHARE", 5.0)
+    monkeypatch.setattr("boundbench.algorithms.odmp.primal.Heuristic.seek", lambda *_: None)
+    gains = 0
+    for named in generate_instances("odmp", {"models": 300, "k": 40}, count=4):
+        exact = Inline("odmp/briant_naddef", named.instance, steps=45, node_limit=0)
+        tabu = Inline("odmp/tabu", named.instance, iterations=100)
+        assert exact.primal <= tabu.primal
+        gains += tabu.primal < Inline("odmp/greedy", named.instance).primal
+    assert gains

@@ -141,6 +141,8 @@ WEAK = [
     ("ufl/benders", {"cuts": "sum"}),
     ("cflp/lagrangian", {"root_iterations": 1, "node_iterations": 1}),
     ("pmedian/bundle", {"root_iterations": 1, "node_iterations": 1}),
+    ("pmedian/bundle", {"root_iterations": 30, "rest": "balls"}),
+    ("pmedian/bundle", {"root_iterations": 30, "rest": "cuts"}),
 ]
 EXACT = [(name, {}) for name in algorithm_names() if "/" in name and get_algorithm(name).exact]
 

@@ -95,7 +95,11 @@ def test_a_format_says_what_doubtful_columns_are(load):
         (TSP.replace(": 3", ": 4"), {}, "ends too early"),
         (TSP.replace(": 3", ": 2"), {}, "line 6: 3 more"),
         (TSP.replace("3 10", "2 10"), {}, "line 6: expected the point number 3"),
-        ("x,y\n" + "1,2\n" * 10_001, {}, "10,001 points are more than the limit"),
+        (
+            "x,y\n" + "1,2\n" * 10_001,
+            {"problem": "ufl", "fixed_cost": 1},
+            "10,001 points are more than the limit",
+        ),
         ("lat,lon\n10,20\n120,30\n", {}, "line 3: the latitude 120"),
         ("x,y,lat,lon\n1,2,3,4\n", {}, "keep one pair"),
         ("x,y,pupils\n1,2,3\n", {}, "'pupils'"),
