@@ -1,7 +1,8 @@
-"""An exact method in two stages. The relaxation and annealing rule out sites; a tree searches the rest.
+"""An exact method in two stages. The relaxation and annealing rule out sites, and a tree searches the rest.
 
-With few open sites, that is the bundle-method branch and bound of `ufl/posta`. With many, the LP is
-fractional in many places at once, each of which would double such a tree. `cut_tree` cuts them off together.
+On a map with many open sites the LP is fractional in many places at once, each of which would double a
+tree, so `cut_tree` cuts them off together. With few, `ball_tree` is quicker than such a large LP. A matrix
+with a wide gap goes to the bundle-method branch and bound of `ufl/posta`, with exactly p open sites.
 """
 
 from contextlib import suppress
@@ -37,8 +38,10 @@ _SWAP_SHARE = 0.2
 _HEAD_START = 10**9
 """The tree's work before annealing gets its share. Most trees are done by then."""
 _FEW_SITES = 25
-_WIDE_GAP = 0.01
-"""Cuts close little of such a gap, which maps do not have."""
+"""Up to this p, branching on balls is preferred to cuts."""
+_WIDE_GAP = 0.004
+"""A matrix with such a gap is unlike a map, and its tree needs many quick nodes."""
+# Of the memory that each tree needs, and that it may have unless the run has less.
 _BYTES_PER_COST = 56
 _BYTES_PER_ROW = 2500
 _BYTES_PER_LINK = {"balls": 60, "cuts": 150}
@@ -49,11 +52,13 @@ _MOST_BYTES = 6 * 10**9
 @dataclass(frozen=True)
 class Params(Parameters):
     order: Literal["best", "depth"] = parameter("best", "which node comes first")
-    dual: Method = parameter("bundle", "how the Lagrangian tree solves its duals")
+    dual: Method = parameter("bundle", "how the tree on sites solves its duals")
     root_iterations: int = parameter(
         2000, "the most dual steps at the root", minimum=1, maximum=10**9
     )
-    node_iterations: int = parameter(120, "the most dual steps at a node", minimum=1, maximum=10**9)
+    node_iterations: int = parameter(
+        120, "the most dual steps at a node of the tree on sites", minimum=1, maximum=10**9
+    )
     node_limit: int | None = parameter(None, "the most nodes", minimum=0)
     rest: Literal["auto", "sites", "balls", "cuts"] = parameter(
         "auto", "after the root: Lagrangian branching on sites or on balls, or branch and cut"
@@ -90,10 +95,10 @@ def _search_the_rest(instance: PmedianInstance, root: Search, params: Params, ru
     costs, relaxation, rest = root.costs, root.relaxation, params.rest
     relaxation.drop_sites()
     allowed = min(costs.spare_bytes, max(_USUAL_BYTES, min(root.work / 50, _MOST_BYTES)))
+    fits = _BYTES_PER_ROW * relaxation.links_in_use() <= allowed
     if rest == "auto":
         is_wide = root.cost - relaxation.bound > _WIDE_GAP * root.cost
-        fits = _BYTES_PER_ROW * relaxation.links_in_use() <= allowed
-        if not costs.on_points and (costs.p <= _FEW_SITES or is_wide or not fits):
+        if not costs.on_points and is_wide:
             rest = "sites"
         else:
             rest = "cuts" if costs.p > _FEW_SITES and fits else "balls"
@@ -113,10 +118,10 @@ def _search_the_rest(instance: PmedianInstance, root: Search, params: Params, ru
 
 
 def _search_tree(whole: PmedianInstance, root: Search, params: Params, run: Run) -> None:
-    costs, sites = root.costs, np.union1d(root.relaxation.sites, root.best)
-    instance = PmedianInstance(
-        costs.matrix(sites) if costs.on_points else whole.distances[sites], whole.p
-    )
+    instance, sites = whole, np.arange(whole.num_sites)
+    if root.costs.on_points:
+        sites = np.union1d(root.relaxation.sites, root.best)
+        instance = PmedianInstance(root.costs.matrix(sites), whole.p)
     data = to_data(instance, for_bounds=True)
     settings = posta.Params(
         order=params.order,
@@ -131,8 +136,7 @@ def _search_tree(whole: PmedianInstance, root: Search, params: Params, run: Run)
     swaps = new_swaps(data, instance.p, run.seed)
     tree, relaxation, event = search.dual.tree, search.dual.tree.relaxation, PAUSED
     relaxation.fewest = relaxation.most = instance.p
-    multipliers = root.relaxation.multipliers * root.unit + costs.cheapest
-    start_from(search.dual, np.maximum(multipliers - instance.distances.min(axis=0), 0) / data.unit)
+    start_from(search.dual, 0.5 * data.alone)
     known, annealed = np.inf, root.work
     while event != FINISHED and not root.is_over():
         if root.cost < known and np.isin(root.best, sites).all():
@@ -150,7 +154,8 @@ def _search_tree(whole: PmedianInstance, root: Search, params: Params, run: Run)
             _search_swaps(swaps, tree, _GUIDED_MOVES + instance.p // 4, sites, run)
         run.report_bound(proven_bound(tree))
         if event != FINISHED:
-            root.keep_up_with(relaxation.work + swaps.opening.work - _HEAD_START, annealed)
+            work = relaxation.work + swaps.opening.work
+            root.keep_up_with(min(work, 2 * (work - _HEAD_START)), annealed)
 
 
 def _search_swaps(swaps: Swaps, tree: Tree, moves: int, sites: Ints, run: Run) -> None:

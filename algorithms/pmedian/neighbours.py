@@ -48,14 +48,12 @@ class Costs:
         if self._regions:
             self.offset, self.unit = 0.0, 1.0 if instance.objective.integral else None
             self.num_customers = self._regions.customers.size
-            self.cheapest = np.zeros(self.num_customers)
         else:
             nearest, self.unit = instance.distances.min(axis=0), common_unit(instance.distances)
             self._matrix = np.ascontiguousarray((instance.distances - nearest).T)
             if self.unit not in (None, 1.0):
                 self._matrix = np.rint(self._matrix / self.unit)
             self.offset, self.num_customers = math.fsum(nearest), instance.num_customers
-            self.cheapest = nearest
         self.spare_bytes = np.inf
         if run.memory_limit is not None:
             self.spare_bytes = max(run.memory_limit - _INTERPRETER_BYTES, run.memory_limit / 10)
@@ -73,6 +71,13 @@ class Costs:
     def total(self, sites: Ints) -> float:
         return math.fsum(self.nearest(sites, 1).ravel().tolist())
 
+    def gains(self, sites: Ints, multipliers: Floats) -> Floats:
+        """Those of `relaxation`, for these sites and without lists."""
+        gains = np.zeros(self.num_sites)
+        for rows, near, costs in self._blocks(sites, multipliers):
+            gains[near] += np.maximum(multipliers[rows, None] - costs, 0.0).sum(axis=0)
+        return gains[sites]
+
     def matrix(self, sites: Ints) -> Floats:
         """Of the shape (sites, customers)."""
         matrix = np.empty((sites.size, self.num_customers))
@@ -82,7 +87,18 @@ class Costs:
 
     def neighbours(self, sites: Ints, horizons: Floats, most: int) -> Neighbours:
         """Of these sites. Where the lists would have over `most` links, horizons are drawn in."""
-        customers, horizons = self.num_customers, horizons.copy()
+        lists = self._lists(sites, horizons.copy(), most, may_draw_in=True)
+        assert lists is not None
+        return lists
+
+    def whole_neighbours(self, sites: Ints, horizons: Floats, most: int) -> Neighbours | None:
+        """The same with just these horizons, or `None`."""
+        return self._lists(sites, horizons, most, may_draw_in=False)
+
+    def _lists(
+        self, sites: Ints, horizons: Floats, most: int, may_draw_in: bool
+    ) -> Neighbours | None:
+        customers = self.num_customers
         room = min(max(most, customers), customers * sites.size)
         # Pages that are never written take no memory.
         listed, prices = np.empty(room, np.int32), np.empty(room)
@@ -96,10 +112,12 @@ class Costs:
             # A block may take twice its share of the room, if half a share is left for the others.
             first, left = starts[rows.start], customers - rows.start
             longest = int((room - first) * min(2 / left, 0.5 / len(costs) + 0.5 / left))
-            if room < customers * sites.size and longest < costs.shape[1]:
+            if may_draw_in and room < customers * sites.size and longest < costs.shape[1]:
                 horizons[rows] = np.minimum(horizons[rows], costs[:, longest])
             kept = costs < horizons[rows, None]
             starts[rows.start + 1 : rows.stop + 1] = first + kept.sum(axis=1).cumsum()
+            if starts[rows.stop] > room:
+                return None
             listed[first : starts[rows.stop]] = near[wanted][order[kept]]
             prices[first : starts[rows.stop]] = costs[kept]
         size = starts[-1]

@@ -27,8 +27,10 @@ def assignment_of(core: Core) -> Assignment:
     return Assignment(core.is_open != 0, core.first.copy(), core.first_cost.copy())
 
 
-def recombined(base: Assignment, other: Assignment) -> Ints:
-    """Sites that cost no more than `base`. Ties go to `other`, so that a search drifts along plateaus."""
+def recombined(known: Assignment, found: Assignment) -> Ints:
+    """Sites that cost no more than either. Ties go to `found`, so that a search drifts along plateaus."""
+    is_better = found.costs.sum() < known.costs.sum()
+    base, other = (found, known) if is_better else (known, found)
     differs = base.is_open != other.is_open
     roots = np.arange(differs.size)
     moving = differs[base.servers] & differs[other.servers]
@@ -38,7 +40,7 @@ def recombined(base: Assignment, other: Assignment) -> Ints:
     deciding = roots[np.where(differs[base.servers], base.servers, other.servers)]
     changes = np.bincount(deciding, other.costs - base.costs, differs.size)[names]
     growths = np.bincount(parts, np.where(other.is_open[sites], 1, -1)).astype(np.int64)
-    taken = (growths == 0) & (changes <= 0)
+    taken = (growths == 0) & ((changes < 0) if is_better else (changes <= 0))
     uneven = np.flatnonzero(growths)
     chosen = np.zeros(uneven.size, np.bool_)
     _balance(changes[uneven], growths[uneven], floats(uneven.size + 1, 2 * _WINDOW + 1), chosen)

@@ -66,6 +66,19 @@ def _new_saddle(
     )
 
 
+def lagrangian_bound(multipliers: Floats, gains: Floats, p: int) -> tuple[float, float, float]:
+    """L less more than rounding can have added, the least of the p largest gains, and the next."""
+    gains = np.sort(gains)[::-1]
+    total, saved = multipliers.sum(), gains[:p].sum()
+    noise = 2.0**-50 * (multipliers.size + p + 8) * (total + saved)
+    return float(total - saved - noise), gains[p - 1], gains[p] if gains.size > p else -np.inf
+
+
+def gap_to(cutoff: float, bound: float) -> float:
+    """The most that a solution within the cutoff can cost above the bound, however that is rounded."""
+    return cutoff - bound + 2.0**-48 * abs(cutoff)
+
+
 class Relaxation:
     """Its bounds, and the sites that it rules out, speak of the solutions within the cutoff."""
 
@@ -93,15 +106,6 @@ class Relaxation:
     def lists(self) -> Neighbours:
         return self._saddle.lists
 
-    @lists.setter
-    def lists(self, lists: Neighbours) -> None:
-        self._saddle.lists, self.estimate = lists, np.inf
-
-    @property
-    def latest(self) -> Floats:
-        """The multipliers from which the steps go on. `multipliers` are those of the best bound."""
-        return self._saddle.multipliers
-
     @property
     def sites(self) -> Ints:
         return self._saddle.sites
@@ -120,9 +124,7 @@ class Relaxation:
 
     @property
     def gap(self) -> float:
-        """The most that a solution within the cutoff can cost above `bound`, however that is rounded."""
-        cutoff = self._progress.cutoff
-        return cutoff - self.bound + 2.0**-48 * abs(cutoff)
+        return gap_to(self._progress.cutoff, self.bound)
 
     def climb(self, most_steps: int) -> None:
         """Take the steps up to the next restart."""
@@ -176,16 +178,13 @@ class Relaxation:
     def _evaluate(self) -> None:
         saddle, p = self._saddle, self._saddle.p
         self.estimate = min(self.estimate, _measure(saddle))
-        gains = np.sort(saddle.gains[self.sites])[::-1]
-        total, saved = saddle.multipliers.sum(), gains[:p].sum()
-        # It also covers the errors of the sums and differences that the fixing rules add.
-        noise = 2.0**-50 * (saddle.multipliers.size + p + 8) * (total + saved)
-        if total - saved - noise > self.bound:
-            self.bound = float(total - saved - noise)
-            self.multipliers = saddle.multipliers.copy()
-            self.opening_costs = np.maximum(gains[p - 1] - saddle.gains, 0.0)
+        bound, worst_in, best_out = lagrangian_bound(
+            saddle.multipliers, saddle.gains[self.sites], p
+        )
+        if bound > self.bound:
+            self.bound, self.multipliers = bound, saddle.multipliers.copy()
+            self.opening_costs = np.maximum(worst_in - saddle.gains, 0.0)
             """What opening a site adds to `bound`, at least."""
-            best_out = gains[p] if gains.size > p else -np.inf
             self.closing_costs = np.maximum(saddle.gains - best_out, 0.0)
         self.drop_sites()
 

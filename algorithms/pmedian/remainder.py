@@ -43,8 +43,8 @@ def remainder_of(search: Search, most_links: int) -> Remainder | None:
     horizons = multipliers + 1.001 * (search.cost - relaxation.bound)
     if opened.size:
         horizons = np.minimum(horizons, costs.nearest(opened, 1)[:, 0])
-    lists = costs.neighbours(free, horizons, most_links)
-    if not np.array_equal(horizons, lists.horizons):
+    lists = costs.whole_neighbours(free, horizons, most_links)
+    if lists is None:
         return None
     owners = np.repeat(np.arange(horizons.size), np.diff(lists.starts))
     kept = lists.costs - multipliers[owners] + relaxation.opening_costs[lists.sites] <= gap

@@ -12,9 +12,10 @@ from ..common.progress import Progress
 from ..common.rng import new_rng
 from ..interface import Run
 from .core import Core, new_core, open_greedily, start_at, sweep
+from .growing import GrowingRelaxation
 from .neighbours import Costs
 from .recombination import assignment_of, recombined
-from .relaxation import Relaxation
+from .relaxation import Relaxation, gap_to, lagrangian_bound
 
 _CORE_SIZES = (3.0, 12.0)
 """The range of a core's size, in sites for each open one."""
@@ -28,8 +29,12 @@ _FIRST_ROUNDS = 4
 """They only round the shares, which is the quickest way to a good solution."""
 _KINDS = {"rounding": 0.3, "dive": 0.3, "anneal afresh": 0.13, "anneal the best": 0.27}
 """How often each kind of round is drawn."""
-_SHORT_LISTS = 2_000_000
-"""Up to so many links, the relaxation's lists start with room to spare."""
+_MANY_LINKS = 1_000_000
+"""From so many in use, samples of the sites first rule out others."""
+_SIFTINGS = 6
+_SAMPLE_SIZE = (150, 12)
+"""So many sites, and so many more for each open one."""
+_SAMPLE_STEPS = 250
 _CLIMBING_SHARE = 6.0
 """The relaxation's work at first, in that of the rounds."""
 _SHARE_BESIDE_A_TREE = 0.3
@@ -72,33 +77,47 @@ class Search(Progress):
 
     def _relax(self) -> None:
         """A good multiplier lies between the costs of a customer's two nearest open sites."""
-        costs, everywhere = self.costs, np.arange(self.costs.num_sites)
+        costs, sites = self.costs, np.arange(self.costs.num_sites)
         nearest = np.minimum(costs.nearest(self.best, 3), self.cost)
         first, second = nearest[:, 0], nearest[:, min(1, costs.p - 1)]
-        is_roomy = 4 * costs.num_sites * costs.num_customers < _SHORT_LISTS * costs.p
-        horizons = 1.2 * nearest[:, -1] if is_roomy else 1.05 * second
-        horizons += 0.1 * np.median(first[first > 0])
-        shares = np.full(costs.num_sites, 0.5 * costs.p / costs.num_sites)
-        shares[self.best] += 0.5
-        lists = costs.neighbours(everywhere, horizons, costs.most_links)
-        self._has_room = np.array_equal(horizons, lists.horizons)
-        multipliers = 0.75 * first + 0.25 * second
-        self.relaxation = Relaxation(lists, costs.p, everywhere, multipliers, shares, self)
+        margin = 0.1 * np.median(first[first > 0])
+        horizons = 1.2 * nearest[:, -1] + margin
+        start = 0.75 * first + 0.25 * second, np.isin(sites, self.best).astype(np.float64)
+        size = _SAMPLE_SIZE[0] + _SAMPLE_SIZE[1] * costs.p
+        sample = self._random.permutation(sites)[:size]
+        for _ in range(_SIFTINGS):
+            if sites.size * costs.num_customers < _MANY_LINKS * costs.p or sites.size < 3 * size:
+                break
+            self._solve_sample(np.union1d(sample, self.best), horizons, start)
+            start = self.relaxation.multipliers, self.relaxation.shares
+            horizons = 1.1 * start[0] + margin
+            sites, sample = self._sift(sites, size)
+        shares = np.zeros(costs.num_sites)
+        shares[sites] = 0.7 * start[1][sites] + 0.3 * costs.p / sites.size
+        self.relaxation = GrowingRelaxation(costs, sites, horizons, (start[0], shares), self)
         self.prove(self.relaxation.bound)
 
-    def _widen_lists(self) -> None:
-        """If a multiplier has come up against its horizon."""
-        relaxation, costs = self.relaxation, self.costs
-        multipliers, horizons = relaxation.latest, relaxation.lists.horizons
-        if not (multipliers > 0.999 * horizons)[horizons < self.cost].any():
-            return
-        if not self._has_room and relaxation.lists.starts[-1] > costs.most_links // 4:
-            return
-        wanted = np.where(multipliers > 0.9 * horizons, 1.5 * horizons + relaxation.floor, horizons)
-        # The old lists go first: there may not be room for both.
-        relaxation.lists = costs.neighbours(relaxation.sites[:0], wanted, 0)
-        relaxation.lists = costs.neighbours(relaxation.sites, wanted, costs.most_links)
-        self._has_room = np.array_equal(wanted, relaxation.lists.horizons)
+    def _solve_sample(self, sample: Ints, horizons: Floats, start: tuple[Floats, Floats]) -> None:
+        """Its lists are short, and its multipliers nearly right. Its bound holds only for itself."""
+        shares = np.zeros(self.costs.num_sites)
+        shares[sample] = 0.7 * start[1][sample] + 0.3 * self.costs.p / sample.size
+        self.relaxation = GrowingRelaxation(self.costs, sample, horizons, (start[0], shares), self)
+        while self.relaxation.steps < _SAMPLE_STEPS and not self.is_over():
+            self.relaxation.climb(_SAMPLE_STEPS)
+        self._renew_core(self.relaxation.shares)
+        self.follow(self.relaxation.shares)
+
+    def _sift(self, sites: Ints, size: int) -> tuple[Ints, Ints]:
+        """The sites that the sample's multipliers do not rule out, and a better sample."""
+        relaxation = self.relaxation
+        gains = self.costs.gains(sites, relaxation.multipliers)
+        bound, worst_in, _ = lagrangian_bound(relaxation.multipliers, gains, self.costs.p)
+        self.prove(bound)
+        stays = worst_in - gains <= max(0.0, gap_to(self.cutoff, bound))
+        sites, gains = sites[stays], gains[stays]
+        # The very best are all in one place, so the new ones are drawn from more.
+        new = self._random.permutation(sites[np.argsort(-gains, kind="stable")[: 2 * size]])[:size]
+        return sites, np.union1d(new, np.flatnonzero(relaxation.shares > 1e-3))
 
     def offer(self, sites: Ints) -> None:
         cost = self.costs.total(sites)
@@ -116,7 +135,6 @@ class Search(Progress):
         relaxation = self.relaxation
         share = _CLIMBING_SHARE / (1 + self.rounds / 10) * (0.05 if self._is_settled() else 1.0)
         if relaxation.steps < most_steps and relaxation.work < share * (self.work - self._setup):
-            self._widen_lists()
             relaxation.climb(most_steps)
         else:
             self._next_round()
@@ -124,12 +142,19 @@ class Search(Progress):
         self.run.report_counters(steps=relaxation.steps, iterations=self.sweeps)
 
     def settle(self, most_steps: int) -> None:
-        """Go on until the bound is near the LP's, and end with a round from there."""
-        while not (self.is_over() or self._is_settled() or self.relaxation.steps >= most_steps):
-            self.advance(most_steps)
-        for _ in range(2):
-            if not self.is_over():
-                self.follow(self.relaxation.shares)
+        """Go on until the bound is near the LP's, even after a rounding has narrowed the gap."""
+
+        def is_done() -> bool:
+            return self.is_over() or self._is_settled() or self.relaxation.steps >= most_steps
+
+        while not self.is_over():
+            while not is_done():
+                self.advance(most_steps)
+            for _ in range(2):
+                if not self.is_over():
+                    self.follow(self.relaxation.shares)
+            if is_done():
+                return
 
     def keep_up_with(self, work: int, before: int) -> None:
         """Beside an exact search that has done this work since `self.work` was `before`."""
@@ -184,9 +209,10 @@ class Search(Progress):
         size = _SMALLEST_CORE + int(self._draw(_CORE_SIZES) * self.costs.p)
         sites = self._random.permutation(relaxation.sites)
         keys = np.where(shares[sites] > 0.02, -shares[sites], relaxation.opening_costs[sites])
-        self._set_core(sites[np.argsort(keys, kind="stable")[:size]])
+        self._set_core(sites[np.argsort(keys, kind="stable")[:size]], 2 * relaxation.multipliers)
 
-    def _set_core(self, sites: Ints) -> None:
+    def _set_core(self, sites: Ints, reach: Floats | float = 0.0) -> None:
+        """Lists go a few sites beyond the best solution's, and at least to `reach`."""
         costs, before = self.costs, self.costs.work
         sites = self._random.permutation(np.union1d(sites, self.best))
         # On a map a good solution is never far away. In a matrix, any site may be the nearest.
@@ -194,7 +220,7 @@ class Search(Progress):
         horizons = np.full(costs.num_customers, penalty)
         if rank < costs.p:
             farthest = costs.nearest(self.best, rank)[:, -1]
-            horizons = np.minimum(horizons, np.nextafter(farthest, np.inf))
+            horizons = np.minimum(horizons, np.nextafter(np.maximum(farthest, reach), np.inf))
         lists = costs.neighbours(sites, horizons, max(costs.most_links // 6, 40 * horizons.size))
         self._core = new_core(lists, sites, costs.num_sites, penalty, self._rng)
         self._core_is_stale = False

@@ -58,7 +58,6 @@ def _relaxed(instance, incumbent):
     search.offer(incumbent)
     search._relax()
     for _ in range(4):
-        search._widen_lists()
         search.relaxation.climb(10**6)
     return search
 
@@ -87,7 +86,12 @@ def test_each_tree_finds_and_proves_the_optimum_without_the_heuristic(rest, monk
     assert branched
 
 
-def test_the_remainder_keeps_each_better_solution_and_its_cost():
+@pytest.mark.parametrize("sifting", [False, True])
+def test_the_remainder_keeps_each_better_solution_and_its_cost(sifting, monkeypatch):
+    if sifting:
+        for name, value in (("_MANY_LINKS", 0), ("_SAMPLE_SIZE", (1, 0)), ("_SAMPLE_STEPS", 50)):
+            monkeypatch.setattr(f"boundbench.algorithms.pmedian.search.{name}", value)
+        monkeypatch.setattr(Search, "follow", lambda *_: None)
     removed = opened = 0
     for seed in range(40 * THOROUGHNESS):
         instance = _fractional(seed) if seed % 2 else _map(seed // 2)
@@ -173,7 +177,7 @@ def test_recombination_is_no_worse_than_either_solution():
 
 @pytest.mark.parametrize("seed", range(24))
 def test_points_have_the_values_and_neighbours_of_their_matrix(seed, monkeypatch):
-    monkeypatch.setattr("boundbench.problems.reading.regions._REGION", 5)
+    monkeypatch.setattr("boundbench.problems.reading.regions._REGION", 2 + seed % 7)
     instance, rng = _map(seed, 70), np.random.default_rng(seed)
     dense = PmedianInstance(instance.points.costs(), instance.p)
     chosen, sites = rng.permutation(70)[: instance.p], rng.permutation(70)[:30]
