@@ -6,10 +6,10 @@ from . import tabu
 from .exchange import new_exchanges, reset
 from .start import Production
 
-_HEAD_START = 1.5
+_HEAD_START = 2.0
 """Seconds in which most proofs are done, and should hardly be held up."""
 _EARLY_SHARE = 0.08
-_SHARE = 0.35
+_SHARE = 0.42
 """Of the exact search's time."""
 
 
@@ -21,7 +21,7 @@ class Companion:
         self._moves, self._made = tabu.moves(self._own, tabu.Params()), 0
         graph = production.graph
         # Seconds are estimated and not measured, so that a seed fixes the course.
-        self._step_time = 45e-9 * graph.own.size + 15e-6
+        self._step_time = 40e-9 * graph.own.size * (1 + graph.k / 80) + 15e-6
         self._move_time = (
             20e-9 * graph.targets.size / graph.k + 1.3e-9 * graph.k * len(graph.masks) + 25e-6
         )

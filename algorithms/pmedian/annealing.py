@@ -8,7 +8,7 @@ from ...problems.parameters import Parameters, parameter
 from ...problems.pmedian import PmedianInstance
 from ..common.compiled.slices import limit
 from ..interface import Algorithm, Run
-from .neighbours import OutOfTimeError
+from .neighbours import Costs, OutOfTimeError
 from .rehearsal import rehearse
 from .search import Search
 
@@ -29,7 +29,7 @@ def _rehearse() -> None:
 
 
 def _solve(instance: PmedianInstance, params: Params, run: Run) -> None:
-    search = Search(instance, run, limit(params.iterations))
+    search = Search(Costs(instance, run), run, limit(params.iterations))
     with suppress(OutOfTimeError):
         search.start()
         while not search.is_over():

@@ -21,6 +21,8 @@ _IDLE_ROUNDS = 4
 """After which a slack cut may go."""
 _STEP = -1
 """In place of an age: such a row stays."""
+_PIVOT_WORK = 11
+"""For each row."""
 _WORK_AT_A_TIME = 10**9
 
 
@@ -86,11 +88,13 @@ class BallLp:
     def solve(self) -> Outcome:
         """Or pause after about two seconds' work."""
         highs, rows = self._highs, self._sides.size
-        set_options(highs, simplex_iteration_limit=max(500, _WORK_AT_A_TIME // (4 * rows + 4000)))
+        set_options(
+            highs, simplex_iteration_limit=max(300, _WORK_AT_A_TIME // (_PIVOT_WORK * rows))
+        )
         solve_lp(highs, self._run)
         pivots = max(0, highs.getInfo().simplex_iteration_count)
         self.pivots += pivots
-        self.work += 500_000 + rows * (350 + 4 * pivots)
+        self.work += 500_000 + rows * (400 + _PIVOT_WORK * pivots)
         solution, duals = highs.getSolution(), floats(rows)
         if solution.value_valid and solution.dual_valid and not self._run.should_stop():
             self._values = np.clip(np.nan_to_num(np.array(solution.col_value)), 0.0, 1.0)
@@ -161,7 +165,7 @@ class BallLp:
             values,
             self._random.permutation(self._sites),
         )
-        self.work += 2_000_000
+        self.work += 3_000_000
         if sides.size:
             used = np.unique(cuts.indices[cuts.indices >= width])
             self._add_columns(absent[used - width])

@@ -24,9 +24,10 @@ from ..ufl.cooperation import cooperate
 from ..ufl.dual import start_from
 from ..ufl.tree import Tree, proven_bound
 from .ball_tree import BallTree
+from .companion import work_due
 from .cut_tree import CutTree
 from .data import to_data
-from .neighbours import OutOfTimeError
+from .neighbours import Costs, OutOfTimeError
 from .rehearsal import rehearse
 from .remainder import remainder_of
 from .search import Search
@@ -35,8 +36,6 @@ from .swaps import Swaps, advance_swaps, new_swaps
 _GUIDED_MOVES = 10
 _SWAP_SHARE = 0.2
 """Of the tree's work."""
-_HEAD_START = 10**9
-"""The tree's work before annealing gets its share. Most trees are done by then."""
 _FEW_SITES = 25
 """Up to this p, branching on balls is preferred to cuts."""
 _WIDE_GAP = 0.004
@@ -77,7 +76,7 @@ def _rehearse() -> None:
 
 
 def _solve(instance: PmedianInstance, params: Params, run: Run) -> None:
-    root = Search(instance, run)
+    root = Search(Costs(instance, run), run)
     with suppress(OutOfTimeError):
         root.start()
         root.settle(params.root_iterations)
@@ -137,11 +136,10 @@ def _search_tree(whole: PmedianInstance, root: Search, params: Params, run: Run)
     tree, relaxation, event = search.dual.tree, search.dual.tree.relaxation, PAUSED
     relaxation.fewest = relaxation.most = instance.p
     start_from(search.dual, 0.5 * data.alone)
-    known, annealed = np.inf, root.work
-    while event != FINISHED and not root.is_over():
-        if root.cost < known and np.isin(root.best, sites).all():
-            known, swaps.start[:], swaps.restart = root.cost, np.isin(sites, root.best), True
-            _search_swaps(swaps, tree, 0, sites, run)
+    swaps.start[:] = np.isin(sites, root.best)
+    _search_swaps(swaps, tree, 0, sites, run)
+    companion = None
+    while event != FINISHED and not run.should_stop():
         event = cooperate(search)
         run.report_counters(
             nodes=tree.nodes, relaxations=relaxation.evaluations, moves=swaps.iterations
@@ -153,9 +151,12 @@ def _search_tree(whole: PmedianInstance, root: Search, params: Params, run: Run)
             swaps.start[:], swaps.restart = relaxation.is_chosen, True
             _search_swaps(swaps, tree, _GUIDED_MOVES + instance.p // 4, sites, run)
         run.report_bound(proven_bound(tree))
-        if event != FINISHED:
-            work = relaxation.work + swaps.opening.work
-            root.keep_up_with(min(work, 2 * (work - _HEAD_START)), annealed)
+        # Where the gap is wide, `pmedian/tabu` is the best heuristic. This one takes its course.
+        share = work_due(relaxation.work + swaps.opening.work + root.all_work)
+        if event != FINISHED and share > 0 and instance.p < sites.size:
+            companion = companion or new_swaps(data, instance.p, run.seed)
+            while companion.opening.work < share and not run.should_stop():
+                _search_swaps(companion, tree, _GUIDED_MOVES, sites, run)
 
 
 def _search_swaps(swaps: Swaps, tree: Tree, moves: int, sites: Ints, run: Run) -> None:

@@ -285,7 +285,7 @@ def _move_multipliers(saddle: _Saddle) -> None:
         saddle.multiplier_sums[customer] += level
         for link in range(first, last):
             gains[sites[link]] += level - costs[link]
-        work += 6 + 2 * (last - first) // 3
+        work += 4 + last - first
     saddle.work += work
 
 

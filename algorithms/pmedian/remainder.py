@@ -9,10 +9,11 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ..common.compiled.arrays import Floats, Ints, floats
+from .companion import Companion
 from .neighbours import Neighbours
 from .search import Search
 
-_ROUNDING_SHARE = 0.15
+_ROUNDING_SHARE = 0.08
 """Of a tree's work, for solutions near its shares."""
 _POOL_BYTES = 150 * 10**6
 """With more in open nodes, a tree goes depth first."""
@@ -71,7 +72,7 @@ class RemainderTree(ABC, Generic[N]):
     def __init__(self, search: Search, remainder: Remainder) -> None:
         self._search, self._remainder = search, remainder
         self._elsewhere = math.inf
-        self._head_start, self._rounding_work = search.work, 0
+        self._companion, self._rounding_work = Companion(search), 0
 
     @abstractmethod
     def _root(self) -> tuple[N, int]:
@@ -121,7 +122,7 @@ class RemainderTree(ABC, Generic[N]):
             everywhere[remainder.opened], everywhere[remainder.free] = 1.0, shares
             search.follow(everywhere)
             self._rounding_work += search.work - before
-        search.keep_up_with(work, self._head_start + self._rounding_work)
+        self._companion.keep_up_with(work)
 
 
 def _least_bound(stack: list[N], heap: list[tuple[float, int, N]]) -> float:

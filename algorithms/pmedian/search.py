@@ -5,7 +5,6 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...problems.pmedian import PmedianInstance
 from ..common.compiled.arrays import Floats, Ints
 from ..common.compiled.slices import NO_LIMIT
 from ..common.progress import Progress
@@ -37,7 +36,6 @@ _SAMPLE_SIZE = (150, 12)
 _SAMPLE_STEPS = 250
 _CLIMBING_SHARE = 6.0
 """The relaxation's work at first, in that of the rounds."""
-_SHARE_BESIDE_A_TREE = 0.3
 _SETTLED = 0.05
 """The relaxation has settled when it can close no more than this share of the gap."""
 
@@ -48,13 +46,18 @@ class Search(Progress):
     relaxation: Relaxation
     _core: Core
 
-    def __init__(self, instance: PmedianInstance, run: Run, most_sweeps: int = NO_LIMIT) -> None:
-        self.costs = Costs(instance, run)
+    def __init__(self, costs: Costs, run: Run, most_sweeps: int = NO_LIMIT) -> None:
+        self.costs = costs
         super().__init__(run, self.costs.unit, self.costs.offset)
         self._random, self._rng = np.random.default_rng(run.seed), new_rng(run.seed)
         self.best = np.zeros(0, np.int64)
         self.rounds, self.sweeps, self._most_sweeps = 0, 0, most_sweeps
-        self.work = self._renewal = self._setup = 0
+        self.work = self._renewal = self._setup = self._climbing_work = 0
+
+    @property
+    def all_work(self) -> int:
+        """`work` is only that of the rounds."""
+        return self.work + self._climbing_work
 
     def is_over(self) -> bool:
         return super().is_over() or self.sweeps >= self._most_sweeps
@@ -103,7 +106,7 @@ class Search(Progress):
         shares[sample] = 0.7 * start[1][sample] + 0.3 * self.costs.p / sample.size
         self.relaxation = GrowingRelaxation(self.costs, sample, horizons, (start[0], shares), self)
         while self.relaxation.steps < _SAMPLE_STEPS and not self.is_over():
-            self.relaxation.climb(_SAMPLE_STEPS)
+            self._climb(_SAMPLE_STEPS)
         self._renew_core(self.relaxation.shares)
         self.follow(self.relaxation.shares)
 
@@ -135,7 +138,7 @@ class Search(Progress):
         relaxation = self.relaxation
         share = _CLIMBING_SHARE / (1 + self.rounds / 10) * (0.05 if self._is_settled() else 1.0)
         if relaxation.steps < most_steps and relaxation.work < share * (self.work - self._setup):
-            relaxation.climb(most_steps)
+            self._climb(most_steps)
         else:
             self._next_round()
         self.prove(relaxation.bound)
@@ -156,16 +159,16 @@ class Search(Progress):
             if is_done():
                 return
 
-    def keep_up_with(self, work: int, before: int) -> None:
-        """Beside an exact search that has done this work since `self.work` was `before`."""
-        while self.work - before < _SHARE_BESIDE_A_TREE * work and not self.is_over():
-            self._next_round()
-
     def follow(self, shares: Floats) -> None:
         """Descend from a relaxation's shares."""
         if self._core_is_stale or shares[self._core.sites].sum() < self.costs.p - 0.5:
             self._renew_core(shares)
         self._anneal(self._rounded(shares), 0.0, 0)
+
+    def _climb(self, most_steps: int) -> None:
+        before = self.relaxation.work + self.costs.work
+        self.relaxation.climb(most_steps)
+        self._climbing_work += self.relaxation.work + self.costs.work - before
 
     def _is_settled(self) -> bool:
         bound = self.relaxation.bound

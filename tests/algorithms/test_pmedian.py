@@ -54,7 +54,7 @@ def _solutions(instance):
 
 
 def _relaxed(instance, incumbent):
-    search = Search(instance, _run())
+    search = Search(neighbours.Costs(instance, _run()), _run())
     search.offer(incumbent)
     search._relax()
     for _ in range(4):
@@ -205,6 +205,15 @@ def test_lists_without_room_give_sound_claims(monkeypatch):
         instance = _map(seed) if seed % 2 else _fractional(seed)
         optimum = instance.evaluate(_solutions(instance)[0][0])
         assert_sound(Inline("pmedian/bundle", instance), instance, optimum, True, seed)
+
+
+@pytest.mark.parametrize(("rest", "heuristic"), [("balls", "annealing"), ("sites", "tabu")])
+def test_a_tree_holds_what_its_heuristic_finds(rest, heuristic, monkeypatch):
+    monkeypatch.setattr("boundbench.algorithms.pmedian.companion._HEAD_START", 0)
+    monkeypatch.setattr("boundbench.algorithms.pmedian.companion._SHARE", 5.0)
+    instance = PmedianInstance(np.random.default_rng(0).integers(0, 1000, (200, 200)), 20)
+    exact = Inline("pmedian/bundle", instance, rest=rest, node_limit=2)
+    assert exact.primal <= Inline(f"pmedian/{heuristic}", instance, iterations=200).primal
 
 
 def test_more_points_than_a_matrix_may_have(monkeypatch):
