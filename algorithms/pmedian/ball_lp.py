@@ -21,8 +21,6 @@ _IDLE_ROUNDS = 4
 """After which a slack cut may go."""
 _STEP = -1
 """In place of an age: such a row stays."""
-_PIVOT_WORK = 11
-"""For each row."""
 _WORK_AT_A_TIME = 10**9
 
 
@@ -88,17 +86,18 @@ class BallLp:
     def solve(self) -> Outcome:
         """Or pause after about two seconds' work."""
         highs, rows = self._highs, self._sides.size
-        set_options(
-            highs, simplex_iteration_limit=max(300, _WORK_AT_A_TIME // (_PIVOT_WORK * rows))
-        )
+        most = max(300, _WORK_AT_A_TIME // (3 * self._matrix.nnz))
+        set_options(highs, simplex_iteration_limit=most)
         solve_lp(highs, self._run)
         pivots = max(0, highs.getInfo().simplex_iteration_count)
         self.pivots += pivots
-        self.work += 500_000 + rows * (400 + _PIVOT_WORK * pivots)
         solution, duals = highs.getSolution(), floats(rows)
         if solution.value_valid and solution.dual_valid and not self._run.should_stop():
             self._values = np.clip(np.nan_to_num(np.array(solution.col_value)), 0.0, 1.0)
             duals = np.nan_to_num(np.array(solution.row_dual), posinf=0, neginf=0) * self._scale
+        # The more of the open sites are fractional, the denser is a pivot.
+        density = 0.75 + 2.5 * min(1.0, self._count_fractional() / self._sides[0])
+        self.work += 500_000 + 400 * rows + int(pivots * density * self._matrix.nnz)
         is_paused = highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit
         return Outcome(*self.bound_from(duals), is_paused)
 
@@ -165,7 +164,7 @@ class BallLp:
             values,
             self._random.permutation(self._sites),
         )
-        self.work += 3_000_000
+        self.work += 1_000_000 + 25_000 * self._count_fractional()
         if sides.size:
             used = np.unique(cuts.indices[cuts.indices >= width])
             self._add_columns(absent[used - width])
@@ -189,6 +188,9 @@ class BallLp:
             self._ages[stay],
         )
         return slacks[stay]
+
+    def _count_fractional(self) -> int:
+        return int((np.abs(self.shares - 0.5) < 0.5 - TOLERANCE).sum())
 
     def _missed(self) -> Floats:
         missed = floats(self._balls.count)

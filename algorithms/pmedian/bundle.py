@@ -37,7 +37,7 @@ _GUIDED_MOVES = 10
 _SWAP_SHARE = 0.2
 """Of the tree's work."""
 _FEW_SITES = 25
-"""Up to this p, branching on balls is preferred to cuts."""
+"""Up to this p, or the root of the number of customers, branching on balls is preferred to cuts."""
 _WIDE_GAP = 0.004
 """A matrix with such a gap is unlike a map, and its tree needs many quick nodes."""
 # Of the memory that each tree needs, and that it may have unless the run has less.
@@ -100,7 +100,8 @@ def _search_the_rest(instance: PmedianInstance, root: Search, params: Params, ru
         if not costs.on_points and is_wide:
             rest = "sites"
         else:
-            rest = "cuts" if costs.p > _FEW_SITES and fits else "balls"
+            few = max(_FEW_SITES, costs.num_customers**0.5)
+            rest = "cuts" if costs.p > few and fits else "balls"
     if rest == "sites":
         if (
             costs.on_points
