@@ -59,17 +59,18 @@ def large(data: Path) -> None:
 
 
 def incumbents(data: Path) -> None:
-    """On pairs that stay open: the exact method after 10 s, and the heuristic after 2."""
-    for name, size in (
-        ("u1432", 400),
-        ("fl1400", 500),
-        ("d2103", 50),
-        ("d2103", 100),
-        ("rl5934", 50),
-    ):
-        exact = _on_map(data, name, [size], "pmedian/bundle", 10)["primal"].item()
-        quick = _on_map(data, name, [size], "pmedian/annealing", 2)["primal"].item()
-        print(f"{name}, p = {size}: {exact} and {quick}", flush=True)
+    """On hard pairs: the exact method after 10 s, and the heuristic after 2."""
+    hard = {
+        "fl1400": [400, 500],
+        "u1432": [50, 400],
+        "d2103": [50, 100],
+        "pcb3038": [150],
+        "rl5934": [50, 200],
+    }
+    for name, sizes in hard.items():
+        exact = _on_map(data, name, sizes, "pmedian/bundle", 10).set_index("instance")
+        quick = _on_map(data, name, sizes, "pmedian/annealing", 2).set_index("instance")
+        print(exact[["status", "primal"]].assign(annealing=quick["primal"]).to_string(), flush=True)
 
 
 if __name__ == "__main__":

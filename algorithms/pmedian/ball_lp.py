@@ -21,7 +21,7 @@ _IDLE_ROUNDS = 4
 """After which a slack cut may go."""
 _STEP = -1
 """In place of an age: such a row stays."""
-_WORK_AT_A_TIME = 10**9
+_WORK_AT_A_TIME = 5 * 10**8
 
 
 class Outcome(NamedTuple):
@@ -84,7 +84,7 @@ class BallLp:
         self._highs.changeColsBounds(changed.size, changed, lower[changed], upper[changed])
 
     def solve(self) -> Outcome:
-        """Or pause after about two seconds' work."""
+        """Or pause after about a second's work."""
         highs, rows = self._highs, self._sides.size
         most = max(300, _WORK_AT_A_TIME // (3 * self._matrix.nnz))
         set_options(highs, simplex_iteration_limit=most)

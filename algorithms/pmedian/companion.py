@@ -4,7 +4,7 @@ from .search import Search
 
 _HEAD_START = 10**9
 """Work in which most proofs are done."""
-_SHARE = 0.45
+_SHARE = 0.55
 """Of the exact search's work. Work is only an estimate of time, so this has a margin."""
 
 
