@@ -9,7 +9,7 @@ from .start import Production
 _HEAD_START = 2.0
 """Seconds in which most proofs are done, and should hardly be held up."""
 _EARLY_SHARE = 0.08
-_SHARE = 0.42
+_SHARE = 0.6
 """Of the exact search's time."""
 
 
