@@ -20,7 +20,7 @@ hydra:
         boop/tabu,boop/grasp,boop/pam_mcv,boop/weighting,
         scp/greedy,scp/lagrangian,scp/tabu,scp/grasp,scp/paixao,
         odmp/greedy,odmp/tabu,odmp/briant_naddef,
-        pmedian/tabu,pmedian/grasp,pmedian/bundle,
+        pmedian/tabu,pmedian/grasp,pmedian/annealing,pmedian/bundle,
         fleet/tabu,fleet/ad_hoc,fleet/rolling_horizon,fleet/block_horizon,
         maintenance/tabu,maintenance/enumeration,
         airline/lagrangian,airline/ssp,

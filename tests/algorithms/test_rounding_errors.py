@@ -156,6 +156,8 @@ WEAK = [
     ("separable/domain_cut", {"tabu_iterations": 0, "elimination": False}),
     ("pmedian/bundle", {"root_iterations": 1, "node_iterations": 1}),
     ("mip/branch_and_bound", ALL_SWITCHES),
+    ("pmedian/bundle", {"root_iterations": 30, "rest": "balls"}),
+    ("pmedian/bundle", {"root_iterations": 30, "rest": "cuts"}),
 ]
 EXACT = [(name, {}) for name in algorithm_names() if "/" in name and get_algorithm(name).exact]
 
