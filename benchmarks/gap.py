@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from .harness import main, measure, show, show_speedup
 
 TWELVE = "c05100 c05200 c10100 c10400 c20100 c40400 d05100 e05100 e10100 e10400 e15900 e20100"
@@ -22,6 +24,18 @@ def harder(data: Path) -> None:
     show(runs, "seconds", "count.nodes")
 
 
+def hardest(data: Path) -> None:
+    runs = measure("gap", _files(data, "d20100 d10400 e60900*"), "gap/posta", 60)
+    show(runs, "seconds", "count.nodes", "primal", "dual")
+
+
+def incumbents(data: Path) -> None:
+    """The exact methods out of time, beside the heuristic in a fifth of that time."""
+    files = _files(data, "d20200 d40400 d801600* c801600*")
+    show(measure("gap", files, "gap/posta,gap/nauss,gap/resolution_search", 10), "primal")
+    show(measure("gap", files, "gap/tabu", 2), "primal")
+
+
 def memory(data: Path) -> None:
     runs = measure("gap", _files(data, "?801600* e201600*"), "gap/posta", 10)
     show(runs, "megabytes", "primal", "dual", "time")
@@ -38,5 +52,12 @@ def tabu(data: Path) -> None:
     show(measure("gap", _files(data, "d10100 d20100 d20200"), "highs", 10), "primal")
 
 
+def type_d(data: Path) -> None:
+    runs = measure("gap", _files(data, "d*"), "gap/tabu", 10)
+    runs["percent"] *= np.sign(runs["primal"] - runs["reference"])
+    show(runs, "primal", "percent")
+    print(f"Mean gap of {len(runs)} instances: {runs['percent'].mean():.4f}%")
+
+
 if __name__ == "__main__":
-    main(__doc__, posta, harder, memory, nauss, tabu)
+    main(__doc__, posta, harder, hardest, incumbents, memory, nauss, tabu, type_d)

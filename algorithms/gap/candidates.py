@@ -53,15 +53,15 @@ class Candidates(Struct):
 
 
 @inline
-def _work_done(search: Candidates) -> int:
+def work_done(search: Candidates) -> int:
     return search.relaxation.sack.work + search.ascent.bundle.qp.work + search.switches.work
 
 
 @kernel
 def advance_candidates(search: Candidates) -> int:
-    tree, end = search.tree, _work_done(search) + SLICE // 2
+    tree, end = search.tree, work_done(search) + SLICE // 2
     best_cost = tree.assignment.best_cost
-    while _work_done(search) < end:
+    while work_done(search) < end:
         if search.switching:
             search.switching = switch_once(search.switches)
             if search.switches.fruitless == 0:

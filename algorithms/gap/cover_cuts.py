@@ -1,5 +1,6 @@
 """Lifted cover cuts on the agents' knapsack rows (Nauss 2006, section 3.4.1)."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,8 +9,10 @@ from ..common.compiled.arrays import Floats, Ints
 from ..common.highs_model import solve_lp
 from ..interface import Run
 from .data import Data
+from .linear import lp_work
 
 _VIOLATION = 1e-4
+_WORK_PER_LIFTING = 8000
 
 
 class Cut(NamedTuple):
@@ -20,11 +23,14 @@ class Cut(NamedTuple):
     limit: int
 
 
-def add_cover_cuts(lp: Any, data: Data, most: int, run: Run) -> list[Cut]:
+def add_cover_cuts(
+    lp: Any, data: Data, most: int, run: Run, spend: Callable[[int], None]
+) -> list[Cut]:
     """Add violated cuts to the LP, and solve it again, until there is none or there are `most`."""
     agents, jobs = data.costs.shape
     cuts: list[Cut] = []
     while solve_lp(lp, run) and len(cuts) < most:
+        spend(lp_work(lp))
         known, point = len(cuts), np.reshape(lp.getSolution().col_value, (agents, jobs))
         for agent in range(agents):
             found = lifted_cover(data.uses[agent], int(data.capacities[agent]), point[agent])
@@ -35,6 +41,7 @@ def add_cover_cuts(lp: Any, data: Data, most: int, run: Run) -> list[Cut]:
                     -np.inf, limit, members.size, agent * jobs + members, coefficients[members]
                 )
                 cuts.append(Cut(agent, coefficients, limit))
+                spend(_WORK_PER_LIFTING * members.size)
         if len(cuts) == known:
             break
     return cuts

@@ -14,7 +14,15 @@ from ..common.compiled.jit import inline, kernel, routine
 from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE
 from ..common.compiled.struct import Struct
 from ..common.compiled.vectors import dot
-from .branching import Branching, add_usage, after_backtrack, branch_down, clear_usage, note_gain
+from .branching import (
+    Branching,
+    add_usage,
+    after_backtrack,
+    branch_down,
+    clear_usage,
+    note_gain,
+    typical_gain,
+)
 from .fixing import fix_assignments
 from .relaxation import Relaxation, compute_reduced_costs, evaluate, load, read_assignment
 from .subproblem import propagate
@@ -91,10 +99,18 @@ def _enter(search: Decision) -> int:
     for slot in range(relaxation.size):
         ascent.trial[slot] = tree.multipliers[relaxation.jobs[slot]]
     clear_usage(search.branching, relaxation)
-    reach = node.data.scale * (1.0 if search.bound_only else 0.1)
+    reach = node.data.scale if search.bound_only else _reach(search)
     tolerance = max(1e-5 * node.data.scale, min(0.02, 1e-3 * node.data.scale) * node.data.whole)
     begin_ascent(ascent, relaxation.size, tree.cutoff, reach, tolerance)
     return _CLIMB
+
+
+@inline
+def _reach(search: Decision) -> float:
+    """The most that a node's ascent aims to gain. Bold steps both prune sooner and branch better."""
+    if search.branching.by_multiplier:
+        return 0.1 * search.tree.node.data.scale
+    return 20 * typical_gain(search.branching) + 1e-3 * search.tree.node.data.scale
 
 
 @routine
@@ -126,8 +142,10 @@ def _is_futile(search: Decision) -> bool:
     ascent = search.ascent
     if search.bound_only or not search.impatient:
         return False
-    hope = outlook(ascent) - ascent.best_value
-    return ascent.iterations >= 8 and hope < 0.6 * (search.tree.cutoff - ascent.best_value)
+    # With many multipliers, the model knows next to nothing after a few steps.
+    if ascent.iterations < 8 + ascent.size // 16:
+        return False
+    return outlook(ascent) - ascent.best_value < 0.6 * (search.tree.cutoff - ascent.best_value)
 
 
 @routine

@@ -22,6 +22,12 @@ def new_lp(data: Data) -> Any:
         return None
 
 
+def lp_work(lp: Any) -> int:
+    """Of the last solve, in the kernels' elementary steps. It is a rough guess, but a repeatable one."""
+    steps = max(0, lp.getInfo().simplex_iteration_count)
+    return int(200_000 + 100 * lp.getNumNz() + steps * (20_000 + 3 * lp.getNumNz()))
+
+
 def lp_multipliers(data: Data, run: Run) -> Floats | None:
     """The dual values of the assignment rows, unless the LP has none or time runs out."""
     lp = new_lp(data)

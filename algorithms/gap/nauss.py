@@ -5,6 +5,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,16 +19,18 @@ from ..common.highs_model import solve_lp
 from ..common.units import instance_value
 from ..interface import Algorithm, Run
 from .assignment import new_assignment
-from .candidates import ENUMERATED_JOBS, SELECTED, Candidates, advance_candidates
+from .candidates import ENUMERATED_JOBS, SELECTED, Candidates, advance_candidates, work_done
+from .companion import Companion, heuristic_share
 from .cover_cuts import Cut, add_cover_cuts
 from .data import Data, to_data
 from .dualised_cuts import new_dualised_cuts
-from .linear import new_lp, proves_infeasibility
+from .linear import lp_work, new_lp, proves_infeasibility
+from .prices import capacity_prices
 from .relaxation import new_relaxation
 from .slack_lps import SlackLps
 from .subproblem import new_subproblem
 from .switches import new_switches
-from .tree import ceiling, new_tree, report_end, report_slice, restart
+from .tree import ceiling, new_tree, offer_and_report, report_end, report_slice, restart
 
 _MANY = 10**9
 
@@ -47,10 +50,14 @@ class Params(Parameters):
     strong_every: int = parameter(1, "nodes between exact penalties", minimum=1, maximum=_MANY)
     slack_lps: bool = parameter(True, "limit unused capacity by linear programs")
     node_limit: int | None = parameter(None, "the most nodes", minimum=0)
+    heuristic_share: float = heuristic_share()
 
 
 def solve(instance: GapInstance, params: Params, run: Run) -> None:
     data = to_data(instance)
+    prices = capacity_prices(data, run)
+    companion = Companion(data, prices, params.heuristic_share, run, run.report_solution)
+    companion.start()
     lp = new_lp(data)
     cuts: list[Cut] = []
     if lp is None:
@@ -59,10 +66,10 @@ def solve(instance: GapInstance, params: Params, run: Run) -> None:
         run.report_infeasible()
         return
     else:
-        cuts, multipliers = _cut_root_lp(lp, data, params.cuts, run)
-    solver = _Solver(data, cuts, multipliers, params, run)
+        cuts, multipliers = _cut_root_lp(lp, data, params.cuts, run, companion)
+    solver = _Solver(data, cuts, multipliers, params, run, companion)
     tree = solver.search.tree
-    if not solver.explore(multipliers, -math.inf, data.dearest, bound_only=True):
+    if not solver.explore(multipliers, -math.inf, ceiling(tree), bound_only=True):
         return
     multipliers, root_bound = tree.multipliers.copy(), tree.bound
     # The chapter takes a share of the bound itself, which is no margin if that is near zero.
@@ -76,10 +83,13 @@ def solve(instance: GapInstance, params: Params, run: Run) -> None:
     report_end(tree, run)
 
 
-def _cut_root_lp(lp: Any, data: Data, most_cuts: int, run: Run) -> tuple[list[Cut], Floats]:
+def _cut_root_lp(
+    lp: Any, data: Data, most_cuts: int, run: Run, companion: Companion
+) -> tuple[list[Cut], Floats]:
     """The cuts that are binding in the end, and the dual values of the jobs and of those cuts."""
     agents, jobs = data.costs.shape
-    cuts = add_cover_cuts(lp, data, most_cuts, run)
+    companion.add_work(lp_work(lp))
+    cuts = add_cover_cuts(lp, data, most_cuts, run, companion.add_work)
     if not solve_lp(lp, run):
         return [], floats(jobs)
     duals = np.array(lp.getSolution().row_dual)
@@ -90,12 +100,18 @@ def _cut_root_lp(lp: Any, data: Data, most_cuts: int, run: Run) -> tuple[list[Cu
 
 class _Solver:
     def __init__(
-        self, data: Data, cuts: list[Cut], multipliers: Floats, params: Params, run: Run
+        self,
+        data: Data,
+        cuts: list[Cut],
+        multipliers: Floats,
+        params: Params,
+        run: Run,
+        companion: Companion,
     ) -> None:
         agents, jobs = data.costs.shape
         node = new_subproblem(data)
-        self._data, self._run = data, run
-        self._slack_lps = SlackLps(data) if params.slack_lps else None
+        self._data, self._run, self._companion = data, run, companion
+        self._slack_lps = SlackLps(data, companion.add_work) if params.slack_lps else None
         self.search = Candidates(
             tree=new_tree(node, new_assignment(data), multipliers),
             relaxation=new_relaxation(node),
@@ -113,6 +129,7 @@ class _Solver:
             relaxed=ints(jobs),
             enumeration=ints(ENUMERATED_JOBS + 1, 3),
         )
+        companion.offer_to(partial(offer_and_report, self.search.tree, run))
 
     def explore(
         self, multipliers: Floats, bound: float, cutoff: float, bound_only: bool = False
@@ -126,12 +143,14 @@ class _Solver:
         search.total_slack = int(capacities.sum())
         gap_at_last_lps = math.inf
         while not run.should_stop():
+            work = work_done(search)
             event = advance_candidates(search)
             run.report_counters(nodes=tree.nodes, relaxations=search.relaxation.evaluations)
             if report_slice(tree, event, bound_only, run):
                 return True
             if search.phase == SELECTED and tree.nodes >= search.node_limit:
                 break
+            self._companion.add_work(work_done(search) - work)
             # Step 1. The chapter repeats it for every incumbent, most of which change little.
             gap = tree.cutoff - tree.lower
             if self._slack_lps and not bound_only and gap < 0.5 * gap_at_last_lps:

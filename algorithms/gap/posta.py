@@ -2,23 +2,23 @@
 
 After the Lagrangian bound of the root, each problem asks whether some solution costs no more than
 a cutoff just above the best bound. So tight a cutoff lets reduced costs fix most assignments.
-`decision` answers one problem. This file raises the cutoff, and adds a tabu search for incumbents.
+`decision` answers one problem. This file raises the cutoff, and adds a heuristic for incumbents.
 """
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 from ...problems.gap import GapInstance
 from ...problems.parameters import Parameters, parameter
 from ..common.ascent import Method, new_ascent
-from ..common.compiled.arrays import Floats, Ints, floats
-from ..common.compiled.jit import kernel
-from ..common.compiled.slices import IMPROVED, PAUSED, limit
+from ..common.compiled.arrays import Floats, floats
+from ..common.compiled.slices import limit
 from ..interface import Algorithm, Run
 from .assignment import new_assignment
 from .branching import new_branching
-from .chain_search import advance_search, new_chain_search
+from .companion import Companion, heuristic_share
 from .data import Data, to_data
 from .decision import (
     ENTER,
@@ -33,11 +33,11 @@ from .linear import lp_multipliers
 from .prices import capacity_prices, priced_costs
 from .relaxation import new_relaxation
 from .subproblem import new_subproblem
-from .tree import Tree, ceiling, new_tree, offer, report_end, report_slice, restart
+from .tree import ceiling, new_tree, offer_and_report, report_end, report_slice, restart
 
 _FIXING = {"none": NO_FIXING, "simple": SIMPLE_FIXING, "full": FULL_FIXING}
-_FIRST_TABU_ITERATIONS = 100
 _TABU_ITERATIONS_PER_START = 300
+_LONG_PROBLEM = 10**9
 
 
 @dataclass(frozen=True)
@@ -52,9 +52,7 @@ class Params(Parameters):
         3000, "the most dual steps at the root", minimum=1, maximum=10**9
     )
     node_iterations: int = parameter(100, "the most dual steps at a node", minimum=1, maximum=10**9)
-    heuristic_share: float = parameter(
-        0.1, "tabu search's work over the tree's", minimum=0, maximum=10
-    )
+    heuristic_share: float = heuristic_share()
     node_limit: int | None = parameter(None, "the most nodes", minimum=0)
 
 
@@ -68,7 +66,7 @@ def solve(instance: GapInstance, params: Params, run: Run) -> None:
     cutoff = -math.inf
     while cutoff < ceiling(tree):
         work = work_done(solver.search)
-        cutoff = min(tree.lower + step.size - data.whole, ceiling(tree))
+        cutoff = step.towards(tree.lower + step.size - data.whole, ceiling(tree))
         if not solver.decide(multipliers, root_bound, cutoff):
             return
         step.adapt(work_done(solver.search) - work)
@@ -86,10 +84,19 @@ class _CutoffStep:
         self._fixed = unit and data.whole
         least = 1.0 if self._fixed else 0.002 * data.scale
         self.size = self._least = max(1.0, least // 1) if data.whole else least
-        self._last_work = 0
+        self._last_work, self._growth = 0, math.inf
+
+    def towards(self, cutoff: float, last: float) -> float:
+        """The last problem contains the one before it, which is skipped unless it is far cheaper.
+
+        Early on, the incumbent that makes a problem the last is too likely to be a poor one.
+        """
+        skips = not self._fixed and self._growth < 5 and self._last_work > _LONG_PROBLEM
+        return last if last <= cutoff + skips * self.size else cutoff
 
     def adapt(self, work: int) -> None:
         if not self._fixed and self._last_work:
+            self._growth = work / self._last_work
             if work < 1.7 * self._last_work:
                 self.size *= 2
             elif work > 8 * self._last_work:
@@ -108,7 +115,8 @@ class _Solver:
             multipliers = priced_costs(data, prices).min(axis=0)
         node = new_subproblem(data)
         self.tree = new_tree(node, new_assignment(data), multipliers)
-        self._tabu = new_chain_search(data, new_assignment(data), prices, run.seed)
+        offer = partial(offer_and_report, self.tree, run)
+        self._companion = Companion(data, prices, params.heuristic_share, run, offer)
         cheapest = (data.sign * instance.costs).min(axis=0) / data.unit
         self.search = Decision(
             tree=self.tree,
@@ -120,17 +128,13 @@ class _Solver:
             impatient=params.impatient,
             node_limit=limit(params.node_limit),
             scratch=floats(jobs),
-            relaxed=self._tabu.chains.assignment.agent_of.copy(),
+            relaxed=self._companion.heuristic.assignment.agent_of.copy(),
         )
         self._problems = self._tabu_restart = 0
 
     def bound_root(self) -> bool:
         """A first incumbent, and the Lagrangian bound. Returns whether the run goes on."""
-        if self._params.heuristic_share > 0:
-            self._tabu.limit = _FIRST_TABU_ITERATIONS
-            while not self._run.should_stop() and self._advance_tabu() == PAUSED:
-                pass
-            self._tabu.limit = limit(None)
+        self._companion.start()
         self.search.bound_only = True
         finished = self._search(self.tree.multipliers, -math.inf, ceiling(self.tree))
         self.search.bound_only, self.search.iterations = False, self._params.node_iterations
@@ -146,6 +150,7 @@ class _Solver:
         restart(tree, multipliers, bound, cutoff)
         search.phase = ENTER
         while not run.should_stop():
+            work = work_done(search)
             event = advance_decision(search)
             run.report_counters(
                 nodes=tree.nodes,
@@ -156,25 +161,16 @@ class _Solver:
                 return True
             if search.phase == ENTER and tree.nodes >= search.node_limit:
                 break
-            while self._tabu.chains.work < self._params.heuristic_share * work_done(search):
-                self._advance_tabu()
+            self._keep_up(work_done(search) - work)
         return False
 
-    def _advance_tabu(self) -> int:
-        """A slice of the tabu search, which now and then starts again from a node's solution."""
-        tabu = self._tabu
-        if self._problems and tabu.iterations >= self._tabu_restart:
-            self._tabu_restart = tabu.iterations + _TABU_ITERATIONS_PER_START
-            tabu.chains.assignment.agent_of[:], tabu.fresh = self.search.relaxed, True
-        event = advance_search(tabu)
-        if event == IMPROVED and _offer(self.tree, tabu.chains.assignment.best):
-            self._run.report_solution(self.tree.assignment.best)
-        return event
-
-
-@kernel
-def _offer(tree: Tree, agent_of: Ints) -> bool:
-    return offer(tree, agent_of)
+    def _keep_up(self, work: int) -> None:
+        """The heuristic's turn. Now and then its chains start again from a node's solution."""
+        heuristic = self._companion.heuristic
+        if self._problems and heuristic.search.iterations >= self._tabu_restart:
+            self._tabu_restart = heuristic.search.iterations + _TABU_ITERATIONS_PER_START
+            heuristic.restart_from(self.search.relaxed)
+        self._companion.add_work(work)
 
 
 ALGORITHM = Algorithm(

@@ -12,7 +12,7 @@ from ..common.compiled.slices import SLICE
 from ..interface import Run
 from .data import Data
 
-_STEPS = 300
+_STEPS = 500
 
 
 def capacity_prices(data: Data, run: Run) -> Floats:
@@ -20,7 +20,7 @@ def capacity_prices(data: Data, run: Run) -> Floats:
     agents, jobs = data.costs.shape
     prices, best_prices, best = floats(agents), floats(agents), np.array([-np.inf])
     work = (floats(jobs), ints(jobs), floats(agents))
-    lengths = np.geomspace(1.0, 1e-3, _STEPS) * unit_price(data) * np.sqrt(agents)
+    lengths = np.geomspace(1.0, 2e-5, _STEPS) * unit_price(data) * np.sqrt(agents)
     for part in np.array_split(lengths, min(_STEPS, 1 + _STEPS * agents * jobs // (4 * SLICE))):
         _ascend(data, part, prices, best_prices, best, *work)
         if run.should_stop():

@@ -8,16 +8,20 @@ It works on a packed copy of the free assignments, the *items*, and numbers the 
 import numpy as np
 
 from ..common.compiled.arrays import Bytes, Floats, Ints, floats, ints
-from ..common.compiled.jit import routine
+from ..common.compiled.jit import inline, routine
 from ..common.compiled.struct import Struct
 from ..common.knapsack import Knapsack, new_knapsack, solve_knapsack
 from ..common.knapsack_costs import lp_reduced_costs, refine_reduced_costs
+from .repacking import Repacking, new_repacking, repack
 from .subproblem import Subproblem
+
+_EVALUATIONS_PER_PRICE = 128
 
 
 class Relaxation(Struct):
     node: Subproblem
     sack: Knapsack
+    repacking: Repacking
     size: int = 0  # the number of open jobs when it was loaded
     jobs: Ints  # (slots,)
     first: Ints  # (agents + 1,) each agent's first item
@@ -28,7 +32,7 @@ class Relaxation(Struct):
     chosen: Bytes  # (items,) the knapsacks' solutions
     reduced: Floats  # (items,) what the bound gains, at least, if `chosen` is flipped
     optima: Floats  # (agents,) what the last evaluation took each knapsack to be worth
-    prices: Floats  # (agents,) of each knapsack's LP
+    prices: Floats  # (agents,) of each knapsack's LP, when that was last solved
     losses: Floats  # (agents,) each knapsack's LP bound less its optimum
     evaluations: int = 0
 
@@ -39,6 +43,7 @@ def new_relaxation(node: Subproblem) -> Relaxation:
     return Relaxation(
         node=node,
         sack=new_knapsack(jobs),
+        repacking=new_repacking(jobs),
         jobs=ints(jobs),
         first=ints(agents + 1),
         slots=ints(items),
@@ -84,13 +89,30 @@ def evaluate(relaxation: Relaxation, multipliers: Floats, gradient: Floats) -> f
     for item in range(items):
         relaxation.profits[item] = multipliers[slots[item]] - relaxation.costs[item]
     for agent in range(node.room.size):
-        relaxation.optima[agent] = _solve_agent(relaxation, agent)
-        value -= relaxation.optima[agent]
-        magnitude += relaxation.sack.bound
+        optimum = terms = _repack_agent(relaxation, agent)
+        if optimum < 0:
+            optimum, terms = _solve_agent(relaxation, agent), relaxation.sack.bound
+        relaxation.optima[agent] = optimum
+        value -= optimum
+        magnitude += terms
+    relaxation.sack.work += relaxation.repacking.work
+    relaxation.repacking.work = 0
     for item in range(items):
         gradient[slots[item]] -= relaxation.chosen[item]
     relaxation.evaluations += 1
     return value - 2.0**-50 * (node.slot.size + node.room.size + 8) * magnitude
+
+
+@inline
+def _repack_agent(relaxation: Relaxation, agent: int) -> float:
+    """Negative if the knapsack is better solved afresh, as it is now and then to renew its price."""
+    price = relaxation.prices[agent]
+    if price == 0 or relaxation.evaluations % _EVALUATIONS_PER_PRICE == 0:
+        return -1.0
+    start, end = relaxation.first[agent], relaxation.first[agent + 1]
+    profits, weights = relaxation.profits[start:end], relaxation.weights[start:end]
+    chosen, room = relaxation.chosen[start:end], relaxation.node.room[agent]
+    return repack(relaxation.repacking, profits, weights, chosen, room, price)
 
 
 @routine
@@ -98,7 +120,9 @@ def _solve_agent(relaxation: Relaxation, agent: int) -> float:
     start, end = relaxation.first[agent], relaxation.first[agent + 1]
     profits, weights = relaxation.profits[start:end], relaxation.weights[start:end]
     chosen, room = relaxation.chosen[start:end], relaxation.node.room[agent]
-    return solve_knapsack(relaxation.sack, profits, weights, chosen, room)
+    optimum = solve_knapsack(relaxation.sack, profits, weights, chosen, room)
+    relaxation.prices[agent] = relaxation.sack.price
+    return optimum
 
 
 @routine
@@ -111,7 +135,7 @@ def compute_reduced_costs(relaxation: Relaxation, agent: int, threshold: float) 
     sack, start, end = relaxation.sack, relaxation.first[agent], relaxation.first[agent + 1]
     profits, weights = relaxation.profits[start:end], relaxation.weights[start:end]
     chosen, room = relaxation.chosen[start:end], relaxation.node.room[agent]
-    relaxation.prices[agent], relaxation.losses[agent] = sack.price, sack.loss
+    relaxation.losses[agent] = sack.loss
     reduced = relaxation.reduced[start:end]
     lp_reduced_costs(sack, profits, weights, chosen, room, reduced)
     if threshold >= 0:

@@ -20,6 +20,7 @@ from ..common.resolution import ResolutionParams, resolution_search
 from ..interface import Algorithm, Run
 from .assignment import new_assignment
 from .chain_search import advance_search, new_chain_search
+from .companion import Companion, heuristic_share
 from .data import to_data
 from .fixing import fix_assignments
 from .prices import capacity_prices, priced_costs
@@ -36,6 +37,9 @@ from .subproblem import forbid, new_subproblem, undo
 
 _ROOT_STEPS = 2000
 _FIRST_TABU_ITERATIONS = 200
+# What a subproblem and its nogoods cost outside the kernels, in their elementary steps.
+_PYTHON_WORK = 200_000
+_PYTHON_WORK_PER_JOB = 2000
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ class Params(ResolutionParams):
         "dive", "if the bound gives no nogood: assign more jobs, or take a repaired solution's"
     )
     steps: int = parameter(40, "the most bundle steps for a subproblem", minimum=1, maximum=10**9)
+    heuristic_share: float = heuristic_share()
 
 
 def solve(instance: GapInstance, params: Params, run: Run) -> None:
@@ -62,7 +67,9 @@ class _Obstacle:
         self._multipliers = priced_costs(data, prices).min(axis=0)
         self._tabu = new_chain_search(data, new_assignment(data), prices, run.seed)
         self._usage = floats(*data.costs.shape)
+        self._work = 0  # the kernels', when the companion last had its share
         self.progress = Progress(run, data.unit if data.whole else None, data.offset, data.sign)
+        self._companion = Companion(data, prices, params.heuristic_share, run, self._offer)
 
     def __call__(self, family: PathFamily) -> list[Clause]:
         self._search_locally()
@@ -101,6 +108,10 @@ class _Obstacle:
             if event == IMPROVED:
                 self._offer(tabu.chains.assignment.best)
 
+    def _share_work(self, in_python: int) -> None:
+        before, self._work = self._work, self._relaxation.sack.work + self._ascent.bundle.qp.work
+        self._companion.add_work(self._work - before + in_python)
+
     def _cutoff(self) -> float:
         return min(self.progress.cutoff, self._data.dearest)
 
@@ -109,9 +120,11 @@ class _Obstacle:
         relaxation, ascent, is_root = self._relaxation, self._ascent, bool(allowed.all())
         ascent.iterations, steps = 0, _ROOT_STEPS if is_root else self._params.steps
         self._usage[:] = 0
+        self._share_work(_PYTHON_WORK + _PYTHON_WORK_PER_JOB * self._jobs.size + 20 * allowed.size)
         while _climb(
             relaxation, ascent, allowed, self._multipliers, self._usage, self._cutoff(), steps
         ):
+            self._share_work(0)
             if self.progress.run.should_stop():
                 break
         self._multipliers, self._usage = ascent.best.copy(), self._usage / ascent.iterations

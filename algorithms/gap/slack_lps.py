@@ -1,6 +1,7 @@
 """The most capacity that a solution within the cutoff can leave unused: Nauss's (3.12) to (3.17)."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from ..common.compiled.arrays import Bools, Floats, Ints
 from ..common.highs_model import set_options, solve_lp
 from ..interface import Run
 from .data import Data
-from .linear import new_lp
+from .linear import lp_work, new_lp
 
 
 class SlackLps:
@@ -18,8 +19,9 @@ class SlackLps:
     it is valid whatever HiGHS's tolerances have done.
     """
 
-    def __init__(self, data: Data) -> None:
-        self._data = data
+    def __init__(self, data: Data, spend: Callable[[int], None] = lambda _: None) -> None:
+        """`spend` is told the work of each LP."""
+        self._data, self._spend = data, spend
         self._lp = new_lp(data)
         self._columns = np.arange(data.costs.size, dtype=np.int32)
         self._lp.addRow(-np.inf, np.inf, self._columns.size, self._columns, data.costs.ravel())
@@ -54,7 +56,9 @@ class SlackLps:
         lp.changeColsCost(self._columns.size, self._columns, objective.ravel())
         for row, (low, high) in enumerate(zip(row_lower, row_upper, strict=True)):
             lp.changeRowBounds(jobs + row, low, high)
-        if not solve_lp(lp, run):
+        solved = solve_lp(lp, run)
+        self._spend(lp_work(lp))
+        if not solved:
             return 0
         duals = np.array(lp.getSolution().row_dual[jobs:])
         prices = duals[:-1, None] * data.uses + duals[-1] * data.costs

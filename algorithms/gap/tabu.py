@@ -1,14 +1,15 @@
-"""Tabu search over ejection chains. `chains` has the neighbourhood, `chain_search` the search."""
+"""Tabu search over ejection chains, restarted from dives. `heuristic` joins the two."""
 
 from dataclasses import dataclass
 
 from ...problems.gap import GapInstance
 from ...problems.parameters import Parameters, parameter
-from ..common.compiled.slices import drive_heuristic, limit
+from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, limit
 from ..interface import Algorithm, Run
 from .assignment import new_assignment
-from .chain_search import advance_search, new_chain_search
+from .chain_search import new_chain_search
 from .data import to_data
+from .heuristic import DIVE_SHARE, Heuristic
 from .prices import capacity_prices
 
 
@@ -21,6 +22,9 @@ class Params(Parameters):
         10, "the longest ban on undoing a forced shift", minimum=1, maximum=10**9
     )
     penalty_step: float = parameter(0.01, "relative rise of a penalty", minimum=0, maximum=1)
+    dive_share: float = parameter(
+        DIVE_SHARE, "the dives' work over the chains'; 0 for none", minimum=0, maximum=1000
+    )
 
 
 def solve(instance: GapInstance, params: Params, run: Run) -> None:
@@ -37,12 +41,17 @@ def solve(instance: GapInstance, params: Params, run: Run) -> None:
         step=params.penalty_step,
     )
     search.limit = limit(params.iterations)
-    drive_heuristic(run, advance_search, search, lambda: assignment.best)
+    heuristic, event = Heuristic(search, run.seed, params.dive_share), PAUSED
+    while event != FINISHED and not run.should_stop():
+        event = heuristic.advance()
+        run.report_counters(iterations=search.iterations)
+        if event == IMPROVED:
+            run.report_solution(assignment.best)
 
 
 ALGORITHM = Algorithm(
     solve=solve,
     params=Params,
     problems=("gap",),
-    summary="tabu search over ejection chains guided by Lagrangian costs",
+    summary="tabu search over ejection chains, restarted from dives by belief propagation",
 )

@@ -96,6 +96,16 @@ def offer_repaired(tree: Tree, agent_of: Ints) -> None:
     offer(tree, agent_of)
 
 
+def offer_and_report(tree: Tree, run: Run, agent_of: Ints) -> None:
+    if _offer(tree, agent_of):
+        run.report_solution(tree.assignment.best)
+
+
+@kernel
+def _offer(tree: Tree, agent_of: Ints) -> bool:
+    return offer(tree, agent_of)
+
+
 def ceiling(tree: Tree) -> float:
     """The cutoff at which an exhausted tree proves optimality, or infeasibility."""
     data = tree.node.data

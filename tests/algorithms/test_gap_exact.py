@@ -24,9 +24,9 @@ SETTINGS = [
     ("gap/posta", {}),
     ("gap/posta", {"cutoffs": "unit", "start": "lp", "impatient": False}),
     ("gap/posta", {"root_iterations": 1, "node_iterations": 1, "heuristic_share": 0}),
-    ("gap/nauss", {}),
-    ("gap/nauss", {"cuts": 0, "slack_lps": False, "strong_every": 1000}),
-    ("gap/nauss", {"margin": 1e-6, "iterations": 2, "strong_every": 1}),
+    ("gap/nauss", {"heuristic_share": 0}),
+    ("gap/nauss", {"cuts": 0, "slack_lps": False, "strong_every": 1000, "heuristic_share": 0}),
+    ("gap/nauss", {"margin": 1e-6, "iterations": 2, "strong_every": 1, "heuristic_share": 0}),
 ]
 every_setting = pytest.mark.parametrize(("name", "params"), SETTINGS, ids=str)
 
@@ -64,6 +64,20 @@ def test_against_highs(name, params):
     for seed in range(24 * THOROUGHNESS):
         instance, optimum = _middling(seed)
         assert_sound(Inline(name, instance, **params), instance, optimum, True, seed)
+
+
+@pytest.mark.parametrize("name", ["gap/posta", "gap/nauss", "gap/resolution_search"])
+def test_incumbents_that_arrive_in_the_middle_of_a_node(name):
+    for seed in range(8 * THOROUGHNESS):
+        instance, optimum = _middling(seed)
+        assert_sound(Inline(name, instance, heuristic_share=3), instance, optimum, True, seed)
+
+
+def test_skipping_the_last_decision_problem_but_one_keeps_the_proof(monkeypatch):
+    instance = generate_instances("gap", {"type": "d", "agents": 6, "jobs": 36}, seed=1)[0].instance
+    usual = Inline("gap/posta", instance, heuristic_share=1)
+    monkeypatch.setattr("boundbench.algorithms.gap.posta._LONG_PROBLEM", 0)
+    assert_sound(Inline("gap/posta", instance, heuristic_share=1), instance, usual.primal, True)
 
 
 @pytest.mark.parametrize("name", ["gap/posta", "gap/nauss"])

@@ -5,11 +5,13 @@ import itertools
 import numpy as np
 import pytest
 
+from boundbench.algorithms.common.compiled.jit import kernel
 from boundbench.algorithms.gap import relaxation as lagrangian
 from boundbench.algorithms.gap import slack
 from boundbench.algorithms.gap.cover_cuts import lifted_cover
 from boundbench.algorithms.gap.data import to_data
 from boundbench.algorithms.gap.fixing import fix_assignments
+from boundbench.algorithms.gap.repacking import new_repacking, repack
 from boundbench.algorithms.gap.slack_lps import SlackLps
 from boundbench.algorithms.gap.subproblem import new_subproblem, propagate
 from boundbench.algorithms.gap.switches import new_switches, switch_once
@@ -85,6 +87,28 @@ def test_fixing_keeps_every_solution_within_the_cutoff_and_does_all_the_paper_do
         assert propagate(node)
         assert _keeps(node, every[costs <= cutoff])
     assert fixed > 100
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_repacking_finds_the_optimum_from_any_price_and_any_guess(compiled):
+    solve = kernel(repack) if compiled else repack
+    rng, repacking, solved = np.random.default_rng(0), new_repacking(10), 0
+    subsets = ((np.arange(2**10)[:, None] >> np.arange(10)) & 1).astype(np.int8)
+    for _ in range((2000 if compiled else 100) * THOROUGHNESS):
+        weights = rng.integers(0, rng.choice([4, 40, 500]), 10)
+        profits = (weights + rng.normal(0, rng.choice([1, 30]), 10)).round(rng.choice([0, 9]))
+        profits[0] *= rng.choice([1, 1, 1e12])
+        capacity = rng.integers(weights.sum() + 2)
+        values = np.where(subsets @ weights <= capacity, subsets @ profits, -np.inf)
+        chosen = subsets[np.argsort(-values)[rng.choice([0, 1, 5, 1000])]].copy()
+        value = solve(repacking, profits, weights, chosen, capacity, rng.choice([0, 0.9, 1, 1e9]))
+        assert value >= 0 or capacity >= 1600
+        if value >= 0:
+            assert value == pytest.approx(values.max(), rel=1e-14)
+            assert value == pytest.approx(chosen @ profits, rel=1e-14)
+            assert chosen @ weights <= capacity
+            solved += 1
+    assert solved > 80
 
 
 def test_slack_limits_and_their_tests_keep_every_solution_within_the_cutoff():

@@ -137,6 +137,7 @@ CASES = {
 WEAK = [
     ("gap/posta", {"heuristic_share": 0, "root_iterations": 1}),
     ("gap/posta", {"heuristic_share": 0, "dual": "subgradient"}),
+    ("gap/nauss", {"heuristic_share": 0}),
     ("ufl/posta", {"primal_effort": 0, "root_iterations": 1, "dual_ascent": False}),
     ("ufl/benders", {"cuts": "sum"}),
     ("cflp/lagrangian", {"root_iterations": 1, "node_iterations": 1}),

@@ -3,3 +3,4 @@ name: gap/resolution_search
 label: gap/resolution_search_as_published
 obstacle: thesis
 recycled_width: 1000000
+heuristic_share: 0
