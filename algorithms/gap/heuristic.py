@@ -3,6 +3,8 @@
 Ejection chains find solutions at once, and repair and polish those of the dives, which find better ones.
 """
 
+import math
+
 from ..common.compiled.arrays import Ints
 from ..common.compiled.slices import PAUSED
 from .beam import load_beam_kernel
@@ -10,6 +12,7 @@ from .chain_search import ChainSearch, advance_search
 from .dives import Dives
 
 DIVE_SHARE = 15.0
+"""A step of the chains takes longer than one of the dives, so they still get a seventh of the time."""
 
 _HEAD_START = 1_000_000
 """The chains' work before the first dive. The easiest instances are proved within it."""
@@ -36,8 +39,11 @@ class Heuristic:
 
     def advance(self) -> int:
         """A slice of either search. An improvement is in `assignment.best`."""
-        chains = self.search.chains
-        allowed = self._dive_share * (chains.work - _HEAD_START)
+        chains, share = self.search.chains, self._dive_share
+        if self.assignment.best_cost == math.inf:
+            # On a large instance the chains have a solution long before the first dive ends.
+            share = min(share, 0.5)
+        allowed = share * (chains.work - _HEAD_START)
         if self.search.fresh or self.work - chains.work >= max(0.0, allowed):
             return advance_search(self.search)
         self._dives = self._dives or Dives(chains.data, chains.prices, self._seed)

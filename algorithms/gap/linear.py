@@ -25,7 +25,7 @@ def new_lp(data: Data) -> Any:
 def lp_work(lp: Any) -> int:
     """Of the last solve, in the kernels' elementary steps. It is a rough guess, but a repeatable one."""
     steps = max(0, lp.getInfo().simplex_iteration_count)
-    return int(200_000 + 100 * lp.getNumNz() + steps * (20_000 + 3 * lp.getNumNz()))
+    return int(200_000 + 100 * lp.getNumNz() + steps * (20_000 + 1.5 * lp.getNumNz()))
 
 
 def lp_multipliers(data: Data, run: Run) -> Floats | None:

@@ -86,6 +86,7 @@ class _Obstacle:
             bound, agent_of, left = self._bound(allowed)
             feasible = self._offer(agent_of)
             if nogoods := self._dual_nogoods(allowed, left, bound, order):
+                self._share_work(_PYTHON_WORK_PER_JOB * sum(len(each) + 10 for each in nogoods))
                 return nogoods
             undecided = allowed & (allowed.sum(axis=0) > 1)
             if self._params.obstacle == "thesis" or not undecided.any():
