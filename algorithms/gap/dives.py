@@ -102,7 +102,8 @@ class Dives:
 
     def _excess(self, agent_of: Ints) -> Floats:
         uses = self._data.uses[agent_of, np.arange(agent_of.size)]
-        return np.bincount(agent_of, uses, self._prices.size) - self._data.capacities
+        loads = np.bincount(agent_of, uses, self._prices.size).astype(np.float64)
+        return loads - self._data.capacities
 
     def _waste(self, agent_of: Ints) -> Floats:
         """The priced slack or the penalty of each agent. The slightest overload counts as a small use."""
