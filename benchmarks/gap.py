@@ -31,7 +31,7 @@ def hardest(data: Path) -> None:
 
 def incumbents(data: Path) -> None:
     """The exact methods out of time, beside the heuristic in a fifth of that time."""
-    files = _files(data, "d20200 d40400 d801600*")
+    files = _files(data, "c801600* d20200 d40400 d801600*")
     show(measure("gap", files, "gap/posta,gap/nauss,gap/resolution_search", 10), "primal")
     show(measure("gap", files, "gap/tabu", 2), "primal")
 
