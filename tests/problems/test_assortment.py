@@ -176,11 +176,7 @@ def test_other_layouts_give_the_same_instance(text, tmp_path):
             "line 14: a 'store' table has begun on line 10. Each of setting, sku, store, demand",
         ),
         (",modules,back room,budget\nYork,2,30,\nBath,1,,40", "\nYork\nBath", "a second column"),
-        (
-            "setting,",
-            "ban,store,sku\nno carry,York,jam\nsetting,",
-            "line 2: a rule must stand under",
-        ),
+        ("setting,", "ban,store,sku\nno carry,York,jam\nsetting,", "line 2: a rule must stand under"),
     ],
 )
 def test_a_fault_in_a_file_is_named(old, new, message, tmp_path):

@@ -252,10 +252,7 @@ def test_a_limit_that_is_commented_out_does_not_hold(comment, tmp_path):
         ("longest fram,64\nname,rate,words\na,1,1\n", "line 1: above the header"),
         ("most frames,0\nname,rate,words\na,1,1\n", "line 1: 'most frames' must be"),
         ("most frames: 64\nname,rate,words\na,1,1\n", "line 1: 'most frames' needs its number"),
-        (
-            "Flight\nLongest frame,64\nname;rate;words\na;1;1\nb;1;1\n",
-            "line 2: 'longest frame' needs",
-        ),
+        ("Flight\nLongest frame,64\nname;rate;words\na;1;1\nb;1;1\n", "line 2: 'longest frame' needs"),
         ("longest frame,1,024\nname,rate,words\na,1,1\n", "line 1: .* each to one number"),
         ("most frames,9999\nname,rate,words\na,1,1\n", "The limits allow"),
     ],
