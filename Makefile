@@ -8,7 +8,10 @@ setup: .venv/installed
 .venv/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "boundbench needs Python 3.11 or newer: make PYTHON=python3.11 ...")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	@# uv is minutes faster than pip, but does not read pip's settings, such as a private index.
+	$(BIN)/pip install --quiet --disable-pip-version-check uv \
+		&& $(BIN)/uv pip install --python $(BIN)/python --editable '.[dev]' \
+		|| $(BIN)/pip install --editable '.[dev]'
 	touch $@
 
 demo: setup

@@ -30,7 +30,8 @@ HOMES = {
     "hydra": ("runners.planning.sweep", "runners.planning.overrides"),
     "hydra_plugins": ("runners.planning.sweep",),
     "omegaconf": ("runners.planning.sweep", "runners.planning.overrides"),
-    "numba": ("algorithms", "runners.execution"),
+    "numba": ("algorithms.common.compiled", "runners.execution"),
+    "llvmlite": ("algorithms.common.compiled",),
     "boundbench": (),
 }
 """Where alone a library may be imported. The source imports itself relatively."""

@@ -128,7 +128,10 @@ class Standings:
         )
         able = ran & (2 * solutions >= instances)
         kept = (gaps.notna() | ~able).all(axis=1) & gaps.notna().any(axis=1)
-        return gaps[kept].where((gaps.notna() | ~ran)[kept].all(), axis=1) if len(gaps) else gaps
+        if not len(gaps):
+            return gaps
+        is_complete = (gaps.notna() | ~ran)[kept].all()
+        return gaps[kept].loc[:, is_complete].reindex(columns=gaps.columns)
 
     def log_times(
         self, runs: pd.DataFrame, times: "pd.Series[float]", failures_last: bool = False

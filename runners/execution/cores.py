@@ -25,8 +25,10 @@ def physical_cores() -> list[int]:
 
 
 def default_workers() -> int:
-    """The number of physical cores, or fewer where a container's CPU quota allows fewer."""
+    """The number of physical cores, or fewer where a container's CPU quota or Slurm allows fewer."""
     cores = len(physical_cores())
+    with suppress(ValueError):
+        cores = min(cores, int(os.environ.get("SLURM_CPUS_ON_NODE", cores)))
     with suppress(OSError, ValueError):
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
         return max(1, min(cores, int(quota) // int(period)))

@@ -227,6 +227,8 @@ def _find(name: str, values: Mapping[str, Any], code: Code | None) -> Method:
                 f"{name} needs an optional extra. In boundbench's folder: pip "
                 f"install '.[{algorithm.extra[0]}]'"
             )
+        if "/" in name:
+            _check_numba(name)
         return Method(name, algorithm, {}, algorithm.params.parameter_names())
     if name == COMMAND:
         return _command(values, code)
@@ -244,6 +246,17 @@ def _find(name: str, values: Mapping[str, Any], code: Code | None) -> Method:
     if name not in registered:
         raise unknown_name("algorithm", name, method_names())
     return replace(_function(registered[name], None), name=name)
+
+
+def _check_numba(name: str) -> None:
+    """For a family's algorithm. The outside solvers do without."""
+    from ...algorithms.common.compiled.backend import FAULT
+
+    if FAULT:
+        raise InputError(
+            f"{name} needs numba, which does not work here ({FAULT[:300]}). Installing boundbench "
+            "again brings a version that does."
+        )
 
 
 def _function(reference: str, code: Code | None) -> Method:

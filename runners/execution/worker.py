@@ -162,7 +162,7 @@ def _failure(error: BaseException) -> tuple[str, str]:
 
 
 def _compilation_off_the_clock(run: ClockedRun) -> AbstractContextManager[object]:
-    if "numba" not in sys.modules:
+    if "numba.core.event" not in sys.modules:
         return nullcontext()
     from numba.core import event
 

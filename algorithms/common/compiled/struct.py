@@ -9,7 +9,7 @@ from typing import Any, ClassVar, dataclass_transform
 
 import numpy as np
 
-from .struct_typing import SCALAR_TYPES, UnwrappedArray, struct_type
+from . import backend
 
 
 @dataclass_transform(kw_only_default=True)
@@ -36,10 +36,10 @@ class Struct:
         # A scalar or a Struct takes one word. An array takes its address, then its shape.
         layout, size = [], 0
         for name, declared in self._declared.items():
-            kind = SCALAR_TYPES.get(declared) or _numba_type(values[name])
+            kind = backend.struct_typing.SCALAR_TYPES.get(declared) or _numba_type(values[name])
             layout.append((name, kind, size))
             size += 1 + getattr(kind, "ndim", 0)
-        self._numba_type_ = struct_type(type(self).__name__, tuple(layout))
+        self._numba_type_ = backend.struct_typing.struct_type(type(self).__name__, tuple(layout))
         self._words = np.zeros(size, dtype=np.int64)
         self._address = self._words.ctypes.data
         self._kept_alive: dict[str, Any] = {}
@@ -52,7 +52,7 @@ class _Field:
 
     def __init__(self, name: str, declared: Any) -> None:
         self._name = name
-        self._scalar = declared if declared in SCALAR_TYPES else None
+        self._scalar = declared if declared in (int, float, bool) else None
 
     def __get__(self, struct: Struct | None, _: type) -> Any:
         if struct is None:
@@ -83,4 +83,4 @@ def _numba_type(value: Any) -> Any:
         return value._numba_type_
     if not (isinstance(value, np.ndarray) and value.flags.c_contiguous and value.flags.writeable):
         raise TypeError("A field must be a scalar, a Struct, or a writeable C-contiguous array.")
-    return UnwrappedArray.of(value.dtype, value.ndim)
+    return backend.struct_typing.UnwrappedArray.of(value.dtype, value.ndim)

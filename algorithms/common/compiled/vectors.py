@@ -3,9 +3,8 @@
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import extending, float64
 
+from . import backend
 from .arrays import Floats
 from .jit import inline, routine, summing
 
@@ -47,15 +46,8 @@ def _larger(one: float, other: float) -> float:
     return max(one, other)
 
 
-def _lower_larger(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    double = ir.DoubleType()
-    kind = ir.FunctionType(double, [double, double])
-    maximum = builder.module.declare_intrinsic("llvm.maxnum", [double], kind)
-    return builder.call(maximum, args, fastmath=("nnan", "nsz"))
-
-
-extending.type_callable(_larger)(lambda _: lambda one, other: float64)
-extending.lower_builtin(_larger, float64, float64)(_lower_larger)
+if not backend.FAULT:
+    backend.intrinsics.compile_as_maximum(_larger)
 
 
 @routine

@@ -29,7 +29,7 @@ class UserKernels:
 
     def catch_up(self) -> None:
         """In the template, before a fork."""
-        if "numba" not in sys.modules:
+        if "numba.core.dispatcher" not in sys.modules:
             return
         if self._expected:
             with locked(cache_folder() / "compile.lock"):
