@@ -26,7 +26,7 @@ def cpu_seconds(runs: int) -> dict[str, float]:
         with suppress(psutil.Error):
             used["driver"] = sum(driver.cpu_times()[:2])
             for child in driver.children():
-                if "boundbench.runners.tracking.mirror" in child.cmdline():
+                if "boundbench.runners.tracking.writer" in child.cmdline():
                     used["MLflow's writer"] = sum(child.cpu_times()[:2])
         time.sleep(0.05)
     assert driver.returncode == 0

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -13,12 +13,12 @@ from rich.table import Table
 
 from .execution.cores import default_workers
 from .planning.plan import Plan
-from .results.studies import Study
 from .results.variants import variant_names
 from .store.records import Result
 
 if TYPE_CHECKING:
     from ..analysis.tabulation import table as analysis_table
+    from .results.report_folder import Material
 
 _WIDEST_TABLE = 200
 _SECONDS_BETWEEN_LINES = 10.0
@@ -109,23 +109,32 @@ class Display:
 
             yield show
 
-    def summary(self, study: Study, own: Sequence[Result], with_verdicts: bool) -> None:
-        """The report's own figures, on all runs of the families that the command's `own` are of."""
+    def failures_not_shown(self, results: Iterable[Result]) -> None:
+        self._failures(
+            r for r in results if r.id not in self._shown and (r.failed or _is_silent(r))
+        )
+
+    def summary(self, material: "Material", problems: Container[str], with_verdicts: bool) -> None:
+        """The report's own figures, on all runs of these families."""
+        from ..analysis import compare
         from ..analysis.sentences.caveats import find_caveats
         from ..analysis.standings import Standings
         from ..analysis.tabulation.summary import brief_summary
 
-        self._failures(r for r in own if r.id not in self._shown and (r.failed or _is_silent(r)))
-        problems = {result.problem for result in own}
-        for problem, runs in study.runs().groupby("problem"):
-            if problem in problems:
-                standings = Standings(runs)
-                self.table(str(problem), brief_summary(standings))
-                for sentence in study.comparison(str(problem)).findings if with_verdicts else ():
-                    self.say(sentence)
-                for caveat in find_caveats(standings):
-                    self.warn(caveat)
-        for note in study.notes:
+        tables = {
+            str(problem): (brief_summary(standings), list(find_caveats(standings)))
+            for problem, runs in material.runs.groupby("problem")
+            if problem in problems
+            for standings in [Standings(runs)]
+        }
+        compared = compare(material.runs, material.traces) if with_verdicts and tables else {}
+        for problem, (table, caveats) in tables.items():
+            self.table(problem, table)
+            for sentence in compared[problem].findings if compared else ():
+                self.say(sentence)
+            for caveat in caveats:
+                self.warn(caveat)
+        for note in material.notes:
             self.warn(note)
 
     def table(self, title: str, content: "analysis_table.Table") -> None:

@@ -171,12 +171,13 @@ def _bring_up_to_date(folder: Path) -> None:
     }
     for uri in [*[None] * (folder / DATABASE).exists(), *sorted(filter(None, servers))]:
         if uri and ":***@" in uri:
-            trouble = "It wants a password."
+            trouble = (
+                "MLflow is behind, as it wants a password. The study's 'run' command catches up."
+            )
         else:
             with Tracker(folder, uri) as tracker:
                 trouble = tracker.finish()
         if trouble:
             raise PlatformError(
-                f"The study is changed, but MLflow at {uri or DATABASE} is behind. {trouble} "
-                "The study's 'run' command catches up."
+                f"The study is changed, but not its copy at {uri or DATABASE}. {trouble}"
             )

@@ -12,7 +12,7 @@ from .results.filters import Where
 from .results.foreign.options import ForeignOptions
 from .results.frames import write_csv
 from .results.gathering import Gathered, from_study, gather, narrowed, with_names
-from .results.report_folder import PAGE, Figures, write_folder
+from .results.report_folder import PAGE, Figures, material_of, write_folder
 from .results.studies import Kept, load_study, read_study
 from .store.journal import FILE_NAME
 from .tracking.mlflow_reading import read_experiment
@@ -100,7 +100,13 @@ def write_report(
         )
         out = Path(sources[0] if one_study else ".") / PAGE.parent
     return write_folder(
-        gathered, Path(out).expanduser(), target_gap, figures, shift, baseline, group_by
+        material_of(gathered),
+        Path(out).expanduser(),
+        target_gap,
+        figures,
+        shift,
+        baseline,
+        group_by,
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 from .cluster.workers import Workers
@@ -15,7 +16,11 @@ from .planning.selection import Config
 from .results.studies import Study, load_study
 from .store.journal import FILE_NAME
 from .store.records import Result
+from .tracking.addresses import check_driver, ignored_address
 from .tracking.recorder import Recorder
+
+_MANY_RUNS = 50_000
+"""With more, the results make room for the report, and are read again after it."""
 
 
 class Session(ExitStack):
@@ -25,9 +30,10 @@ class Session(ExitStack):
     _recorder: Recorder
     _workers: Workers
 
-    def __init__(self, display: Display, arguments: Sequence[str]) -> None:
+    def __init__(self, display: Display, arguments: Sequence[str], solutions: bool = True) -> None:
+        """Without `solutions`, which can be most of a study's size, its results may come without theirs."""
         super().__init__()
-        self._display, self._arguments = display, arguments
+        self._display, self._arguments, self._solutions = display, arguments, solutions
         self._keys: set[tuple[str, str | None]] = set()
 
     def run(
@@ -38,12 +44,14 @@ class Session(ExitStack):
         if setup.ray_address is None:
             check_threads(max(job.limits.threads for job in jobs))
         if not self._keys:
-            self._open(setup)
+            self._open(setup, notices)
         stored = self.study()
         plan = make_plan(grid, stored.results, setup.redo_older, notices, stored.superseded)
         stored_as = {key: (plan.keys[key], task.cell.template.code) for key, task in grid.items()}
         self._keys.update(stored_as.values())
         plan, reused = without_reusable(plan, stored.results, setup.reuse_finished, notices)
+        # Otherwise the study would be held twice when it is read again.
+        del stored
         self._display.plan(plan, notices)
         if setup.dry_run:
             self._display.dry_run(plan, Workers(setup.ray_address, setup.workers).on_this_machine)
@@ -57,24 +65,38 @@ class Session(ExitStack):
 
     def finish(self, tuned: str | None = None) -> Study:
         """Sum up and report. Returns the study with the results of this command's grid."""
-        from .results.report_folder import ensure_report
+        if self._setup.dry_run:
+            return self._own_part()
+        self._workers.close()
+        self._sum_up(tuned)
+        waiting = "Waiting for MLflow. After a Ctrl-C, the same command goes on from there."
+        if trouble := self._recorder.finish(lambda: self._display.say(waiting)):
+            self._display.warn(trouble)
+        return self._own_part()
 
+    def _own_part(self) -> Study:
         whole = self.study()
         others = whole.others + [r for r in whole.results if (r.key, r.code) not in self._keys]
         own = [r for r in whole.results if (r.key, r.code) in self._keys]
-        study = replace(whole, results=own, others=others)
-        if self._setup.dry_run:
-            return study
-        self._workers.close()
-        self._display.summary(whole, own, self._setup.report)
+        return replace(whole, results=own, others=others)
+
+    def _sum_up(self, tuned: str | None) -> None:
+        from .results.gathering import from_study
+        from .results.report_folder import PAGE, is_current, material_of, write_usual
+
+        self._display.failures_not_shown(self._own_part().results)
+        problems = {result.problem for result in self._own_part().results}
+        folder, material = self._recorder.folder, material_of(from_study(self.study()))
+        if len(material.runs) > _MANY_RUNS:
+            self._recorder.forget()
+        self._display.summary(material, problems, self._setup.report)
         if tuned:
-            (path := whole.folder / "tuned.yaml").write_text(tuned, encoding="utf-8")
+            (path := folder / "tuned.yaml").write_text(tuned, encoding="utf-8")
             self._display.say(f"{tuned}Saved as {path}")
         if self._setup.report:
-            self._display.say(f"Report: {ensure_report(whole)}")
-        if trouble := self._recorder.finish():
-            self._display.warn(f"MLflow is behind; the same command catches up. {trouble}")
-        return study
+            if not is_current(folder):
+                write_usual(material, folder)
+            self._display.say(f"Report: {folder / PAGE}")
 
     def study(self) -> Study:
         if not self._setup.dry_run:
@@ -82,12 +104,17 @@ class Session(ExitStack):
         folder = Path(self._setup.study).expanduser()
         return load_study(folder) if (folder / FILE_NAME).exists() else Study([], [], folder, [])
 
-    def _open(self, setup: Setup) -> None:
+    def _open(self, setup: Setup, notices: list[str]) -> None:
         self._setup, folder = setup, Path(setup.study).expanduser()
+        if setup.mlflow_enabled:
+            notices += ignored_address(setup.mlflow_uri)
+            if setup.mlflow_uri:
+                check_driver(setup.mlflow_uri)
         if setup.dry_run:
             return
+        solutions = self._solutions or setup.reuse_finished
         self._recorder = self.enter_context(
-            Recorder(folder, setup.mlflow_enabled, setup.mlflow_uri)
+            Recorder(folder, setup.mlflow_enabled, setup.mlflow_uri, solutions)
         )
         self._workers = self.enter_context(Workers(setup.ray_address, setup.workers))
 
@@ -98,8 +125,13 @@ class Session(ExitStack):
         if not plan.todo:
             return
         local = self._setup.ray_address is None
-        self._workers.start(plan.templates(), lambda count: self._display.start(plan, count, local))
-        self._recorder.wait_until_quiet()
+        self._workers.start(plan.todo, lambda count: self._display.start(plan, count, local))
+        if self._setup.report:
+            # The workers and MLflow's writer are starting, and this process would only wait.
+            import_module("scipy.stats")
+            import_module(".results.report_folder", __package__)
+        if trouble := self._recorder.wait_until_quiet():
+            self._display.warn(f"MLflow cannot be written for now, and the runs go on. {trouble}")
         with self._display.progress(len(plan.todo)) as show:
 
             def keep(results: list[Result]) -> None:

@@ -12,7 +12,7 @@ OVERRUN = 1.05
 """A run that ends within this multiple of a time limit was stopped by it."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Claim(Result):
     """It has no trace. It is never stored."""
 

@@ -1,7 +1,7 @@
 """Results as the data frames that `analysis` works on, and as CSV."""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import IO, Any
 
@@ -34,6 +34,8 @@ _COLUMNS = (
     *("reference_error", "best_elsewhere", "instance_set", "instance_size", "decomposition"),
 )
 _LOG_SHOWN = 1500
+_ABSENT = object()
+"""A parameter that a run lacks is not one that it has set to null."""
 _NUMBERS = (
     *("primal", "dual", "gap", "unverified", "reference", "target", "best_elsewhere"),
     *("time", "cpu_time", "time_to_best", "time_limit", "memory_limit", "instance_size"),
@@ -42,15 +44,20 @@ _NUMBERS = (
 
 def runs_frame(results: Sequence[Result], others: Sequence[Result] = ()) -> pd.DataFrame:
     """One row per run, with a column `param.NAME`, `count.NAME` and `env.NAME` for each there is."""
-    columns, rows = _table(results, others)
+    columns = _table(results, others)
     logs = {
         r.id: r.log[-_LOG_SHOWN:]
         for r in results
         if r.ending not in ("finished", "target", "time_limit")
     }
-    columns, rows = [*columns, "log"], [row | {"log": logs.get(row["id"], "")} for row in rows]
-    # The copy joins the columns into a few blocks. pandas warns of a frame with a hundred.
-    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(_NUMBERS, float)).copy()
+    columns["log"] = [logs.get(run, "") for run in columns["id"]]
+    if not results:
+        return pd.DataFrame([], columns=list(columns)).astype(dict.fromkeys(_NUMBERS, float))
+    series = {}
+    for name in list(columns):
+        values = [np.nan if value is _ABSENT else value for value in columns.pop(name)]
+        series[name] = pd.Series(values, dtype=float if name in _NUMBERS else None)
+    return pd.DataFrame(series)
 
 
 def traces_frame(results: Sequence[Result]) -> pd.DataFrame:
@@ -73,43 +80,45 @@ def traces_frame(results: Sequence[Result]) -> pd.DataFrame:
 
 def write_csv(results: Sequence[Result], others: Sequence[Result], out: IO[str]) -> None:
     """One row per run. Whole numbers are exact, and missing ones empty."""
-    columns, rows = _table(results, others)
+    columns = _table(results, others)
     writer = csv.DictWriter(out, columns, lineterminator="\n")
     writer.writeheader()
     writer.writerows(
-        {name: as_spreadsheet_text(value) for name, value in row.items()} for row in rows
+        {name: as_spreadsheet_text(value) for name, value in row.items()} for row in _rows(columns)
     )
 
 
 def run_rows(results: Sequence[Result]) -> list[dict[str, Any]]:
     """The rows of `runs_frame`, without pandas's conversions."""
-    return _table(results, ())[1]
+    return list(_rows(_table(results, ())))
 
 
-def _table(
-    results: Sequence[Result], others: Sequence[Result]
-) -> tuple[list[str], list[dict[str, Any]]]:
-    elsewhere = _best_values(others)
-    rows = [
-        {name: getattr(result, name, None) for name in _COLUMNS}
-        | {
-            "variant": variant,
-            "unread": " ".join(result.unread),
-            "checked": is_checked(result),
-            "traced": not isinstance(result, Claim),
-            "value_known": getattr(result, "value_known", True),
-            "reference_error": reference_error(result),
-            "best_elsewhere": _best_elsewhere(result, elsewhere),
-        }
-        | {f"param.{name}": value for name, value in result.params.items()}
-        | {f"count.{name}": value for name, value in result.counters.items()}
-        | {f"env.{name}": value for name, value in result.environment.items()}
-        for result, variant in sorted(
-            zip(results, variant_names(results), strict=True), key=lambda pair: _order(pair[0])
-        )
-    ]
-    _tell_namesakes_apart(rows)
-    return [*_COLUMNS, *sorted({name for row in rows for name in row} - set(_COLUMNS))], rows
+def _rows(columns: dict[str, list[Any]]) -> Iterator[dict[str, Any]]:
+    for values in zip(*columns.values(), strict=True):
+        yield {name: v for name, v in zip(columns, values, strict=True) if v is not _ABSENT}
+
+
+def _table(results: Sequence[Result], others: Sequence[Result]) -> dict[str, list[Any]]:
+    """By columns, which take a fraction of the memory of rows."""
+    elsewhere, variants = _best_values(others), variant_names(results)
+    order = sorted(range(len(results)), key=lambda place: _order(results[place]))
+    results = [results[place] for place in order]
+    columns = {name: [getattr(r, name, None) for r in results] for name in _COLUMNS}
+    columns |= {
+        "variant": [variants[place] for place in order],
+        "unread": [" ".join(r.unread) for r in results],
+        "checked": list(map(is_checked, results)),
+        "traced": [not isinstance(r, Claim) for r in results],
+        "value_known": [getattr(r, "value_known", True) for r in results],
+        "reference_error": list(map(reference_error, results)),
+        "best_elsewhere": [_best_elsewhere(r, elsewhere) for r in results],
+        "instance": _distinct_names(results),
+    }
+    for prefix, field in (("count", "counters"), ("env", "environment"), ("param", "params")):
+        mappings = [getattr(result, field) for result in results]
+        for name in sorted(set(chain.from_iterable(mappings))):
+            columns[f"{prefix}.{name}"] = [each.get(name, _ABSENT) for each in mappings]
+    return columns
 
 
 def _order(result: Result) -> tuple[str | int, ...]:
@@ -132,14 +141,16 @@ def _best_elsewhere(result: Result, best: dict[tuple[str, str], float]) -> float
     return (min if result.sense == "min" else max)(values, default=None)
 
 
-def _tell_namesakes_apart(rows: list[dict[str, Any]]) -> None:
+def _distinct_names(results: Sequence[Result]) -> list[str]:
     """Give each content one name, and each name one content."""
     names: dict[tuple[str, str], str] = {}
     contents: dict[tuple[str, str], set[tuple[str, str]]] = {}
-    for row in rows:
-        content = (row["fingerprint"], row["sense"])
-        row["instance"] = names.setdefault(content, row["instance"])
-        contents.setdefault((row["problem"], row["instance"]), set()).add(content)
-    for row in rows:
-        if len(contents[row["problem"], row["instance"]]) > 1:
-            row["instance"] = full_name(row["instance"], row["sense"], row["fingerprint"])
+    for result in results:
+        content = (result.fingerprint, result.sense)
+        name = names.setdefault(content, result.instance)
+        contents.setdefault((result.problem, name), set()).add(content)
+    given = (names[result.fingerprint, result.sense] for result in results)
+    return [
+        name if len(contents[r.problem, name]) == 1 else full_name(name, r.sense, r.fingerprint)
+        for r, name in zip(results, given, strict=True)
+    ]

@@ -6,12 +6,14 @@ from collections.abc import Iterable
 from importlib import metadata
 from itertools import chain
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
+
+import pandas as pd
 
 from ...analysis.curves import DEFAULT_TARGET_GAP
 from ...analysis.paper.grouping import GroupBy
 from ...problems import InputError
-from ..store.journal import FILE_NAME
+from ..store.journal import FILE_NAME, Entry
 from .gathering import Gathered, from_study
 from .progress import command_of
 from .studies import Study
@@ -24,24 +26,54 @@ _MANIFEST = "files.json"
 Figures = Literal["none", "some", "all"]
 
 
-def ensure_report(study: Study) -> Path:
-    """Write a study's page and tables, unless this version has done so since its journal changed."""
-    page = study.folder / PAGE
-    if page.exists() and page.stat().st_mtime_ns > (study.folder / FILE_NAME).stat().st_mtime_ns:
-        with page.open("rb") as file:
-            # An older version's conclusions may have been corrected since.
-            if f'"boundbench {metadata.version("boundbench")}"'.encode() in file.read(1000):
-                return page
-    return write_folder(
-        from_study(study),
-        page.parent,
-        DEFAULT_TARGET_GAP,
-        "none",
+class Material(NamedTuple):
+    """All that a report is made from. It takes far less memory than the results."""
+
+    runs: pd.DataFrame
+    traces: pd.DataFrame
+    launches: list[Entry]
+    title: str
+    notes: list[str]
+    study: Path | None
+
+
+def material_of(gathered: Gathered) -> Material:
+    used = {result.launch for result in gathered.results}
+    launches = [launch for launch in gathered.launches if launch["id"] in used]
+    return Material(
+        gathered.runs(),
+        gathered.traces(),
+        launches,
+        gathered.title,
+        gathered.notes,
+        gathered.folder,
     )
 
 
+def ensure_report(study: Study) -> Path:
+    """Write a study's page and tables, unless they are current."""
+    if not is_current(study.folder):
+        write_usual(material_of(from_study(study)), study.folder)
+    return study.folder / PAGE
+
+
+def is_current(study: Path) -> bool:
+    """Whether this version has written its report since its journal changed."""
+    page = study / PAGE
+    if not page.exists() or page.stat().st_mtime_ns <= (study / FILE_NAME).stat().st_mtime_ns:
+        return False
+    with page.open("rb") as file:
+        # An older version's conclusions may have been corrected since.
+        return f'"boundbench {metadata.version("boundbench")}"'.encode() in file.read(1000)
+
+
+def write_usual(material: Material, study: Path) -> None:
+    """The report that a study gets unasked."""
+    write_folder(material, study / PAGE.parent, DEFAULT_TARGET_GAP, "none")
+
+
 def write_folder(
-    gathered: Gathered,
+    material: Material,
     folder: Path,
     target_gap: float,
     figures: Figures,
@@ -54,23 +86,17 @@ def write_folder(
     from ...analysis import report
     from ...analysis.section import make_sections
 
-    used = {result.launch for result in gathered.results}
     launches = {
         report.Launch(
             command=command_of(launch),
             commit=launch["commit"],
             config=yaml.safe_dump(launch["configs"], allow_unicode=True, sort_keys=False),
         ): None
-        for launch in sorted(gathered.launches, key=lambda launch: launch["started"])
-        if launch["id"] in used
+        for launch in sorted(material.launches, key=lambda launch: launch["started"])
     }
-    sections = make_sections(
-        gathered.runs(), gathered.traces(), target_gap, shift, baseline, group_by
-    )
-    study = (
-        os.path.relpath(gathered.folder.resolve(), folder.resolve()) if gathered.folder else None
-    )
-    page = report.render_page(sections, gathered.title, list(launches), gathered.notes, study)
+    sections = make_sections(material.runs, material.traces, target_gap, shift, baseline, group_by)
+    study = os.path.relpath(material.study.resolve(), folder.resolve()) if material.study else None
+    page = report.render_page(sections, material.title, list(launches), material.notes, study)
     files = chain(
         report.table_files(sections),
         () if figures == "none" else report.figure_files(sections, figures == "all"),

@@ -2,11 +2,13 @@
 
 import json
 import os
+import sys
 import uuid
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import fields
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -22,6 +24,7 @@ FILE_NAME = "journal.jsonl"
 _PREFIX = b'{"crc32":"%08x","entry":'
 _PREFIX_LENGTH = len(_PREFIX % 0)
 _RESULT_FIELDS = [field.name for field in fields(Result)]
+_SHARED_FIELDS = [name for name in _RESULT_FIELDS if name not in ("id", "key")]
 
 Entry = dict[str, Any]
 
@@ -144,10 +147,24 @@ def to_entry(result: Result) -> Entry:
 
 
 def to_result(entry: Entry) -> Result:
-    values = {name: entry[name] for name in _RESULT_FIELDS if name in entry}
+    """What many results have in common is held once."""
+    values = {name: _shared(entry[name]) for name in _SHARED_FIELDS if name in entry}
+    values |= {"id": entry["id"], "key": entry["key"]}
     for trace in ("primal_trace", "dual_trace"):
         values[trace] = [tuple(point) for point in values[trace]]
+    for name in ("params", "counters"):
+        values[name] = {_shared(key): _shared(value) for key, value in values[name].items()}
+    values["environment"] = _environment(*values["environment"].items())
     return Result(**values)
+
+
+def _shared(value: Any) -> Any:
+    return sys.intern(value) if isinstance(value, str) else value
+
+
+@lru_cache(1024)
+def _environment(*items: tuple[str, str]) -> dict[str, str]:
+    return dict(items)
 
 
 def _encode(entry: Entry) -> bytes:

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from ...problems import NamedInstance, Objective
@@ -20,8 +20,19 @@ Trace = list[tuple[float, float]]
 _KEY_ENCODER = json.JSONEncoder(sort_keys=True)
 
 
-@dataclass(frozen=True, kw_only=True)
-class RunSpec:
+class _Slotted:
+    """Slots take a quarter of a dictionary's memory, and a study may hold a million results."""
+
+    __slots__ = ("__weakref__",)
+
+    @property
+    def __dict__(self) -> dict[str, Any]:  # type: ignore[override]
+        """For `vars`."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class RunSpec(_Slotted):
     """One algorithm on one instance, with one seed and one set of limits."""
 
     problem: str
@@ -81,7 +92,7 @@ class RunSpec:
         return f"{self.label or self.algorithm} on {self.instance}, seed {self.seed}"
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Result(RunSpec):
     """A run with the referee's verdict. Values are in the instance's own sense and units."""
 

@@ -1,5 +1,5 @@
 """MLflow's copy of a study, and its dashboard. MLflow is imported here alone.
 
-`mirror` and `mlflow_stores` run in a process of their own, which `tracker` starts, and `server` in
+`writer`, `mirror` and the stores run in a process of their own, which `tracker` starts, and `server` in
 one that `dashboard` starts. The rest runs in the driver. It may import `results`, `execution` and `store`.
 """

@@ -86,7 +86,7 @@ def _catch_up(folder: Path) -> None:
             raise PlatformError("The study is starting, or is being sent to its mlflow.uri.")
     with Tracker(folder, None) as tracker:
         if trouble := tracker.finish():
-            raise PlatformError(f"Cannot write the study's MLflow database. {trouble}")
+            raise PlatformError(trouble)
 
 
 def _choose_port(wanted: int | None) -> int:

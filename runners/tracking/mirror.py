@@ -1,24 +1,17 @@
-"""The process that keeps MLflow equal to the journal, behind the runs. `tracker` starts it."""
+"""Keeping MLflow equal to the journal."""
 
-import os
-import select
-import sys
 from collections.abc import Hashable, Mapping, Sequence
 from pathlib import Path
 
-from ..execution.processes import die_with_parent
 from ..results.studies import last_attempts, load_study
 from ..results.variants import by_version
 from ..store.journal import Entry, JournalReader, to_result
-from ..store.locks import locked
 from ..store.records import Result
 from .mlflow_names import Names, instance_key, instance_names, name_runs
 from .mlflow_run import STATE_TAG, Identity, MlflowRun, identity, state, to_mlflow
 from .mlflow_stores import ClientStore, Held, StudyStore
 from .mlflow_views import Chart, instance_charts
-from .tracker import SYNCED, synced_mark
 
-_INTERVAL = 3.0
 _BATCH = 500
 
 
@@ -36,6 +29,7 @@ class Mirror:
         for which, held in sorted(self._store.held_runs(), key=lambda pair: pair[1].deleted):
             if self._held.setdefault(which, held) is not held and not held.deleted:
                 self._copies.append(held.run_id)
+        self._refused: set[Identity] = set()
         self._launches: dict[str | None, Entry] = {}
         self._attempts: dict[tuple[str, str | None], Identity] = {}
         self._examples: dict[Hashable, Result] = {}
@@ -81,6 +75,17 @@ class Mirror:
     def attach_report(self) -> None:
         self._store.attach_report()
 
+    def refusals(self) -> str:
+        """What MLflow has not taken though it was up, in words; or nothing."""
+        refused = self._store.refusals
+        if not refused:
+            return ""
+        counts = " and ".join(f"{len(causes)} {kind}" for kind, causes in refused.items())
+        return (
+            f"MLflow has refused {counts}, and has all the rest. The journal has everything, and the "
+            f"command offers it again each time. The first was {next(iter(refused.values()))[0]}"
+        )
+
     def _remember(self, results: Sequence[Result]) -> None:
         for r in results:
             variant = (r.problem, r.algorithm, repr(r.params), r.label, r.code, r.threads, r.family)
@@ -102,6 +107,8 @@ class Mirror:
             for which, result in batch.items():
                 self._attempts[result.key, result.code] = which
                 held, now = self._held.get(which), state(result, names[result.id])
+                if which in self._refused:
+                    continue
                 if held is None:
                     new[which] = self._convert(result, names[result.id])
                 elif held.state != now:
@@ -111,36 +118,7 @@ class Mirror:
                     self._held[which] = Held(held.run_id, now)
             self._store.retag(changed)
             for run_id, which in zip(self._store.add(list(new.values())), new, strict=True):
-                self._held[which] = Held(run_id, new[which].tags[STATE_TAG])
-
-
-def main(study: Path, uri: str) -> None:
-    """Follow the journal until standard input closes; then catch up, or fail."""
-    mirror = None
-    while True:
-        try:
-            mirror = mirror or Mirror(study, uri)
-            mirror.follow()
-        except Exception as error:
-            print(error, file=sys.stderr)
-            mirror = None
-        # Setting up overlaps Ray's start. Now the runs come first, and closing the output says so.
-        os.nice(19)
-        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-        if select.select([sys.stdin], [], [], _INTERVAL)[0]:
-            break
-    mirror = mirror or Mirror(study, uri)
-    length = mirror.reconcile()
-    mirror.attach_report()
-    if not uri:
-        (study / SYNCED).write_text(synced_mark(length))
-
-
-if __name__ == "__main__":
-    die_with_parent()
-    folder = Path(sys.argv[1])
-    try:
-        with locked(folder / "mlflow.lock"):
-            main(folder, os.environ.pop("MLFLOW_TRACKING_URI"))
-    except Exception as error:
-        sys.exit(f"{type(error).__name__}: {' '.join(str(error).split())}")
+                if run_id is None:
+                    self._refused.add(which)
+                else:
+                    self._held[which] = Held(run_id, new[which].tags[STATE_TAG])

@@ -157,7 +157,8 @@ def _run_status(result: Result) -> str:
 
 
 def _text(value: object) -> str:
-    return str(value).encode(errors="replace").decode()[:_LONGEST_VALUE]
+    """PostgreSQL cannot hold a NUL."""
+    return str(value).encode(errors="replace").decode().replace("\0", "\ufffd")[:_LONGEST_VALUE]
 
 
 def _plain(name: str) -> str:

@@ -1,29 +1,30 @@
 """The two ways of getting runs into MLflow: its client, and bulk inserts into the study's database."""
 
-import shutil
 import uuid
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import quote
 
 import mlflow
 import sqlalchemy
 from mlflow.entities import Metric, Param, RunTag, ViewType
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
-from mlflow.store.db import utils as database
 from mlflow.store.tracking.dbmodels import models
-from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 
-from ...algorithms.common.compiled.cache import cache_folder
 from ..results.report_folder import PAGE
+from .addresses import describe_fault, is_server, knock
+from .database import prepare_database
 from .mlflow_run import RECORD_TAG, STATE_TAG, STUDY_TAG, Identity, MlflowRun
 from .mlflow_views import REPORT_PATH, Chart, tag_changes
 from .tracker import ARTIFACTS, DATABASE
 
 _BATCH_POINTS = 800
 _BATCH_PARAMS = 100
+_MOST_FILE_FAULTS = 5
+"""After so many runs in a row whose files were refused, no more are offered: each try can take long."""
+_INCOMPLETE = "incomplete"
 _EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development"}
 
 
@@ -36,14 +37,22 @@ class Held(NamedTuple):
 
 
 class ClientStore:
-    """Any server or database, through MLflow's public client."""
+    """Any server or database, through MLflow's public client.
+
+    An outage raises. What a server refuses while it is up goes into `refusals`, and holds up nothing else.
+    """
 
     def __init__(self, uri: str, study: Path, study_id: str) -> None:
+        knock(uri)
         self.client = mlflow.MlflowClient(uri)
-        self._study_id, self._page = study_id, study / PAGE
+        self._uri, self._study_id, self._page = uri, study_id, study / PAGE
         # A server chooses where files go. For a database, MLflow would choose the current folder.
-        served = uri.startswith(("http", "databricks"))
-        self._experiment = self._find_experiment(study, None if served else str(study / ARTIFACTS))
+        artifacts = None if is_server(uri) else str(study / ARTIFACTS)
+        self._experiment = self._find_experiment(study, artifacts)
+        self.refusals: dict[str, list[str]] = defaultdict(list)
+        """For each kind of thing, the cause of each refusal."""
+        self._incomplete: set[str] = set()
+        self._file_faults = 0
 
     def held_runs(self) -> Iterator[tuple[Identity, Held]]:
         """The study's runs, also the deleted ones."""
@@ -57,39 +66,73 @@ class ClientStore:
             )
             for run in page:
                 tags, params = run.data.tags, run.data.params
-                state = None if run.info.status == "RUNNING" else tags.get(STATE_TAG, "")
+                state = tags.get(STATE_TAG, "")
+                state = None if run.info.status == "RUNNING" or state == _INCOMPLETE else state
                 held = Held(run.info.run_id, state, run.info.lifecycle_stage == "deleted")
                 yield Identity(tags[RECORD_TAG], params.get("label"), params.get("family")), held
 
-    def add(self, runs: Sequence[MlflowRun]) -> list[str]:
-        """Write new runs, and return their ids."""
-        ids = []
-        for run in runs:
-            created = self.client.create_run(self._experiment, run.start_time, run.tags)
-            self.complete(created.info.run_id, run)
-            ids.append(created.info.run_id)
-        return ids
+    def add(self, runs: Sequence[MlflowRun]) -> Sequence[str | None]:
+        """Write new runs, and return the ids of those that MLflow has taken."""
+        return [self._create(run) for run in runs]
+
+    def _create(self, run: MlflowRun) -> str | None:
+        try:
+            run_id: str = self.client.create_run(
+                self._experiment, run.start_time, run.tags
+            ).info.run_id
+        except Exception as error:
+            self._check_presence()
+            # No second try: the first may have got through. The next command sees whether it has.
+            self.refusals["run(s)"].append(f"{run.name}: {describe_fault(error)}")
+            return None
+        self.complete(run_id, run)
+        return run_id
 
     def complete(self, run_id: str, run: MlflowRun) -> None:
         """Write all of a run that exists. Doing so twice changes nothing."""
+        is_whole = self._offer("run(s)", run.name, partial(self._write_numbers, run_id, run))
+        if run.files and self._file_faults >= _MOST_FILE_FAULTS:
+            self.refusals["run(s)' files"].append(run.name)
+            is_whole = False
+        elif run.files:
+            taken = self._offer("run(s)' files", run.name, partial(self._write_files, run_id, run))
+            self._file_faults, is_whole = 0 if taken else self._file_faults + 1, is_whole and taken
+
+        def close() -> None:
+            if not is_whole:
+                self.client.set_tag(run_id, STATE_TAG, _INCOMPLETE)
+            self.client.set_terminated(run_id, run.status, run.end_time)
+
+        if not is_whole:
+            self._incomplete.add(run_id)
+        self._offer("run(s)", run.name, close)
+
+    def _write_numbers(self, run_id: str, run: MlflowRun) -> None:
         params = [Param(*item) for item in run.params.items()]
         metrics = [Metric(*point) for point in run.points]
         while params or metrics:
             self.client.log_batch(run_id, metrics[:_BATCH_POINTS], params[:_BATCH_PARAMS])
             del metrics[:_BATCH_POINTS], params[:_BATCH_PARAMS]
+
+    def _write_files(self, run_id: str, run: MlflowRun) -> None:
         for name, text in run.files.items():
             self.client.log_text(run_id, text, name)
-        self.client.set_terminated(run_id, run.status, run.end_time)
 
     def retag(self, runs: Mapping[str, MlflowRun]) -> None:
         """Write the names, statuses and tags of runs that exist, by their ids."""
-        for run_id, run in runs.items():
+
+        def write(run_id: str, run: MlflowRun) -> None:
+            tags = run.tags | ({STATE_TAG: _INCOMPLETE} if run_id in self._incomplete else {})
             self.client.set_terminated(run_id, run.status, run.end_time)
-            self.client.log_batch(run_id, tags=[RunTag(*item) for item in run.tags.items()])
+            self.client.log_batch(run_id, tags=[RunTag(*item) for item in tags.items()])
+
+        for run_id, run in runs.items():
+            self._offer("change(s)", run.name, partial(write, run_id, run))
 
     def set_deleted(self, run_ids: Sequence[str], deleted: bool) -> None:
+        change = self.client.delete_run if deleted else self.client.restore_run
         for run_id in run_ids:
-            (self.client.delete_run if deleted else self.client.restore_run)(run_id)
+            self._offer("change(s)", f"the run {run_id}", partial(change, run_id))
 
     def describe(self, instances: Mapping[str, Chart]) -> None:
         """Bring the experiment's views and description up to date."""
@@ -97,16 +140,39 @@ class ClientStore:
         report = self._report_link(experiment.artifact_location)
         for key, value in tag_changes(experiment.tags, self._experiment, instances, report).items():
             if value is None:
-                self.client.delete_experiment_tag(self._experiment, key)
+                write = partial(self.client.delete_experiment_tag, self._experiment, key)
             else:
-                self.client.set_experiment_tag(self._experiment, key, value)
+                write = partial(self.client.set_experiment_tag, self._experiment, key, value)
+            self._offer("change(s)", f"the tag {key}", write)
 
     def attach_report(self) -> None:
         """Put it among the experiment's own files."""
-        if self._page.exists():
+
+        def write() -> None:
             location = self.client.get_experiment(self._experiment).artifact_location
             files = get_artifact_repository(location, self.client.tracking_uri)
             files.log_artifact(str(self._page), "report")
+
+        if self._page.exists():
+            self._offer("report", PAGE.name, write)
+
+    def _offer(self, kind: str, name: str, write: Callable[[], object]) -> bool:
+        """Whether it was taken. A second failure, with MLflow answering after each, is a refusal."""
+        for is_last in (False, True):
+            try:
+                write()
+            except Exception as error:
+                self._check_presence()
+                if is_last:
+                    self.refusals[kind].append(f"{name}: {describe_fault(error)}")
+            else:
+                return True
+        return False
+
+    def _check_presence(self) -> None:
+        knock(self._uri)
+        if self.client.get_experiment(self._experiment).lifecycle_stage == "deleted":
+            raise ConnectionError("The study's experiment has been deleted.")
 
     def _report_link(self, location: str) -> str | None:
         if not self._page.exists():
@@ -137,9 +203,9 @@ class StudyStore(ClientStore):
     """
 
     def __init__(self, study: Path, study_id: str) -> None:
-        uri = _prepare_database(study / DATABASE)
+        uri = prepare_database(study / DATABASE)
         self.client = mlflow.MlflowClient(uri)
-        self._study_id = study_id
+        self._study_id, self.refusals = study_id, {}
         # The dashboard serves these from the study folder, wherever that is by then.
         self._experiment = self._find_experiment(study, "mlflow-artifacts:/")
         self._artifacts = study / ARTIFACTS
@@ -190,6 +256,11 @@ class StudyStore(ClientStore):
     def attach_report(self) -> None:
         """The dashboard serves it from where it is."""
 
+    def _offer(self, kind: str, name: str, write: Callable[[], object]) -> bool:
+        """This database refuses nothing: a failure is a lock, or the disk."""
+        write()
+        return True
+
     def _report_link(self, location: str) -> str:
         return REPORT_PATH
 
@@ -211,23 +282,3 @@ class StudyStore(ClientStore):
             models.SqlMetric: points,
             models.SqlLatestMetric: list({point["key"]: point for point in points}.values()),
         }
-
-
-def _prepare_database(path: Path) -> str:
-    """Make the database, or bring it to this MLflow's schema, and return its URI."""
-    if not path.exists():
-        # Creating the tables takes seconds, and must not be left half done.
-        empty = cache_folder() / f"mlflow-{mlflow.__version__}.db"
-        if not empty.exists():
-            scratch = empty.with_suffix(f".{uuid.uuid4().hex}")
-            # MLflow's own first experiment would otherwise keep the current folder's path.
-            SqlAlchemyStore(f"sqlite:///{quote(str(scratch))}", "mlflow-artifacts:/")
-            scratch.replace(empty)
-        Path(shutil.copyfile(empty, path.with_suffix(".new"))).replace(path)
-    uri = f"sqlite:///{quote(str(path))}"
-    engine = sqlalchemy.create_engine(uri)
-    try:
-        database._verify_schema(engine)
-    except mlflow.MlflowException:
-        database._upgrade_db(engine)
-    return uri

@@ -2,7 +2,7 @@
 
 import time
 import uuid
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -12,15 +12,16 @@ from ..execution.environment import git_commit
 from ..results.studies import Study, load_study
 from ..store.journal import JournalWriter
 from ..store.records import Result
-from .tracker import Tracker, without_password
+from .addresses import without_password
+from .tracker import Tracker
 
 
 class Recorder(ExitStack):
     """It holds the study's lock until it is closed."""
 
-    def __init__(self, folder: Path, tracked: bool, uri: str | None) -> None:
+    def __init__(self, folder: Path, tracked: bool, uri: str | None, solutions: bool) -> None:
         super().__init__()
-        self.folder, self._uri = folder, uri
+        self.folder, self._uri, self._solutions = folder, uri, solutions
         self._journal = self.enter_context(JournalWriter(folder))
         self._tracker = self.enter_context(Tracker(folder, uri)) if tracked else None
         self._launch: str | None = None
@@ -28,8 +29,11 @@ class Recorder(ExitStack):
 
     def study(self) -> Study:
         """All that the journal has by now."""
-        self._study = self._study or load_study(self.folder)
+        self._study = self._study or load_study(self.folder, solutions=self._solutions)
         return self._study
+
+    def forget(self) -> None:
+        self._study = None
 
     def begin(
         self,
@@ -61,14 +65,14 @@ class Recorder(ExitStack):
             self._study = None
             self._journal.append([{"kind": "names", "runs": ids, "label": label, "family": family}])
 
-    def wait_until_quiet(self) -> None:
-        if self._tracker:
-            self._tracker.wait_until_quiet()
+    def wait_until_quiet(self) -> str:
+        """Returns what went wrong as MLflow's writer started, or nothing."""
+        return self._tracker.wait_until_quiet() if self._tracker else ""
 
     def keep(self, results: Sequence[Result]) -> None:
         self._study = None
         self._journal.append_results(replace(result, launch=self._launch) for result in results)
 
-    def finish(self) -> str:
+    def finish(self, on_delay: Callable[[], None]) -> str:
         """Let MLflow catch up. Returns what went wrong, or nothing."""
-        return self._tracker.finish() if self._tracker else ""
+        return self._tracker.finish(on_delay) if self._tracker else ""

@@ -1,3 +1,6 @@
+import pickle
+from dataclasses import asdict
+
 import pytest
 
 from boundbench.problems import InputError
@@ -53,3 +56,9 @@ def test_a_later_format_is_refused(path, monkeypatch):
     monkeypatch.setattr(journal, "FORMAT_VERSION", 0)
     with pytest.raises(InputError, match="Upgrade"):
         load_study(path.parent)
+
+
+def test_a_result_still_has_its_vars_and_can_be_pickled():
+    result = make_result(primal=3)
+    assert vars(result) == asdict(result)
+    assert pickle.loads(pickle.dumps(result)) == result

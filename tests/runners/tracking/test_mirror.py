@@ -2,7 +2,11 @@
 
 import lzma
 import shutil
+import sqlite3
+from contextlib import closing
 
+import alembic.command
+import alembic.config
 import mlflow
 import pytest
 
@@ -10,6 +14,7 @@ from boundbench.runners import load_results, load_study
 from boundbench.runners.store.journal import JournalWriter
 from boundbench.runners.tracking.mirror import Mirror
 from boundbench.runners.tracking.mlflow_views import Chart, tag_changes
+from boundbench.runners.tracking.tracker import schema_of
 from tests.runners.mlflow_support import runs_held, sync
 from tests.support import ROOT, make_result, stored
 
@@ -100,6 +105,32 @@ def test_a_database_of_the_first_release_catches_up(tmp_path):
     assert len(_views(uri, "study")) == 1 + runs.fingerprint.nunique()
     tags = mlflow.MlflowClient(uri).get_experiment_by_name("study").tags
     assert tags["mlflow.note.content"].startswith("[Open the report](/report)")
+
+
+@pytest.mark.parametrize("age", ["older", "newer", "ruined"])
+def test_a_database_of_another_mlflow_is_migrated_or_rebuilt(tmp_path, age):
+    study = stored(tmp_path / "s", make_result(primal=3))
+    database, uri = study / "mlflow.db", f"sqlite:///{study}/mlflow.db"
+    assert sync(study) == ""
+    schema = schema_of(database)
+    if age == "older":
+        config = alembic.config.Config()
+        config.set_main_option("script_location", "mlflow.store:db_migrations")
+        config.set_main_option("sqlalchemy.url", uri)
+        alembic.command.downgrade(config, "-1")
+    with closing(sqlite3.connect(database)) as connection, connection:
+        connection.execute("insert into tags select 'mine', 'kept', run_uuid from runs")
+        if age == "newer":
+            connection.execute("update alembic_version set version_num = 'yet to come'")
+    if age == "ruined":
+        database.write_text("no database")
+    assert schema_of(database) != schema
+
+    assert sync(study) == ""
+    (run,) = runs_held(uri, "s")[1]
+    assert schema_of(database) == schema
+    is_set_aside = (study / "mlflow-replaced-1.db").exists()
+    assert ("mine" in run.data.tags, is_set_aside) == (age == "older", age != "older")
 
 
 def test_the_description_fits_its_tag_and_a_users_own_stays():
