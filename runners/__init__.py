@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .single import check, solve
     from .store.records import Result
     from .study import run_study
+    from .submitting import submit_study
     from .tracking.dashboard import open_dashboard
 
 __all__ = [
@@ -46,6 +47,7 @@ __all__ = [
     "run_study",
     "solve",
     "study_status",
+    "submit_study",
     "write_mps",
     "write_report",
 ]
@@ -70,6 +72,7 @@ _MODULES = {
     "open_dashboard": "tracking.dashboard",
     "run_study": "study",
     "solve": "single",
+    "submit_study": "submitting",
     "write_mps": "generating",
     "write_report": "reporting",
 }

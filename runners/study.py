@@ -21,10 +21,12 @@ def run_study(
     multirun: bool = False,
     config_dir: str | Path | None = None,
     quiet: bool = False,
+    solutions: bool = True,
 ) -> Study:
     """Do the runs that Hydra's `overrides` ask for and the study lacks, as `boundbench run` does.
 
-    Returns the study with the results of this grid, whenever they were made.
+    Returns the study with the results of this grid, whenever they were made. Leaving out their
+    `solutions` saves most of the memory.
     """
     folder = None if config_dir is None else Path(config_dir).expanduser()
     arguments = [*["-m"] * multirun, *([f"--config-dir={folder}"] if folder else []), *overrides]
@@ -39,8 +41,8 @@ def run_study(
         scorer.note(session.study().results)
         return [scorer.score(list(chain(*islice(results, len(own)))), setup.score) for own in jobs]
 
-    with Session(Display(quiet), arguments) as session:
-        found = sweep(overrides, multirun, folder, run_batch)
+    with Session(Display(quiet), arguments, solutions) as session:
+        found = sweep(overrides, multirun, folder, run_batch, scorer.anchors)
         if not trials:
             raise InputError("The sweep has no job.")
         return session.finish(tuned_config(found, trials) if found else None)

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import sys
 import time
 from argparse import Namespace
@@ -32,10 +33,20 @@ def dispatch(args: Namespace) -> int:
 
 
 def _run(args: Namespace) -> int:
-    study = runners.run_study(args.overrides, multirun=args.multirun, config_dir=args.config_dir)
+    study = runners.run_study(
+        args.overrides, multirun=args.multirun, config_dir=args.config_dir, solutions=False
+    )
     return int(
         any(result.failed for result in study.results) and "dry_run=true" not in args.overrides
     )
+
+
+def _slurm(args: Namespace) -> int:
+    job, study = runners.submit_study(
+        args.overrides, args.sbatch, multirun=args.multirun, config_dir=args.config_dir
+    )
+    print(f"Submitted job {job}. To follow it: boundbench status {shlex.quote(str(study))}")
+    return 0
 
 
 def _solve(args: Namespace) -> int:
@@ -207,6 +218,7 @@ def _settings(args: Namespace) -> dict[str, str]:
 
 _COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "run": _run,
+    "slurm": _slurm,
     "solve": _solve,
     "check": _check,
     "conform": _conform,

@@ -18,6 +18,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Imports and journals make many objects and little garbage.
     gc.set_threshold(50_000, 20, 100)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # pandas keeps its strings with Arrow, whose own pool could not use what Python has freed.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     try:
         if args.command == "solve":
             from ..execution.worker_process import start_early

@@ -23,6 +23,12 @@ example:
   boundbench run -m problem=gap 'files=data/c*' algorithm=gap/tabu,highs seeds=3 study=first
 """
 
+_SLURM_OPTIONS = """\
+The keys are those of 'boundbench run'. Any other flag goes to sbatch, written as --flag=VALUE.
+
+example:
+  boundbench slurm --nodes=4 --exclusive --time=2:00:00 experiment=heuristics_vs_exact
+"""
 
 _CONDITIONS = """\
 conditions:
@@ -37,6 +43,11 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     # argparse leaves over the overrides that follow a flag.
     if args.command == "run" and not any(word.startswith("-") for word in rest):
         args.overrides += rest
+    elif args.command == "slurm":
+        args.sbatch = [word for word in rest if word.startswith("-")]
+        args.overrides += [word for word in rest if not word.startswith("-")]
+        for word in (word for word in args.overrides if "=" not in word):
+            parser.error(f"'{word}' is no KEY=VALUE. Write sbatch's options as in --time=2:00:00.")
     elif rest:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     return args
@@ -68,10 +79,15 @@ def _parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
 
-    run = command("run", "run a study, or what is missing of it", _RUN_KEYS)
-    run.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="in Hydra's grammar")
-    run.add_argument("-m", "--multirun", action="store_true", help="sweep over lists like a,b,c")
-    _add_config_dir(run)
+    for run in (
+        command("run", "run a study, or what is missing of it", _RUN_KEYS),
+        command("slurm", "run a study on Slurm, in as many jobs as it takes", _SLURM_OPTIONS),
+    ):
+        run.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="in Hydra's grammar")
+        run.add_argument(
+            "-m", "--multirun", action="store_true", help="sweep over lists like a,b,c"
+        )
+        _add_config_dir(run)
 
     solve = command("solve", "do one run, without Ray or MLflow")
     _add_instance(solve, "a parameter of the algorithm, or a reading option")

@@ -1,5 +1,5 @@
 """Spreading runs over cores or nodes. Ray is imported here alone.
 
-It runs in the driver, but for `pool._Actor`, which is a Ray actor, and `janitor`, which is a process
-of its own. It may import `execution` and `store`.
+It runs in the driver, but for `pool._Actor`, which is a Ray actor, and `janitor`, `slurm` and
+`slurm_nodes`, which are processes of their own. It may import `execution` and `store`.
 """

@@ -1,6 +1,7 @@
 """A pool of supervisors as Ray actors, each with one run at a time."""
 
 import os
+import sys
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Hashable, Mapping
@@ -20,6 +21,10 @@ from ..store.records import Result, RunSpec
 
 _MOST_ATTEMPTS = 5
 _PATIENCE_WITHOUT_ACTORS = 600.0
+_LONGEST_IDLING = 10.0
+"""Seconds, after which a cluster gets an actor's core back. Tuning pauses for less between its batches."""
+_FEWEST_AHEAD, _MOST_AHEAD = 16, 256
+_SECONDS_BETWEEN_RESIZINGS = 0.5
 
 
 class _Actor:
@@ -40,31 +45,33 @@ class _Actor:
 
 
 class Pool:
-    """On this machine (`local`), workers get the caller's environment and folder, not Ray's.
+    """At most `workers` actors. On this machine (`local`), they get the caller's environment and folder.
 
-    An actor gets work only once it has answered. So when a node is lost and nothing can take the
-    place of its actors, their runs go to the others.
+    An actor gets work only once it has answered. On a cluster, more are asked for than have: Ray keeps
+    those waiting, shows them to its autoscaler, and starts them on any node that joins. Unlike a request
+    to the autoscaler itself, they end with a driver that is killed.
     """
 
-    def __init__(self, workers: int, local: bool, threads: int = 1) -> None:
+    def __init__(self, workers: int | None, local: bool, threads: int = 1) -> None:
         self._arguments = (dict(os.environ), os.getcwd()) if local else (None, None)  # noqa: PTH109
         self._actor_class = ray.remote(num_cpus=threads, max_restarts=0, max_task_retries=0)(_Actor)
-        self.threads = threads
-        self._idle: list[Any] = []
+        self._most, self._is_local, self.threads = workers or sys.maxsize, local, threads
+        self._idle: list[tuple[Any, float]] = []
+        """Each with the time since when."""
         # Each call that is awaited: its actor, and its run's key, or `None` while the actor starts.
         self._calls: dict[Any, tuple[Any, str | None]] = {}
         self._stored: dict[Hashable, Any] = {}
         self._losses: Counter[str | None] = Counter()
-        self._most_failed_starts = _MOST_ATTEMPTS * workers
-        for _ in range(workers):
+        self._next_resizing = 0.0
+        for _ in range(self._most if local else 0):
             self._add_actor()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for actor in [*self._idle, *(actor for actor, _ in self._calls.values())]:
-            ray.kill(actor)
+        for held in [*self._idle, *self._calls.values()]:
+            ray.kill(held[0])
 
     def run(self, tasks: Mapping[str, Task], keep: Callable[[list[Result]], None]) -> None:
         """Run the tasks in order, and call `keep` with results, under their keys, as they come."""
@@ -78,6 +85,7 @@ class Pool:
                 if finished:
                     finished, batch = [], finished
                     keep(batch)
+                self._resize(len(waiting))
                 if left > len(waiting):
                     last_busy = time.monotonic()
                 elif time.monotonic() > last_busy + _PATIENCE_WITHOUT_ACTORS:
@@ -90,8 +98,28 @@ class Pool:
             if finished:
                 keep(finished)
 
+    def _resize(self, waiting: int) -> None:
+        """For so many runs that have no actor yet. On a cluster that can grow, the pool keeps doubling."""
+        if (now := time.monotonic()) < self._next_resizing:
+            return
+        self._next_resizing = now + _SECONDS_BETWEEN_RESIZINGS
+        while not self._is_local and self._idle and self._idle[0][1] < now - _LONGEST_IDLING:
+            ray.kill(self._idle.pop(0)[0])
+        starting = [call for call, (_, key) in self._calls.items() if key is None]
+        started = len(self._idle) + len(self._calls) - len(starting)
+        wanted = self._most - started
+        if not self._is_local:
+            ahead = min(max(started, _FEWEST_AHEAD), _MOST_AHEAD)
+            wanted = min(wanted, waiting, max(ahead, available_places(self.threads) - started))
+        for _ in range(wanted - len(starting)):
+            self._add_actor()
+        for call in starting[wanted:]:
+            ray.kill(self._calls.pop(call)[0])
+
     def _add_actor(self) -> None:
-        actor = self._actor_class.remote(*self._arguments, self.threads)
+        self._await_answer(self._actor_class.remote(*self._arguments, self.threads))
+
+    def _await_answer(self, actor: Any) -> None:
         self._calls[actor.build.remote()] = (actor, None)
 
     def _submit(self, key: str, task: Task) -> None:
@@ -102,7 +130,8 @@ class Pool:
         )
         code = cell.method.code
         stored_code = code and self._put((code.folder, *code.files, code.digest), lambda: code)
-        self._calls[self._idle[-1].run.remote(spec, shipment, stored_code)] = (self._idle[-1], key)
+        actor, _ = self._idle[-1]
+        self._calls[actor.run.remote(spec, shipment, stored_code)] = (actor, key)
         self._idle.pop()
 
     def _put(self, name: Hashable, make: Callable[[], object]) -> Any:
@@ -119,26 +148,31 @@ class Pool:
             try:
                 answer = ray.get(future)
             except ray.exceptions.RayError as error:
-                self._replace(actor, key, error)
+                self._note_loss(actor, key, error)
                 waiting.extendleft([key] if key else [])
                 continue
-            self._idle.append(actor)
+            self._idle.append((actor, time.monotonic()))
             if key is None:
+                self._losses[None] = 0
                 _check_build(answer)
             else:
                 finished.append(replace(answer, key=key))
 
-    def _replace(self, actor: Any, key: str | None, error: Exception) -> None:
+    def _note_loss(self, actor: Any, key: str | None, error: Exception) -> None:
         ray.kill(actor)
+        # Idle actors may have gone with it. They would each cost the same run an attempt.
+        while self._idle:
+            self._await_answer(self._idle.pop()[0])
         self._losses[key] += 1
-        if self._losses[key] >= (_MOST_ATTEMPTS if key else self._most_failed_starts):
+        # Lost nodes are still listed, so their actors cannot fill this count.
+        cores = 1 if key else sum(node["Resources"].get("CPU", 0) for node in ray.nodes())
+        if self._losses[key] >= _MOST_ATTEMPTS * max(1, cores):
             what = (
                 "keeps losing a run"
                 if key
                 else "cannot start workers. Is boundbench installed on every node?"
             )
             raise PlatformError(f"Ray {what} {str(error)[-1500:]}")
-        self._add_actor()
 
 
 def _check_build(theirs: dict[str, str]) -> None:
@@ -152,7 +186,13 @@ def _check_build(theirs: dict[str, str]) -> None:
 
 def available_places(threads: int) -> int:
     """How many runs fit on the cluster at once. Each needs all its cores on one node."""
-    cores = [int(node["Resources"].get("CPU", 0)) for node in ray.nodes() if node["Alive"]]
-    if threads > max(cores, default=0) > 0:
-        raise InputError(f"threads={threads} is more than any node's {max(cores)} cores.")
-    return sum(each // threads for each in cores)
+    return sum(cores // threads for cores in _cores_by_node())
+
+
+def check_nodes(threads: int) -> None:
+    if threads > (most := max(_cores_by_node(), default=0)) > 0:
+        raise InputError(f"threads={threads} is more than any node's {most} cores.")
+
+
+def _cores_by_node() -> list[int]:
+    return [int(node["Resources"].get("CPU", 0)) for node in ray.nodes() if node["Alive"]]

@@ -4,27 +4,38 @@ import logging
 import os
 import secrets
 import shutil
+import signal
+import site
 import sys
 import tempfile
+import threading
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from ipaddress import ip_address
 from pathlib import Path
+from typing import Any
 
 import psutil
 
 from ...problems import InputError
-from ..execution.processes import kill_trees
+from ..execution.processes import kill_trees, with_descendants
+from ..store.errors import PlatformError
 from .janitor import janitor, lives_in
 
-_QUIET = {
+QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
     # Under `uv run`, Ray would upload the working folder.
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
 }
-_PRIVATE = {
+_LOOPBACK = {
     # Despite its name, this makes Ray bind to loopback on Linux too.
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+    # Whatever request a later Ray may think of ends at a port where nothing listens.
+    **dict.fromkeys(["http_proxy", "https_proxy"], "http://127.0.0.1:0"),
+    "no_proxy": "127.0.0.1,localhost,::1",
+}
+FOR_TIMING = {
     # Ray's own bookkeeping would share the cores with the runs that are being timed.
     "RAY_enable_metrics_collection": "0",
     "RAY_task_events_report_interval_ms": "0",
@@ -38,6 +49,7 @@ _PRIVATE = {
 }
 _TOKEN = os.environ.get("RAY_AUTH_TOKEN") or secrets.token_hex(32)
 """Ray makes one in its home, but only once in a process. A second private Ray would not start."""
+_KNOWN_RAY = "2.61.0"
 _LONGEST_TEMPORARY_PATH = 25
 """Ray puts sockets about 80 characters below this folder, and their paths hold 103 to 107."""
 
@@ -45,23 +57,38 @@ _LONGEST_TEMPORARY_PATH = 25
 @contextmanager
 def ray_runtime(address: str | None, workers: int) -> Iterator[None]:
     """Ray, connected. If the caller has already started it, that one is used and left running."""
-    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+    if is_running():
         yield
     else:
+        handler = signal.getsignal(signal.SIGTERM)
         with _cluster(address) if address else _private(workers):
+            # Ray has set its own, which prints a stack and exits with 15.
+            if handler is not None and threading.current_thread() is threading.main_thread():
+                signal.signal(signal.SIGTERM, handler)
             yield
+
+
+def is_running() -> bool:
+    ray = sys.modules.get("ray")
+    return ray is not None and hasattr(ray, "is_initialized") and bool(ray.is_initialized())
 
 
 def private_environment(home: Path) -> dict[str, str]:
     """The variables under which Ray keeps to loopback, given an empty folder for its home."""
+    return QUIET | FOR_TIMING | _LOOPBACK | home_for_ray(home)
+
+
+def home_for_ray(home: Path) -> dict[str, str]:
+    """The variables that make an empty folder Ray's home."""
     # Unless this file is in its home, Ray asks the cloud metadata addresses where it is running.
     (home / "ray_bootstrap_config.yaml").write_text("{}")
-    return {**_QUIET, **_PRIVATE, "HOME": str(home)}
+    # What `pip install --user` has installed stays in the real one.
+    return {"HOME": str(home), "PYTHONUSERBASE": site.getuserbase()}
 
 
 @contextmanager
 def _cluster(address: str) -> Iterator[None]:
-    with _environment(_QUIET):
+    with _environment(QUIET):
         import ray
 
         try:
@@ -93,8 +120,8 @@ def _start(scratch: Path, workers: int) -> None:
     ):
         import ray
 
-        # The variable is read on import, which the caller may have done already.
-        ray._private.ray_constants.ENABLE_RAY_CLUSTER = False
+        _switch_to_loopback(ray)
+        _insist_on_loopback(ray, [ray.util.get_node_ip_address()])
         ray.init(
             address="local",
             num_cpus=workers,
@@ -104,6 +131,31 @@ def _start(scratch: Path, workers: int) -> None:
             log_to_driver=False,
             _temp_dir=str(scratch),
         )
+    _insist_on_loopback(ray, _listening_addresses(scratch))
+
+
+def _switch_to_loopback(ray: Any) -> None:
+    """The variable is read on import, which the caller may have done already."""
+    with suppress(AttributeError):
+        ray._private.ray_constants.ENABLE_RAY_CLUSTER = False
+
+
+def _insist_on_loopback(ray: Any, addresses: Iterable[str]) -> None:
+    for address in addresses:
+        if not ip_address(address.removeprefix("::ffff:")).is_loopback:
+            raise PlatformError(
+                f"Ray {ray.__version__} would listen on {address}, where other machines could reach it. "
+                f"Install one that keeps to loopback, such as ray=={_KNOWN_RAY}, or start a cluster "
+                "and name it in ray.address."
+            )
+
+
+def _listening_addresses(scratch: Path) -> Iterator[str]:
+    for process in with_descendants(psutil.Process()):
+        with suppress(psutil.Error):
+            if lives_in(process, scratch):
+                sockets = process.net_connections("tcp")
+                yield from (each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN)
 
 
 def _stop(scratch: Path) -> None:
@@ -112,8 +164,8 @@ def _stop(scratch: Path) -> None:
     def kill_all() -> None:
         kill_trees(child for child in psutil.Process().children() if lives_in(child, scratch))
 
-    ray = sys.modules.get("ray")
-    if ray is not None and hasattr(ray, "is_initialized") and ray.is_initialized():
+    if is_running():
+        ray = sys.modules["ray"]
         # The driver must leave while the services are still up, or it waits for them.
         node = ray._private.worker._global_node
         stop_gracefully = node.kill_all_processes

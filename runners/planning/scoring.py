@@ -16,19 +16,19 @@ class Scorer:
     known when an instance was first scored, and are negative for a solution that beats it."""
 
     def __init__(self) -> None:
-        self._anchors: dict[tuple[str, str], float] = {}
+        self.anchors: dict[str, float] = {}
 
     def note(self, results: Sequence[Result]) -> None:
         """Fix the anchors of the instances that have none yet."""
-        best: dict[tuple[str, str], float] = {}
+        best: dict[str, float] = {}
         for result in results:
-            which = (result.fingerprint, result.sense)
+            which = _instance_of(result)
             for value in (result.primal, result.reference):
                 if value is not None and result.objective.is_better(
                     value, best.setdefault(which, value)
                 ):
                     best[which] = value
-        self._anchors = best | self._anchors
+        self.anchors.update(best | self.anchors)
 
     def score(self, results: Sequence[Result], kind: Score) -> float:
         """The mean over the runs. One that crashed or was invalid counts as having found nothing."""
@@ -40,9 +40,13 @@ class Scorer:
             return result.time if solved else 2 * result.time_limit
         gap, area, since = 1.0, 0.0, 0.0
         for time, value in [] if result.failed else result.primal_trace:
-            anchor = self._anchors[result.fingerprint, result.sense]
+            anchor = self.anchors[_instance_of(result)]
             area, since = area + gap * (time - since), time
             gap = relative_gap(value, anchor) * (
                 -1 if result.objective.is_better(value, anchor) else 1
             )
         return gap if kind == "gap" else area + gap * (result.time_limit - since)
+
+
+def _instance_of(result: Result) -> str:
+    return f"{result.fingerprint} {result.sense}"

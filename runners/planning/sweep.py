@@ -29,17 +29,23 @@ from ...problems.user_code import entry_points
 from .algorithm_choice import spell_out
 from .overrides import GROUPS, explain, prepare_override
 from .selection import Config, reading_options
+from .stored_trials import open_trials
 
 BatchFunction = Callable[[list[Config]], list[float]]
 """Runs a batch of jobs, given their resolved configs, and returns each one's score."""
 
 
 def sweep(
-    overrides: Sequence[str], multirun: bool, config_dir: Path | None, run_batch: BatchFunction
+    overrides: Sequence[str],
+    multirun: bool,
+    config_dir: Path | None,
+    run_batch: BatchFunction,
+    anchors: dict[str, float] | None = None,
 ) -> Config | None:
     """Have Hydra's sweeper hand all its jobs to `run_batch`. A single run is a sweep of one.
 
-    Returns what a tuning sweeper has found: its `best_params` and `best_value`.
+    Returns what a tuning sweeper has found: its `best_params` and `best_value`. If it stores its trials,
+    the scores' `anchors` are kept with them.
     """
     with _config_loader(config_dir) as (loader, extra), tempfile.TemporaryDirectory() as scratch:
         readers = _reading_options(overrides)
@@ -57,6 +63,8 @@ def sweep(
             arguments = cast(list[str], OmegaConf.to_container(config.hydra.overrides.task))
             _check_sweeps(arguments, multirun or config.hydra.mode == RunMode.MULTIRUN)
             _adapt(config, scratch, prepare)
+            if anchors is not None and "n_trials" in config.hydra.sweeper:
+                run_batch = _for_tuning(run_batch, config, anchors)
             # Hydra's own scan for plugins misses those of an editable install.
             Plugins.instance().register(BatchLauncher)
             context = HydraContext(config_loader=loader, callbacks=Callbacks(config))
@@ -76,6 +84,26 @@ def sweep(
             raise explain(error, [*_keys(loader), *readers], _options(loader)) from None
         except (YAMLError, UnicodeError) as error:
             raise InputError(f"A config file is not valid YAML: {error}") from None
+
+
+def _for_tuning(
+    run_batch: BatchFunction, config: DictConfig, anchors: dict[str, float]
+) -> BatchFunction:
+    sweeper = config.hydra.sweeper
+    if config.dry_run:
+        # All trials in one plan. They have no scores, and so are not stored.
+        sweeper.n_jobs, sweeper.storage = sweeper.n_trials, None
+        return lambda configs: [0.0] * len(run_batch(configs))
+    if not sweeper.get("storage"):
+        return run_batch
+    save = open_trials(str(sweeper.storage), sweeper.get("study_name"), anchors)
+
+    def run_and_save(configs: list[Config]) -> list[float]:
+        scores = run_batch(configs)
+        save()
+        return scores
+
+    return run_and_save
 
 
 def algorithm_config(name: str, config_dir: Path | None) -> Config:

@@ -1,5 +1,8 @@
 """What tuning has found, as a config of the algorithm."""
 
+from copy import deepcopy
+from functools import reduce
+
 import yaml
 
 from .selection import Config
@@ -15,7 +18,11 @@ def tuned_config(found: Config, configs: list[Config]) -> str:
     trial = max(
         configs, key=lambda config: sum(_at(config, key) == value for key, value in wanted.items())
     )
-    setting = dict(trial["algorithm"])
+    # The best trial may be a stored one, of an earlier command.
+    setting = deepcopy(trial["algorithm"])
+    for key, value in wanted.items():
+        _, *groups, last = key.split(".")
+        reduce(lambda group, name: group.setdefault(name, {}), groups, setting)[last] = value
     setting["label"] = (
         f"{setting.get('label') or setting.get('function') or setting['name']} (tuned)"
     )

@@ -25,6 +25,8 @@ import helper
 
 def solve(instance, params, run):
     run.report_counters(node=int(os.environ["NODE"]), shipped=int("/code-" in helper.__file__))
+    while os.environ["NODE"] == "0" and not os.path.exists(helper.GATE):
+        time.sleep(0.1)
     time.sleep(0.3)
     run.report_solution([0])
 """
@@ -74,6 +76,10 @@ class Cluster:
 
     def add_node(self, **environment):
         return self._start([sys.executable, "-c", NODE, self.address], **environment)
+
+    def status(self):
+        command = [Path(sys.executable).with_name("ray"), "status", f"--address={self.address}"]
+        return subprocess.run(command, env=self.environment, capture_output=True, text=True).stdout
 
     def _start(self, command, **environment):
         node = psutil.Popen(
@@ -138,23 +144,27 @@ def _nodes_used(journal):
     }
 
 
-def test_a_study_survives_the_loss_of_a_node_and_refuses_one_that_differs(cluster, tmp_path):
+def test_a_study_gains_a_node_survives_its_loss_and_refuses_one_that_differs(cluster, tmp_path):
     generate_files("ufl", folder=tmp_path / "data")
     (tmp_path / "search.py").write_text(SEARCH)
-    (tmp_path / "helper.py").write_text("")
-    second = cluster.add_node()
-    driver = cluster.run(tmp_path, "seeds=24", "study=s")
+    (tmp_path / "helper.py").write_text(f"GATE = {str(tmp_path / 'gate')!r}")
+    driver = cluster.run(tmp_path, "seeds=12", "time_limit=150", "study=s")
     # Once the driver has read its files, the nodes must do without them.
-    assert re.match(r"24 runs to do on 2 worker", driver.stdout.readline())
+    assert re.match(r"12 runs to do on 1 worker", driver.stdout.readline())
     for name in ("search.py", "helper.py", "data"):
         (tmp_path / name).rename(tmp_path / f"{name}.away")
-    while _nodes_used(tmp_path / "s" / "journal.jsonl") != {0, 1}:
+    # What an autoscaler would act on.
+    while not re.search(r"\{'CPU': 1.0\}: 11\+ pending", cluster.status()):
+        assert driver.poll() is None, driver.stdout.read()
+    second = cluster.add_node()
+    while _nodes_used(tmp_path / "s" / "journal.jsonl") != {1}:
         assert driver.poll() is None, driver.stdout.read()
         time.sleep(0.1)
     kill_trees([second])
+    (tmp_path / "gate").touch()
     assert driver.wait(180) == 0, driver.stdout.read()
     results = load_study(tmp_path / "s").results
-    assert sorted(result.seed for result in results) == list(range(24))
+    assert sorted(result.seed for result in results) == list(range(12))
     assert {(result.ending, result.counters["shipped"]) for result in results} == {("finished", 1)}
 
     for name in ("search.py", "helper.py", "data"):

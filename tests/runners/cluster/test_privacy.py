@@ -7,7 +7,6 @@ libraries behave as on a connected machine, but that interface leads nowhere.
 import ipaddress
 import os
 import re
-import shutil
 import subprocess
 import sys
 from contextlib import suppress
@@ -15,25 +14,15 @@ from contextlib import suppress
 import pytest
 
 from boundbench.algorithms.common.compiled.cache import cache_folder
+from tests.network import ISOLATE, can_isolate
 from tests.support import BOUNDBENCH
 
-_NETWORK = """
-ip link set lo up
-ip link add inside type veth peer name nowhere
-ip address add 192.0.2.1/24 dev inside
-ip link set inside up
-ip link set nowhere up
-ip route add default dev inside
-"""
 _DASHBOARD = """
 import urllib.request
 from boundbench.runners import open_dashboard
 with open_dashboard("s") as address:
     assert b"MLflow" in urllib.request.urlopen(address).read()
 """
-# With a process namespace too, nothing outlives strace.
-_UNSHARE = "unshare --net --map-root-user --pid --kill-child --mount-proc"
-_ISOLATE = [*_UNSHARE.split(), "sh", "-ec", _NETWORK + 'exec "$@"', "sh"]
 _CALLS = "trace=bind,connect,sendto,sendmsg,sendmmsg"
 _ATTEMPTS = 4
 
@@ -51,7 +40,7 @@ def trace(command, folder):
     environment["BOUNDBENCH_CACHE"] = str(cache_folder())
     strace = ["strace", "-f", "--seccomp-bpf", "-s0", "-e", _CALLS, "-o", log]
     done = subprocess.run(
-        [*_ISOLATE, *strace, *command],
+        [*ISOLATE, *strace, *command],
         cwd=folder,
         env=environment,
         capture_output=True,
@@ -70,8 +59,7 @@ def trace(command, folder):
 
 @pytest.fixture
 def addresses_used(tmp_path):
-    tools = all(map(shutil.which, ("strace", "unshare", "ip")))
-    if not tools or subprocess.run([*_ISOLATE, "strace", "true"], capture_output=True).returncode:
+    if not can_isolate("strace", "true"):
         pytest.skip("needs strace, iproute2 and namespaces")
 
     def trace_in_turn(*commands):
@@ -95,3 +83,27 @@ def test_a_study_and_its_dashboard_stay_on_loopback(addresses_used):
     for addresses in addresses_used(*commands):
         assert addresses
         assert not [address for address in addresses if not address.is_loopback]
+
+
+# A Ray that has lost its switch. In the second case it also misleads the check before its start.
+_LATER_RAY = """
+import sys
+from boundbench.runners.cluster import ray_runtime as runtime
+del runtime._LOOPBACK["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"]
+runtime._switch_to_loopback = lambda ray: None
+if sys.argv[1] == "unannounced":
+    insist = runtime._insist_on_loopback
+    runtime._insist_on_loopback = lambda ray, used: ray.is_initialized() and insist(ray, used)
+with runtime.ray_runtime(None, 1):
+    print("started")
+"""
+
+
+@pytest.mark.parametrize("kind", ["announced", "unannounced"])
+def test_a_ray_that_would_leave_loopback_is_refused(kind):
+    if not can_isolate("true"):
+        pytest.skip("needs iproute2 and namespaces")
+    command = [*ISOLATE, sys.executable, "-c", _LATER_RAY, kind]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    assert "where other machines could reach it" in done.stderr
+    assert "started" not in done.stdout
