@@ -103,7 +103,8 @@ def _on_proofs(standings: Standings, ranking: Ranking | None) -> Iterator[str]:
     mean = f" (geometric mean, shifted by {standings.shift:g} s)" * (len(times) > 1)
     record = f"{number(counts[order[0]], 4)} of {len(shares)}"
     if len(order) == 1:
-        yield f"Only {order[0]} proves instances: {record}, and takes {means[0]} on what it proves{mean}."
+        who = f"Only {order[0]} proves instances:" if len(counts) > 1 else f"{order[0]} proves"
+        yield f"{who} {record}, and takes {means[0]} on what it proves{mean}."
         return
     most = [name for name in order if counts[name] == counts[order[0]]]
     runner_up = number(counts[order[1]], 4)
@@ -114,8 +115,9 @@ def _on_proofs(standings: Standings, ranking: Ranking | None) -> Iterator[str]:
     )
     if len(times):
         lead = (times[order[1]] - times[order[0]]).round(12)
+        both = "both" if len(most) < 3 else f"{order[0]} and {order[1]} both"
         sentence += (
-            f" Of the {len(times)} that both prove, {order[0]} is faster than {order[1]} on "
+            f" Of the {len(times)} that {both} prove, {order[0]} is faster than {order[1]} on "
             f"{(lead > 0).sum()} and slower on {(lead < 0).sum()}, and takes {means[0]} against "
             f"{means[1]}{mean}."
         )

@@ -204,3 +204,9 @@ def test_the_budget_of_overtaking_has_an_interval_around_the_median_instance():
     ]
     found = re.search(r"budget of 2 s. The 95% interval is from (.*) s to (.*) s\.", _text(results))
     assert (float(found[1]), float(found[2])) == pytest.approx((1.6, 2.4), abs=0.11)
+
+
+def test_a_sentence_on_proofs_fits_the_number_of_algorithms():
+    assert "a proves 1 of 1, and takes 2 s" in _text(_proofs({"a": [2]}))
+    assert "Only a proves instances" in _text(_proofs({"a": [2], "b": [None]}))
+    assert "Of the 1 that a and b both prove" in _text(_proofs({"a": [1], "b": [2], "c": [3]}))
