@@ -21,6 +21,7 @@ import psutil
 from boundbench.problems import generate_instances
 from boundbench.runners import generate_files, solve
 from boundbench.runners.cluster.ray_runtime import private_environment
+from boundbench.runners.execution.cores import default_workers
 from boundbench.runners.tracking.tracker import mlflow_environment
 
 BOUNDBENCH = str(Path(sys.executable).with_name("boundbench"))
@@ -74,13 +75,15 @@ def peer_seconds_per_run(peer: Path) -> tuple[float, float]:
 
 def compare_throughput(peer_folder: Path) -> None:
     study(1)
-    start_up, _ = study(2)
+    # With more runs than cores, Ray is started.
+    few = default_workers() + 1
+    start_up, _ = study(few)
     peer, peer_start_up = peer_seconds_per_run(peer_folder)
-    print(f"start-up (2 runs): {start_up:.1f} s; peer {peer_start_up:.1f} s")
+    print(f"2 runs: {study(2)[0]:.1f} s; {few} runs: {start_up:.1f} s; peer {peer_start_up:.1f} s")
     print(f"peer: {1000 * peer:.0f} ms a run beyond start-up")
     for runs in (1000, 10_000):
         seconds, megabytes = study(runs)
-        each = (seconds - start_up) / (runs - 2)
+        each = (seconds - start_up) / (runs - few)
         whole = (peer_start_up + peer * (runs - 2)) / seconds
         print(
             f"{runs} runs: {seconds:.1f} s, {1000 * each:.1f} ms a run beyond start-up "

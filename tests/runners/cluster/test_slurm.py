@@ -10,6 +10,9 @@ from boundbench.runners import generate_files, load_study
 from tests.network import ISOLATE, can_isolate
 from tests.support import BOUNDBENCH, command
 
+# Slurm sets its processes' groups, which a user namespace forbids.
+AS_ROOT = [word.replace("--map-root-user", "--uts") for word in ISOLATE]
+
 CONFIG = """
 ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
@@ -71,7 +74,8 @@ if [ "$3" = --jobs=1 ] && [ -e {folder}/time-is-up ]; then echo 0:19; else echo 
 
 
 def test_a_study_goes_on_in_a_second_job(tmp_path):
-    if os.geteuid() or not shutil.which("slurmctld") or not can_isolate("true"):
+    has_tools = shutil.which("slurmctld") and can_isolate("true")
+    if not has_tools or subprocess.run([*AS_ROOT, "true"], capture_output=True).returncode:
         pytest.skip("needs Slurm, namespaces and root")
     generate_files("ufl", folder=tmp_path / "data")
     (tmp_path / "search.py").write_text(SEARCH)
@@ -83,14 +87,7 @@ def test_a_study_goes_on_in_a_second_job(tmp_path):
     squeue.chmod(0o755)
     path = f"{squeue.parent}{os.pathsep}{os.environ['PATH']}"
     done = subprocess.run(
-        # Slurm sets its processes' groups, which a user namespace forbids.
-        [
-            *(word.replace("--map-root-user", "--uts") for word in ISOLATE),
-            "bash",
-            "-ec",
-            SCRIPT,
-            BOUNDBENCH,
-        ],
+        [*AS_ROOT, "bash", "-ec", SCRIPT, BOUNDBENCH],
         cwd=tmp_path,
         env=os.environ | {"SLURM_CONF": str(tmp_path / "slurm.conf"), "PATH": path},
         capture_output=True,
