@@ -98,7 +98,8 @@ class Search(Progress):
     def _promising(self, level: float) -> Bools:
         reach = level if self._eliminates else np.inf
         is_near: Bools = self.root.bound + self.root.reduced <= reach
-        return is_near | (self.root.reduced == 0)
+        is_near |= self.root.reduced == 0
+        return is_near
 
     def _count_alternatives(self, level: float) -> int:
         return int(self._promising(level).sum()) - self.root.keys.size

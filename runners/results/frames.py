@@ -103,7 +103,9 @@ def _table(results: Sequence[Result], others: Sequence[Result]) -> dict[str, lis
     elsewhere, variants = _best_values(others), variant_names(results)
     order = sorted(range(len(results)), key=lambda place: _order(results[place]))
     results = [results[place] for place in order]
-    columns = {name: [getattr(r, name, None) for r in results] for name in _COLUMNS}
+    columns: dict[str, list[Any]] = {
+        name: [getattr(r, name, None) for r in results] for name in _COLUMNS
+    }
     columns |= {
         "variant": [variants[place] for place in order],
         "unread": [" ".join(r.unread) for r in results],
