@@ -1,5 +1,6 @@
 """Machines that are set up otherwise than a developer's."""
 
+import csv
 import os
 import subprocess
 import sys
@@ -48,8 +49,8 @@ def test_what_needs_no_kernel_works_without_numba(tmp_path, fault):
         ]
         stored(tmp_path / "s", *runs)
         assert command("report s --figures none").returncode == 0
-        assert command("export s").stdout.count(",gap/tabu,") == 2
-        assert "iterations=" not in command("export s").stdout
+        rows = csv.DictReader(command("export s").stdout.splitlines())
+        assert [row["variant"] for row in rows] == ["gap/tabu"] * 2
 
 
 def test_packages_in_the_users_home(tmp_path):

@@ -94,23 +94,20 @@ def test_the_vectorised_maximum_is_exact_at_every_length():
 
 
 def test_the_cache_notices_a_change_in_a_called_file(tmp_path):
-    common = tmp_path / "package" / "common" / "compiled"
-    common.mkdir(parents=True)
-    for file in ("jit.py", "link_only.py"):
-        shutil.copy(ROOT / "algorithms" / "common" / "compiled" / file, common)
-    (common / "cache.py").write_text(
+    common = tmp_path / "package" / "common"
+    shutil.copytree(ROOT / "algorithms" / "common" / "compiled", common / "compiled")
+    (common / "compiled" / "cache.py").write_text(
         "from boundbench.algorithms.common.compiled.cache import cache_folder"
     )
     (common / "caller.py").write_text(
-        "from .jit import kernel\nfrom .callee import value\n@kernel\ndef call(): return value()\n"
+        "from .compiled.jit import kernel\nfrom .callee import value\n"
+        "@kernel\ndef call(): return value()\n"
     )
-    script = (
-        "from package.common.compiled.caller import call; print(call(), len(call.stats.cache_hits))"
-    )
+    script = "from package.common.caller import call; print(call(), len(call.stats.cache_hits))"
     outputs = []
     for value in (1, 1, 22):
         (common / "callee.py").write_text(
-            f"from .jit import routine\n@routine\ndef value(): return {value}\n"
+            f"from .compiled.jit import routine\n@routine\ndef value(): return {value}\n"
         )
         environment = os.environ | {"BOUNDBENCH_CACHE": str(tmp_path / "cache")}
         output = subprocess.check_output(

@@ -108,7 +108,7 @@ def test_lagrangian_obstacles_against_brute_force(problem, obstacle, monkeypatch
     for seed in range(150 * THOROUGHNESS):
         instance, optimum = solved_case(problem, seed)
         params = {"obstacle": obstacle, "steps": 1 + seed % 6, "recycled_width": seed % 4}
-        run = Inline(f"{problem}/resolution_search", instance, **params)
+        run = Inline(f"{problem}/resolution_search", instance, heuristic_share=0, **params)
         assert_sound(run, instance, optimum, True, seed)
         calls += run.counters.get("nodes", 0)
     assert calls > 300

@@ -161,7 +161,8 @@ def test_a_password_and_a_root_that_cannot_be_written(guarded, run, monkeypatch)
 
     root.unlink()
     assert "refused" not in run(f"mlflow.uri={address}", "seeds=7")
-    assert len(list(root.rglob("solution.json"))) == len(load_results(address).results) == 7
+    assert len(list(root.rglob("solution.json"))) == 7
+    assert len(load_results(address, experiment="s").results) == 7
 
 
 def test_mlflows_own_variable_gets_a_notice(run, monkeypatch):
