@@ -8,7 +8,7 @@ without any sorting. The others go to a dynamic programme that has no branch to 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common.compiled.arrays import Bytes, Floats, Ints, floats, ints
+from ..common.compiled.arrays import Bytes, Floats, Ints, aligned_zeros, ints
 from ..common.compiled.jit import inline, routine
 from ..common.compiled.struct import Struct
 from ..common.knapsack import base_gain
@@ -26,9 +26,7 @@ class Repacking(Struct):
 
 
 def new_repacking(items: int) -> Repacking:
-    values = floats((_MOST_BLOCKS + 2) * LANES)
-    # Blocks that straddle cache lines take twice as long.
-    values = values[-values.ctypes.data % 64 // 8 :]
+    values = aligned_zeros(np.float64, (_MOST_BLOCKS + 2) * LANES)
     values[:LANES] = -np.inf
     taken = np.zeros(items * _MOST_BLOCKS, dtype=np.uint16)
     return Repacking(core=ints(items + 1), values=values, taken=taken)

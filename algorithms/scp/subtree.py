@@ -8,7 +8,7 @@ from typing import Final
 
 import numpy as np
 
-from ..common.compiled.arrays import Bytes, Floats, Ints, floats, ints
+from ..common.compiled.arrays import Bytes, Floats, Ints, Singles, floats, ints, singles
 from ..common.compiled.jit import fill, kernel, routine, summing
 from ..common.compiled.slices import FINISHED, IMPROVED, PAUSED, SLICE
 from ..common.compiled.struct import Struct
@@ -17,9 +17,7 @@ from .relaxation import ROUNDING
 from .tableau import (
     PIVOTED,
     STUCK,
-    Singles,
     Tableau,
-    aligned,
     exchange,
     new_tableau,
     remove_column,
@@ -85,7 +83,7 @@ def new_subtree(part: Part, store_bytes: int) -> Subtree:
         objectives=floats(columns),
         shapes=ints(columns, 2),
         tops=ints(columns + 1),
-        store=aligned(min(store_bytes // 4, _MOST_STORED * tableau.cells.size)),
+        store=singles(min(store_bytes // 4, _MOST_STORED * tableau.cells.size)),
         places=ints(rows),
     )
 

@@ -11,13 +11,11 @@ from typing import Any, Final
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common.compiled.arrays import Bytes, Ints, ints
+from ..common.compiled.arrays import Bytes, Ints, Singles, ints, singles
 from ..common.compiled.jit import copy_into, fill, inline, routine
 from ..common.compiled.struct import Struct
 from .lanes import LANES, eliminate
 from .matrix import FREE, Matrix, rows_of
-
-Singles = NDArray[np.float32]
 
 # What `step` returns.
 PIVOTED: Final = 0
@@ -55,28 +53,22 @@ class Tableau(Struct):
 
 def new_tableau(matrix: Matrix) -> Tableau:
     blocks, columns = -((1 - matrix.row_starts.size) // LANES), matrix.costs.size
-    keys = aligned(max(blocks * LANES, columns))
-    cells = aligned(blocks * columns * LANES)
+    keys = singles(max(blocks * LANES, columns))
+    cells = singles(blocks * columns * LANES)
     return Tableau(
         cells=cells.reshape(blocks, columns, LANES),
         flat=cells.reshape(blocks, -1),
         basic=ints(blocks * LANES),
-        values=aligned(blocks * LANES),
-        squares=aligned(blocks * LANES),
+        values=singles(blocks * LANES),
+        squares=singles(blocks * LANES),
         nonbasic=ints(columns),
-        reduced_costs=aligned(columns),
+        reduced_costs=singles(columns),
         scale=float(np.median(matrix.costs)),
-        pivot_row=aligned(columns),
-        pivot_column=aligned(blocks * LANES),
+        pivot_row=singles(columns),
+        pivot_column=singles(blocks * LANES),
         keys=keys,
         key_bits=keys.view(np.int32),
     )
-
-
-def aligned(size: int) -> Singles:
-    """Zeros that start on a cache line."""
-    spacious = np.zeros(size + 16, dtype=np.float32)
-    return spacious[-spacious.ctypes.data % 64 // 4 :][:size]
 
 
 @routine

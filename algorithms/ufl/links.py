@@ -7,33 +7,21 @@ them holds for the true ones.
 from typing import Final
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..common.compiled.arrays import Floats, Ints
+from ..common.compiled.arrays import Floats, Ints, Singles, singles
 from ..common.compiled.jit import fill, inline, routine, summing
-
-Singles = NDArray[np.float32]
 
 LARGEST: Final = 1e30
 """Of a link or a multiplier, so that their sums cannot overflow."""
 
 _ZERO: Final = np.float32(0)
 _ONE: Final = np.float32(1)
-_LINE_BYTES = 64
 _BLOCK = 64
 
 
 def padded(customers: int) -> int:
     """Rows are whole blocks long, which spares their loops a scalar end. The padding costs nothing."""
     return -(-customers // _BLOCK) * _BLOCK
-
-
-def singles(*shape: int) -> Singles:
-    """Zeros that start on a cache line."""
-    size = int(np.prod(shape))
-    memory = np.zeros(size + _LINE_BYTES // 4, dtype=np.float32)
-    start = -memory.ctypes.data % _LINE_BYTES // 4
-    return memory[start : start + size].reshape(shape)
 
 
 def rounded_down(costs: Floats) -> Singles:

@@ -14,15 +14,13 @@ Nothing else here has to be exact.
 
 import numpy as np
 
-from ..common.compiled.arrays import Floats, Ints, floats, ints
+from ..common.compiled.arrays import Floats, Ints, Singles, floats, ints, singles
 from ..common.compiled.jit import inline, routine, summing
 from ..common.compiled.struct import Struct
 from .links import (
     LARGEST,
-    Singles,
     count_payers,
     rounded_down,
-    singles,
     sum_coverage,
     sum_payments,
 )

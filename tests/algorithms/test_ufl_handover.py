@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from boundbench.algorithms.common.compiled.arrays import singles
 from boundbench.algorithms.ufl import handover, light_nodes, links, primal_dual
 from boundbench.algorithms.ufl.data import to_data
 from boundbench.algorithms.ufl.relaxation import CLOSED, FREE, OPEN
@@ -63,7 +64,7 @@ def test_single_precision_never_understates_a_payment():
     costs[0, :3] = 1e300, 1e-300, 2**24 + 3
     rounded, payments = links.rounded_down(costs), np.zeros(7)
     assert (rounded[:, :100] <= costs).all()
-    multipliers = links.singles(rounded.shape[1])
+    multipliers = singles(rounded.shape[1])
     multipliers[:100] = rng.random(100) * 1e8
     links.sum_payments(rounded, np.arange(7), multipliers, payments)
     for row, payment in zip(costs, payments, strict=True):
