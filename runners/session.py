@@ -84,8 +84,10 @@ class Session(ExitStack):
         from .results.gathering import from_study
         from .results.report_folder import PAGE, is_current, material_of, write_usual
 
-        self._display.failures_not_shown(self._own_part().results)
-        problems = {result.problem for result in self._own_part().results}
+        own = self._own_part().results
+        self._display.failures_not_shown(own)
+        problems = {result.problem for result in own}
+        del own  # It would keep the results alive through `forget`.
         folder, material = self._recorder.folder, material_of(from_study(self.study()))
         if len(material.runs) > _MANY_RUNS:
             self._recorder.forget()
@@ -125,7 +127,9 @@ class Session(ExitStack):
         if not plan.todo:
             return
         local = self._setup.ray_address is None
-        self._workers.start(plan.todo, lambda count: self._display.start(plan, count, local))
+        self._workers.start(
+            plan.todo, plan.templates(), lambda count: self._display.start(plan, count, local)
+        )
         if self._setup.report:
             # The workers and MLflow's writer are starting, and this process would only wait.
             import_module("scipy.stats")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ...problems.sources import source_of
 from ..execution.cores import default_workers
 from ..execution.tasks import Task
-from ..store.records import Result
+from ..store.records import Result, RunSpec
 from .compilation import Compilation
 from .few_runs import FewRuns
 from .ray_runtime import is_running, ray_runtime
@@ -29,12 +29,14 @@ class Workers(ExitStack):
         self._pool_stack = ExitStack()
 
     def start(
-        self, tasks: Mapping[str, Task], announce: Callable[[Callable[[int], int]], None]
+        self,
+        tasks: Mapping[str, Task],
+        templates: list[RunSpec],
+        announce: Callable[[Callable[[int], int]], None],
     ) -> None:
         """Unless they are running. `announce` gets, as soon as it is known, their number by threads."""
         if self._started:
             return
-        templates = list({id(task.cell): task.cell.template for task in tasks.values()}.values())
         most = max(spec.threads for spec in templates)
         if self._address is None and not self._has_announced:
             announce(self.on_this_machine)
