@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .harness import main, measure, show
+from .harness import main, measure, show, show_incumbents
 
 EXACT = "cflp/lagrangian"
 SINGLE = "sourcing=single"
@@ -90,5 +90,14 @@ def heuristics(data: Path) -> None:
         print(table.round(4), runs.groupby("algorithm")["above"].mean(), sep="\n", flush=True)
 
 
+def incumbents(data: Path) -> None:
+    """On the instances that take longest to prove."""
+    heuristics = "cflp/tabu,cflp/grasp"
+    show_incumbents("cflp", _files(data, "klose-goertz/T500x200_*_1.*"), EXACT, heuristics)
+    show_incumbents(
+        "cflp", _files(data, "yang/80-400-* diaz-fernandez/p[13]9"), EXACT, heuristics, SINGLE
+    )
+
+
 if __name__ == "__main__":
-    main(__doc__, proofs, versus_general, holmberg, hard_single, heuristics)
+    main(__doc__, proofs, versus_general, holmberg, hard_single, heuristics, incumbents)

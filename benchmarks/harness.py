@@ -65,6 +65,21 @@ def show(runs: pd.DataFrame, *columns: str) -> None:
     print(table.round(3).to_string(), flush=True)
 
 
+def show_incumbents(
+    problem: str, files: Sequence[Path], exact: str, heuristics: str, *overrides: str
+) -> None:
+    """The exact methods after 10 s, beside the best of the heuristics after 2 s."""
+    searches = measure(problem, files, exact, 10, *overrides)
+    quick = measure(problem, files, heuristics, 2, *overrides)
+    runs = pd.concat([searches, quick], ignore_index=True)
+    show(runs, "primal")
+    cost = (runs["primal"] * np.where(runs["sense"] == "max", -1, 1)).fillna(np.inf)
+    best = runs["instance"].map(cost[len(searches) :].groupby(runs["instance"]).min())
+    runs["as_good"] = (cost <= best) | np.isclose(cost, best, rtol=1e-9)
+    counts = runs[: len(searches)].groupby("variant")
+    print(counts.agg(runs=("solved", "size"), proved=("solved", "sum"), as_good=("as_good", "sum")))
+
+
 def show_speedup(runs: pd.DataFrame, algorithm: str) -> None:
     """Over HiGHS, in geometric mean. An unproved run counts at its limit."""
     seconds = runs.pivot_table("seconds", "instance", "algorithm", aggfunc="median")

@@ -9,16 +9,26 @@ from pathlib import Path
 from boundbench.analysis import with_curve_measures
 from boundbench.runners import generate_files
 
-from .harness import main, run_files, show
+from .harness import main, run_files, show, show_incumbents
+
+
+def _files(folder: str) -> list[Path]:
+    recipe = {"machines": 50, "periods": 52, "classes": 6}
+    return generate_files("maintenance", recipe, folder=folder, seed=100, count=2)
+
+
+def incumbents(_: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        show_incumbents(
+            "maintenance", _files(folder), "maintenance/enumeration", "maintenance/tabu"
+        )
 
 
 def targets(_: Path) -> None:
     """Percent below the best solution of all runs, and for bounds above it."""
     with tempfile.TemporaryDirectory() as folder:
-        recipe = {"machines": 50, "periods": 52, "classes": 6}
-        files = generate_files("maintenance", recipe, folder=folder, seed=100, count=2)
         study = run_files(
-            "maintenance", files, "maintenance/tabu,maintenance/enumeration,highs", 10
+            "maintenance", _files(folder), "maintenance/tabu,maintenance/enumeration,highs", 10
         )
     runs = with_curve_measures(study.runs(), study.traces())
     best = runs.groupby("instance")["primal"].transform("max")
@@ -38,4 +48,4 @@ def targets(_: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, targets)
+    main(__doc__, targets, incumbents)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from statistics import geometric_mean
 
-from .harness import main, measure, show
+from .harness import main, measure, show, show_incumbents
 
 EXACT = "mip/branch_and_bound,mip/resolution_search,mip/state_enumeration"
 
@@ -38,6 +38,15 @@ def choices(data: Path) -> None:
     print(f"Geometric means, with an unproved run as it stood at its limit:\n{table.round(2)}")
 
 
+def incumbents(data: Path) -> None:
+    """On hard models of both libraries, and for branch and price on two assignment problems."""
+    names = "miplib3/10teams* miplib3/noswot* miplib3/pp08a* */fast0507* */leo1* */seymour*"
+    files = [file for name in names.split() for file in (data / "mip").glob(name)]
+    show_incumbents("mip", files, EXACT, "mip/lns,mip/local_search")
+    files = [data / "gap/yagiura" / name for name in ("d10100", "d20200")]
+    show_incumbents("gap", files, "mip/branch_and_price", "mip/lns,mip/local_search")
+
+
 def tabu(data: Path) -> None:
     runs = measure("mip", [data / "knapsack/orlib-mknap/mknapcb1.txt"], "mip/tabu,highs", 2)
     print(runs.groupby("algorithm")["percent"].agg(["size", "mean", "max"]))
@@ -60,4 +69,4 @@ def references(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, proofs, miplib3, choices, tabu, references)
+    main(__doc__, proofs, miplib3, choices, incumbents, tabu, references)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from boundbench.runners import generate_files
 
-from .harness import main, measure, show, show_speedup
+from .harness import main, measure, show, show_incumbents, show_speedup
 
 
 def _case(
@@ -38,5 +38,14 @@ def many_rows(_: Path) -> None:
     _case("pkp", 30, 30, "separable/domain_cut", 2.3, 8)
 
 
+def incumbents(_: Path) -> None:
+    """On cases that are far larger than the chapter's, so that they stay open."""
+    for kind, algorithm in (("pip", "separable/level_cut"), ("pkp", "separable/domain_cut")):
+        with tempfile.TemporaryDirectory() as folder:
+            recipe = {"type": kind, "variables": 200, "rows": 50}
+            files = generate_files("separable", recipe, folder=folder, seed=100, count=2)
+            show_incumbents("separable", files, algorithm, "separable/tabu")
+
+
 if __name__ == "__main__":
-    main(__doc__, polynomial, long_knapsack, many_rows)
+    main(__doc__, polynomial, long_knapsack, many_rows, incumbents)

@@ -9,22 +9,26 @@ from pathlib import Path
 from boundbench.analysis import with_curve_measures
 from boundbench.runners import generate_files
 
-from .harness import main, run_files, show
+from .harness import main, run_files, show, show_incumbents
+
+
+def _files(folder: str, bits: int) -> list[Path]:
+    recipes = [{"bits": bits, "rates": rates} for rates in ("decimal", "mixed")]
+    return [generate_files("telemetry", each, folder=folder, seed=100)[0] for each in recipes]
+
+
+def incumbents(_: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        files = _files(folder, 320_000) + _files(folder, 1_119_968)
+        show_incumbents("telemetry", files, "telemetry/set_packing", "telemetry/local_search")
 
 
 def targets(_: Path) -> None:
     """At the chapter's largest bit rate. Percent above the best map, and for bounds below it."""
     with tempfile.TemporaryDirectory() as folder:
-        files = [
-            file
-            for rates in ("decimal", "mixed")
-            for file in generate_files(
-                "telemetry", {"bits": 1_119_968, "rates": rates}, folder=folder, seed=100
-            )
-        ]
         own = "greedy", "local_search", "set_packing", "set_packing_as_published"
         algorithms = ",".join([*(f"telemetry/{name}" for name in own), "highs"])
-        study = run_files("telemetry", files, algorithms, 10)
+        study = run_files("telemetry", _files(folder, 1_119_968), algorithms, 10)
     runs = with_curve_measures(study.runs(), study.traces())
     best = runs.groupby("instance")["primal"].transform("min")
     runs = runs.assign(
@@ -37,4 +41,4 @@ def targets(_: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, targets)
+    main(__doc__, targets, incumbents)

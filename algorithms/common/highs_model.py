@@ -1,5 +1,6 @@
 """Handing a `MipModel` to HiGHS."""
 
+import math
 from typing import Any
 
 import highspy
@@ -29,11 +30,12 @@ def set_options(highs: Any, **options: object) -> None:
             raise ValueError(f"HiGHS refuses the option {name}={value}.")
 
 
-def solve_lp(highs: Any, run: Run) -> bool:
+def solve_lp(highs: Any, run: Run, seconds: float = math.inf) -> bool:
     """Solve from the last basis, within the run's time. Returns whether the LP is optimal."""
     if run.should_stop():
         return False
-    set_options(highs, time_limit=highs.getRunTime() + max(0.0, run.time_limit - run.elapsed))
+    left = min(seconds, max(0.0, run.time_limit - run.elapsed))
+    set_options(highs, time_limit=highs.getRunTime() + left)
     highs.run()
     return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 

@@ -1,7 +1,8 @@
 """Guignard and Spielberg's enumeration (1976, section 4.1): outages are placed one by one, depth first.
 
 Each schedule that is found raises the target to one unit above its least reserve, and the search goes
-on from where it is. When the tree is exhausted, the last schedule is optimal.
+on from where it is. When the tree is exhausted, the last schedule is optimal. The tabu search runs
+beside it, and its schedules raise the target too.
 """
 
 from dataclasses import dataclass
@@ -14,11 +15,12 @@ from ...problems.maintenance.plant import Plant
 from ...problems.parameters import Parameters, parameter
 from ..common.compiled.arrays import Ints, ints
 from ..common.compiled.jit import copy_into, inline, kernel
-from ..common.compiled.slices import FINISHED, NO_LIMIT, PAUSED, SLICE, limit
+from ..common.compiled.slices import FINISHED, IMPROVED, NO_LIMIT, PAUSED, SLICE, limit
 from ..common.compiled.struct import Struct
 from ..interface import Algorithm, Run
+from . import tabu
 from .lookahead import Lookahead, might_complete, new_lookahead, report_first_bound
-from .schedule import UNPLACED, aim_at, least_room, lift, place
+from .schedule import UNPLACED, aim_at, least_room, lift, new_schedule, place
 
 _NONE: Final = -NO_LIMIT
 """Below every reserve and every priority."""
@@ -35,6 +37,9 @@ class Params(Parameters):
     )
     tolerance: float = parameter(
         0.0, "stop when the least reserve is within so much of the bound", minimum=0
+    )
+    heuristic_share: float = parameter(
+        0.5, "the work of maintenance/tabu over the method's own", minimum=0, maximum=10
     )
 
 
@@ -61,8 +66,16 @@ def solve(instance: MaintenanceInstance, params: Params, run: Run) -> None:
     if bound is None:
         return
     search, event, reported = _new_search(plant, lookahead, bound, params), PAUSED, _NONE
+    beside = tabu.new_search(plant, new_schedule(plant), bound, tabu.Params(), run.seed)
+    # The first slice is the heuristic's, so that a short rehearsal compiles it too.
+    slices_due = float(params.heuristic_share > 0)
     while event != FINISHED and not run.should_stop():
-        event = _advance(search)
+        if slices_due >= 1:
+            slices_due -= 1
+            _take_turn(beside, search)
+        else:
+            slices_due += params.heuristic_share
+            event = _advance(search)
         run.report_counters(nodes=search.nodes)
         if search.best_reserve > reported:
             reported = search.best_reserve
@@ -71,6 +84,12 @@ def solve(instance: MaintenanceInstance, params: Params, run: Run) -> None:
         run.report_infeasible()
     elif search.depth < 0:
         run.report_bound(plant.value(reported))
+
+
+def _take_turn(beside: tabu.Search, search: _Search) -> None:
+    if tabu.advance(beside) == IMPROVED and beside.best_reserve > search.best_reserve:
+        search.best_reserve, search.best[:] = beside.best_reserve, beside.best
+        aim_at(search.lookahead.schedule, search.best_reserve + 1)
 
 
 def _new_search(plant: Plant, lookahead: Lookahead, bound: int, params: Params) -> _Search:

@@ -43,7 +43,7 @@ class Params(Parameters):
     )
 
 
-class _Search(Struct):
+class Search(Struct):
     schedule: Schedule
     rng: Rng
     tenure: int
@@ -73,15 +73,15 @@ def solve(instance: MaintenanceInstance, params: Params, run: Run) -> None:
     lookahead = new_lookahead(plant)
     bound = report_first_bound(plant, lookahead, run)
     if bound is not None:
-        search = _new_search(plant, lookahead.schedule, bound, params, run.seed)
-        drive_heuristic(run, _advance, search, search.best.copy)
+        search = new_search(plant, lookahead.schedule, bound, params, run.seed)
+        drive_heuristic(run, advance, search, search.best.copy)
 
 
-def _new_search(plant: Plant, schedule: Schedule, bound: int, params: Params, seed: int) -> _Search:
+def new_search(plant: Plant, schedule: Schedule, bound: int, params: Params, seed: int) -> Search:
     aim_at(schedule, bound)
     usual_weights = np.full(len(schedule.room), max(1.0, _CONFLICT * plant.capacities.mean()))
     usual_weights[RESERVE] = 1.0
-    return _Search(
+    return Search(
         schedule=schedule,
         rng=new_rng(seed),
         tenure=params.tenure,
@@ -98,7 +98,7 @@ def _new_search(plant: Plant, schedule: Schedule, bound: int, params: Params, se
 
 
 @kernel
-def _advance(search: _Search) -> int:
+def advance(search: Search) -> int:
     schedule, end, before = search.schedule, search.work + SLICE, search.best_reserve
     while search.work < end:
         if search.placed < schedule.machines:
@@ -115,7 +115,7 @@ def _advance(search: _Search) -> int:
 
 
 @routine
-def _place_next(search: _Search) -> None:
+def _place_next(search: Search) -> None:
     """The first schedule is greedy, and aims at the bound. After it, only conflicts count at first."""
     machine = search.by_size[search.placed]
     search.change = np.inf
@@ -127,7 +127,7 @@ def _place_next(search: _Search) -> None:
 
 
 @routine
-def _keep_if_best(search: _Search) -> None:
+def _keep_if_best(search: Search) -> None:
     """Afterwards there is always a violation."""
     schedule = search.schedule
     search.work += schedule.room.size
@@ -144,7 +144,7 @@ def _keep_if_best(search: _Search) -> None:
 
 
 @routine
-def _draw_violation(search: _Search) -> int:
+def _draw_violation(search: Search) -> int:
     """As resource * periods + period."""
     schedule, drawn, seen = search.schedule, 0, 0
     for resource in range(search.usual_weights.size):
@@ -157,7 +157,7 @@ def _draw_violation(search: _Search) -> int:
 
 
 @routine
-def _mend(search: _Search, violation: int) -> None:
+def _mend(search: Search, violation: int) -> None:
     schedule = search.schedule
     resource, period = violation // schedule.periods, violation % schedule.periods
     search.change, search.mover = np.inf, _NOBODY
@@ -186,7 +186,7 @@ def _takes(schedule: Schedule, machine: int, resource: int, period: int) -> bool
 
 
 @routine
-def _try_moves(search: _Search, machine: int) -> None:
+def _try_moves(search: Search, machine: int) -> None:
     schedule = search.schedule
     start = schedule.starts[machine]
     lift(schedule, machine)
@@ -199,7 +199,7 @@ def _try_moves(search: _Search, machine: int) -> None:
 
 
 @routine
-def _try_shifts(search: _Search, machine: int, old: int, relief: float) -> None:
+def _try_shifts(search: Search, machine: int, old: int, relief: float) -> None:
     """The machine is lifted, which has lowered the penalty by `relief`."""
     search.work += 2 * search.schedule.periods * search.schedule.durations[machine]
     for start in range(search.schedule.periods):
@@ -208,7 +208,7 @@ def _try_shifts(search: _Search, machine: int, old: int, relief: float) -> None:
 
 
 @inline
-def _try_exchanges(search: _Search, machine: int, old: int, partner: int, relief: float) -> None:
+def _try_exchanges(search: Search, machine: int, old: int, partner: int, relief: float) -> None:
     """Each begins when the other began, or ends when it ended. So two that adjoin can change order."""
     schedule = search.schedule
     partner_old = schedule.starts[partner]
@@ -240,14 +240,14 @@ def _shifted(schedule: Schedule, start: int, by: int) -> int:
 
 
 @inline
-def _may_start(search: _Search, machine: int, start: int) -> bool:
+def _may_start(search: Search, machine: int, start: int) -> bool:
     attribute = machine * search.schedule.periods + start
     is_banned = is_tabu(search.tabu_until, attribute, max(1, search.iterations))
     return bool(search.schedule.allowed[machine, start]) and not is_banned
 
 
 @inline
-def _price(search: _Search, machine: int, start: int) -> float:
+def _price(search: Search, machine: int, start: int) -> float:
     """What placing a lifted machine adds to the penalty."""
     schedule, price = search.schedule, 0.0
     for use in range(schedule.first_use[machine], schedule.first_use[machine + 1]):
@@ -261,7 +261,7 @@ def _price(search: _Search, machine: int, start: int) -> float:
 
 @inline
 def _consider(
-    search: _Search, change: float, machine: int, start: int, partner: int, partner_start: int
+    search: Search, change: float, machine: int, start: int, partner: int, partner_start: int
 ) -> None:
     """Of equal moves, each is as likely to be kept."""
     if change <= search.change:
@@ -272,7 +272,7 @@ def _consider(
 
 
 @routine
-def _move(search: _Search, machine: int, start: int) -> None:
+def _move(search: Search, machine: int, start: int) -> None:
     schedule = search.schedule
     attribute = machine * schedule.periods + schedule.starts[machine]
     ban(search.tabu_until, attribute, search.iterations, 1, search.tenure, search.rng)
@@ -281,7 +281,7 @@ def _move(search: _Search, machine: int, start: int) -> None:
 
 
 @routine
-def _fade_weights(search: _Search) -> None:
+def _fade_weights(search: Search) -> None:
     for resource in range(search.usual_weights.size):
         usual = search.usual_weights[resource]
         for period in range(search.schedule.periods):

@@ -10,6 +10,7 @@ from ...problems.parameters import Parameters, parameter
 from ..common.compiled.arrays import Floats, Ints
 from ..interface import Algorithm, Run
 from .branching import Branching, Rule, child_limits
+from .companion import accompany, heuristic_share
 from .cuts.rounds import Kinds, add_cuts
 from .diving import Diver
 from .linear import Lp, Solved, fractional_columns
@@ -42,6 +43,7 @@ class Params(Parameters):
     clique_cuts: bool = parameter(False, "add cliques of conflicting 0-1 columns at the root")
     gomory_cuts: bool = parameter(False, "add Gomory's mixed-integer cuts at the root")
     diving: bool = parameter(False, "look for solutions by rounding a column and solving again")
+    heuristic_share: float = heuristic_share()
 
 
 def solve(instance: Instance, params: Params, run: Run) -> None:
@@ -51,6 +53,7 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
             program.prove(np.inf)
             return
         program.model = model
+    accompany(program, instance, params.heuristic_share, params.node_limit)
     _Search(program, params).run()
 
 
@@ -63,11 +66,11 @@ class _Search:
         self._root_costs: RootCosts | None = None
 
     def run(self) -> None:
-        program = self._program
+        is_diving = self._params.order == "two_phase"
         for node, lower, upper in self._open.visit(self._params.node_limit, self._lp):
-            had_none = program.best is None
             self._explore(node, lower, upper)
-            if had_none and program.best is not None and self._params.order == "two_phase":
+            if is_diving and self._program.best is not None:
+                is_diving = False
                 self._open.calm()
 
     def _explore(self, node: Node, lower: Floats, upper: Floats) -> None:

@@ -10,6 +10,7 @@ from ...problems.parameters import Parameters, parameter
 from ..common.compiled.arrays import Floats, floats
 from ..interface import Run
 from .branching import Branching, child_limits
+from .companion import accompany, heuristic_share
 from .decomposition.generation import SMOOTHING, Generation
 from .decomposition.relaxation import Relaxation, start
 from .decomposition.split import Split, decomposing
@@ -32,10 +33,13 @@ class Params(Parameters):
         SMOOTHING, "the best multipliers' weight in pricing", minimum=0, maximum=0.99
     )
     node_limit: int | None = parameter(None, "the most nodes", minimum=0)
+    heuristic_share: float = heuristic_share()
 
 
 def solve(instance: Instance, params: Params, run: Run) -> None:
-    if begun := start(Split(instance, run)):
+    split = Split(instance, run)
+    accompany(split, instance, params.heuristic_share, params.node_limit)
+    if begun := start(split):
         _Search(*begun, params).run()
 
 

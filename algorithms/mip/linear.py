@@ -116,7 +116,7 @@ class Lp:
         return Solved(bound, np.array(solution.col_value) if optimal else None, reduced_costs)
 
     def _optimise(self) -> tuple[bool, Any]:
-        optimal, status = solve_lp(self._highs, self._run), self._highs.getModelStatus()
+        optimal, status = solve_in_turns(self._highs, self._program), self._highs.getModelStatus()
         if status == _Status.kInfeasible and self._has_cuts and self.farkas()[0] <= 0:
             return False, _Status.kUnknown
         return optimal, status
@@ -156,6 +156,14 @@ class Lp:
             *self._columns, *self._sides, self._lower, self._upper, costs, duals, reduced_costs
         )
         return bound, reduced_costs if bound > -np.inf else floats(costs.size)
+
+
+def solve_in_turns(highs: Any, program: Program) -> bool:
+    """As `solve_lp`, but a long LP pauses for the program's companion."""
+    while not solve_lp(highs, program.run, program.give_way()):
+        if highs.getModelStatus() != _Status.kTimeLimit or program.run.should_stop():
+            return False
+    return True
 
 
 @kernel

@@ -5,7 +5,7 @@ LP. Each neighbourhood grows when HiGHS exhausts it, and shrinks when HiGHS gets
 made by its recent successes for its work, which is counted and not timed.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -60,7 +60,13 @@ class _Choice:
 
 
 def solve(instance: Instance, params: Params, run: Run) -> None:
-    _Lns(Program(instance, run), params).run(limit(params.iterations))
+    for _ in steps(Program(instance, run), params):
+        pass
+
+
+def steps(program: Program, params: Params) -> Iterator[None]:
+    """The search, which pauses after each phase and each neighbourhood."""
+    return _Lns(program, params).steps(limit(params.iterations))
 
 
 class _Lns:
@@ -75,11 +81,12 @@ class _Lns:
         self._diver = Diver(program, self._search.matrix, self._rng)
         self._effort, self._dives = 1.0, 0
 
-    def run(self, iterations: int) -> None:
+    def steps(self, iterations: int) -> Iterator[None]:
         program, search = self._program, self._search
         for _ in range(_FIRST_PHASES):
             if search.is_over or (not self._local_search_improves() and program.best is not None):
                 break
+            yield
         if not search.is_over:
             self._relax()
         ways = (
@@ -95,6 +102,7 @@ class _Lns:
         share = min(self._params.free_share, _FIRST_COLUMNS / max(self._whole.size, 1))
         choices = [_Choice(way, share) for way in ways]
         for iteration in range(iterations):
+            yield
             if search.is_over:
                 return
             program.run.report_counters(neighbourhoods=iteration + 1)

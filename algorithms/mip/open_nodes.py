@@ -49,6 +49,7 @@ class OpenNodes:
         program, nodes = self._program, 0
         self.push(-np.inf, self._model.lower, self._model.upper)
         while (self._urgent or self._waiting) and nodes < limit(node_limit):
+            program.give_way()
             if program.is_over():
                 return
             node, lower, upper = self._pop()

@@ -1,5 +1,6 @@
 """An instance's MIP model as these algorithms see it, and what they need it to be."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -45,6 +46,8 @@ class Program(Progress):
         self.best: Floats | None = None
         self.unsettled = np.inf
         """The least bound of the subproblems that had to be given up for numerical trouble."""
+        self.give_way: Callable[[], float] = lambda: np.inf
+        """Lets a companion offer solutions. Returns the seconds that it can wait for its next turn."""
 
     def offer(self, columns: Floats) -> bool:
         """Report these columns if they are the best solution yet. False if the check refuses them."""

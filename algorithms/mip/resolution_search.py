@@ -17,6 +17,7 @@ from ..common.resolution import (
     zero_one_values,
 )
 from ..interface import Algorithm, Run
+from .companion import accompany, heuristic_share
 from .linear import Lp, Solved, fractional_columns
 from .program import Program, needs_binary_integers
 
@@ -27,6 +28,7 @@ class Params(ResolutionParams):
         "duals",
         "free fixings by their reduced costs alone, or then try each by an LP, as Chvátal does",
     )
+    heuristic_share: float = heuristic_share()
 
 
 def solve(instance: Instance, params: Params, run: Run) -> None:
@@ -34,6 +36,7 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
     if (program.model.lower > program.model.upper).any():
         program.prove(np.inf)
         return
+    accompany(program, instance, params.heuristic_share, params.node_limit)
     obstacle = _Obstacle(program, params)
     resolution_search([2] * obstacle.columns.size, obstacle, params, program)
 

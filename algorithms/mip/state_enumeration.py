@@ -11,6 +11,7 @@ from ...problems.parameters import Parameters, parameter
 from ..common.compiled.arrays import Floats, Ints, floats
 from ..interface import Algorithm, Run
 from .benders import StateProblems, zero_one_part
+from .companion import accompany, heuristic_share
 from .linear import INTEGRALITY, Lp, Solved
 from .neighbours import move_to, new_point, search_around, violation_changes
 from .open_nodes import OpenNodes
@@ -46,13 +47,16 @@ class Params(Parameters):
     benders_rows: int = parameter(
         30, "of a mixed program, the latest so many are kept", minimum=0, maximum=1000
     )
+    heuristic_share: float = heuristic_share()
 
 
 def solve(instance: Instance, params: Params, run: Run) -> None:
-    if needs_pure_binary(instance):
-        _MixedEnumeration(Program(instance, run), params).run()
+    is_mixed = needs_pure_binary(instance) is not None
+    program = Program(instance, run, all_whole=not is_mixed)
+    accompany(program, instance, params.heuristic_share, params.node_limit)
+    if is_mixed:
+        _MixedEnumeration(program, params).run()
         return
-    program = Program(instance, run, all_whole=True)
     is_knapsack = np.isfinite([program.model.row_lower, program.model.row_upper]).sum() == 1
     _Enumeration(program, params, program.model, len(_ROUNDINGS) * is_knapsack).run()
 

@@ -3,8 +3,10 @@
 No design can be refuted in this way, so they take turns, and each round is twice as long as the last.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import takewhile
 
 from ...problems.parameters import Parameters, parameter
 from ...problems.telemetry import TelemetryInstance
@@ -31,15 +33,24 @@ def solve(instance: TelemetryInstance, params: Params, run: Run) -> None:
         run.report_infeasible()
         return
     run.report_bound(cheapest.cost)
-    search = _Search(params, run)
-    designs, moves = search.round(candidates(signals_of(instance)), 0), params.first_round
+    best_map(instance, params, run)
+
+
+def best_map(
+    instance: TelemetryInstance, params: Params, run: Run, known: float = math.inf
+) -> float:
+    """Report maps that cost less than the `known` one. Returns the least cost."""
+    search = _Search(params, run, known)
+    cheaper = takewhile(lambda design: design.cost < known, candidates(signals_of(instance)))
+    designs, moves = search.round(cheaper, 0), params.first_round
     while designs and search.iterations < search.most_iterations and not run.should_stop():
         designs, moves = search.round(designs, moves), 2 * moves
+    return search.cost
 
 
 class _Search:
-    def __init__(self, params: Params, run: Run) -> None:
-        self.run, self.rng = run, new_rng(run.seed)
+    def __init__(self, params: Params, run: Run, cost: float) -> None:
+        self.run, self.rng, self.cost = run, new_rng(run.seed), cost
         self.iterations, self.most_iterations = 0, limit(params.iterations)
 
     def round(self, designs: Iterable[Design], moves: int) -> list[Design]:
@@ -62,6 +73,7 @@ class _Search:
         self.iterations += frame.moves
         self.run.report_counters(iterations=self.iterations)
         if frame.waiting_count == 0:
+            self.cost = design.cost
             self.run.report_counters(efficiency=design.efficiency)
             self.run.report_solution(design.solution(completed(frame)))
         return frame.waiting_count == 0

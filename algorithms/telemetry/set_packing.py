@@ -14,13 +14,13 @@ from ...problems.instance import fix_columns
 from ...problems.parameters import Parameters, parameter
 from ...problems.telemetry import TelemetryInstance
 from ...problems.telemetry.designs import Design, candidates
-from ...problems.telemetry.greedy import is_complete, place_greedily
 from ...problems.telemetry.instance import signals_of
 from ...problems.telemetry.model import Packing
 from ..common.compiled.arrays import Floats
 from ..common.highs_mip import Status, solve_mip
 from ..common.highs_model import new_highs
 from ..interface import Algorithm, Run
+from . import local_search
 
 _ENTRIES_A_SECOND = 3e5
 """HiGHS begins with a heuristic that looks at no clock, and whose work grows with the matrix."""
@@ -30,6 +30,7 @@ _ENTRIES_A_SECOND = 3e5
 class Params(Parameters):
     cliques: bool = parameter(False, "whether the model has the pairwise clique rows")
     greedy: bool = parameter(True, "whether to begin with the best map that is placed greedily")
+    moves: int = parameter(10_000, "of telemetry/local_search, to improve that map", minimum=0)
     node_limit: int | None = parameter(
         None, "the most nodes for one design, which is then passed over", minimum=0
     )
@@ -38,7 +39,9 @@ class Params(Parameters):
 def solve(instance: TelemetryInstance, params: Params, run: Run) -> None:
     best = math.inf if run.initial_solution is None else instance.evaluate(run.initial_solution)
     if params.greedy:
-        best = _greedy_map(instance, best, run)
+        best = local_search.best_map(
+            instance, local_search.Params(iterations=params.moves), run, best
+        )
     is_proof, nodes = True, 0
     for tried, design in enumerate(candidates(signals_of(instance)), start=1):
         if is_proof:
@@ -53,18 +56,6 @@ def solve(instance: TelemetryInstance, params: Params, run: Run) -> None:
         is_proof = is_proof and has_map is not None
     if is_proof:
         run.report_infeasible()
-
-
-def _greedy_map(instance: TelemetryInstance, best: float, run: Run) -> float:
-    for design in candidates(signals_of(instance)):
-        if design.cost >= best or run.should_stop():
-            break
-        placement = place_greedily(design)
-        if is_complete(placement):
-            run.report_counters(efficiency=design.efficiency)
-            run.report_solution(design.solution(placement))
-            return design.cost
-    return best
 
 
 def _place(design: Design, params: Params, run: Run) -> tuple[bool | None, int]:

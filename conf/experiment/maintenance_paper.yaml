@@ -1,6 +1,6 @@
 # @package _global_
-# The two large problems in section 4.2 of Guignard and Spielberg's paper. The enumeration's defaults
-# are the paper's, and `highs` stands for the general code that it recommends to users.
+# The two large problems in section 4.2 of Guignard and Spielberg's paper.
+# `highs` stands for the general code that it recommends to users.
 defaults:
   - override /instances: maintenance_paper
 
@@ -11,4 +11,4 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      algorithm: maintenance/enumeration,maintenance/tabu,highs
+      algorithm: maintenance/enumeration_as_published,maintenance/tabu,highs

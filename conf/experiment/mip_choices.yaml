@@ -5,6 +5,9 @@ defaults:
   - override /instances: mip_structured
   - override /algorithm: mip/branch_and_bound
 
+algorithm:
+  heuristic_share: 0
+
 time_limit: 5
 study: results/mip_choices
 

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from boundbench.algorithms.maintenance import tabu
+from boundbench.algorithms.maintenance import enumeration, tabu
 from boundbench.algorithms.maintenance.lookahead import _might_reach, new_lookahead
 from boundbench.algorithms.maintenance.schedule import new_schedule, place
 from boundbench.problems import generate_instances
@@ -27,6 +27,7 @@ ENUMERATION = "maintenance/enumeration"
 def test_the_papers_example(wraparound, last_margin, optimum):
     instance = paper_example(wraparound, last_margin)
     assert all_schedules(instance)[1].max() == optimum
+    assert_sound(Inline(ENUMERATION, instance, heuristic_share=0), instance, optimum, True)
     for name in (ENUMERATION, "highs"):
         assert_sound(Inline(name, instance), instance, optimum, True)
     assert Inline("maintenance/tabu", instance, iterations=1000).primal == optimum
@@ -38,8 +39,30 @@ def test_the_papers_example(wraparound, last_margin, optimum):
 def test_every_order_proves_the_optimum(order, starts):
     for seed in range(400 * THOROUGHNESS):
         instance, optimum = solved_case("maintenance", seed)
-        run = Inline(ENUMERATION, instance, order=order, starts=starts)
+        run = Inline(ENUMERATION, instance, order=order, starts=starts, heuristic_share=0)
         assert_sound(run, instance, optimum, True, seed)
+
+
+@pytest.mark.parametrize("share", [0.01, 0.5, 3])
+def test_the_heuristics_schedules_raise_the_target_anywhere_in_the_tree(share, monkeypatch):
+    """In plain Python, with slices of one step, so that the two take turns on the smallest plants."""
+    for module, name in ((enumeration, "_advance"), (tabu, "advance")):
+        monkeypatch.setattr(module, name, getattr(module, name).py_func)
+        monkeypatch.setattr(module, "SLICE", 1)
+    with np.errstate(over="ignore"):
+        for seed in range(150 * THOROUGHNESS):
+            instance, optimum = solved_case("maintenance", seed)
+            run = Inline(ENUMERATION, instance, seed, heuristic_share=share)
+            assert_sound(run, instance, optimum, True, seed)
+
+
+def test_an_open_search_holds_what_the_heuristic_has_found():
+    instance = generate_instances("maintenance", {"machines": 50, "periods": 52, "classes": 6})
+    alone, both = (
+        Inline(ENUMERATION, instance[0].instance, node_limit=20_000, heuristic_share=share)
+        for share in (0, 0.5)
+    )
+    assert both.primal > (alone.primal or 0)
 
 
 def test_deeper_trees_end_at_the_optimum_of_highs():
@@ -47,7 +70,9 @@ def test_deeper_trees_end_at_the_optimum_of_highs():
         recipe = REPEATABLE | {"machines": 8, "periods": 12, "wraparound": wraparound}
         for named in generate_instances("maintenance", recipe, count=3 * THOROUGHNESS):
             optimum = Inline("highs", named.instance).primal
-            assert_sound(Inline(ENUMERATION, named.instance), named.instance, optimum, True)
+            for share in (0, 0.5):
+                run = Inline(ENUMERATION, named.instance, heuristic_share=share)
+                assert_sound(run, named.instance, optimum, True)
             assert Inline("maintenance/tabu", named.instance, iterations=20_000).primal == optimum
 
 
@@ -85,8 +110,8 @@ def test_each_move_changes_the_penalty_as_it_was_priced():
     plant = plant_of(
         generate_instances("maintenance", REPEATABLE | {"wraparound": True})[0].instance
     )
-    search = tabu._new_search(plant, new_schedule(plant), 10**6, tabu.Params(iterations=50), 0)
-    while tabu._advance(search) != tabu.FINISHED:
+    search = tabu.new_search(plant, new_schedule(plant), 10**6, tabu.Params(iterations=50), 0)
+    while tabu.advance(search) != tabu.FINISHED:
         pass
     room, exchanges = search.schedule.room, 0
     with np.errstate(over="ignore"):

@@ -19,6 +19,7 @@ from tests.support import THOROUGHNESS, Inline
 
 EXACT = [
     ("telemetry/set_packing", {}),
+    ("telemetry/set_packing", {"moves": 0}),
     ("telemetry/set_packing", {"greedy": False}),
     ("telemetry/set_packing", {"greedy": False, "cliques": True}),
     ("highs", {}),
@@ -106,5 +107,6 @@ def test_a_start_is_proved_or_beaten():
     for instance, optimum, *_ in awkward_cases():
         for iterations in (0, 2000):
             start = Trial("telemetry/local_search", instance, 0, iterations=iterations).solution
-            run = Trial("telemetry/set_packing", instance, 0, start, greedy=False)
-            assert_sound(run, instance, optimum, True)
+            for greedy in (False, True):
+                run = Trial("telemetry/set_packing", instance, 0, start, greedy=greedy)
+                assert_sound(run, instance, optimum, True)

@@ -7,7 +7,8 @@ import numpy as np
 
 from ....problems import Cut
 from ...common.compiled.arrays import Floats, floats
-from ...common.highs_model import new_highs, set_options, solve_lp
+from ...common.highs_model import new_highs, set_options
+from ..linear import solve_in_turns
 from .sides import Sides, cheapest_corner, doubt, safe_sum
 from .split import Split
 
@@ -45,7 +46,7 @@ class Outer:
 
     def _solve(self) -> Floats | None:
         split, model, highs = self._split, self._split.model, self._highs
-        if not solve_lp(highs, split.run):
+        if not solve_in_turns(highs, split):
             if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
                 split.prove_at_root(np.inf)
             return None

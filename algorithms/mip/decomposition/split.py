@@ -60,6 +60,7 @@ class Split(Program):
 
     def take_turn(self) -> bool:
         """Count an iteration, if the run has one left."""
+        self.give_way()
         if self.is_over() or self.iterations >= self._most_iterations:
             return False
         self.iterations += 1
