@@ -91,4 +91,4 @@ class Algorithm:
 
 def without_a_model(instance: Instance) -> str | None:
     """The `objection` of a solver of MIP models."""
-    return None if instance.has_mip_model else f"{instance.problem} problems have no MIP model"
+    return instance._why_no_mip_model()

@@ -101,6 +101,9 @@ class Instance(ABC):
     def has_mip_model(self) -> bool:
         return type(self).mip_model is not Instance.mip_model
 
+    def _why_no_mip_model(self) -> str | None:
+        return None if self.has_mip_model else f"{self.problem} problems have no MIP model"
+
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
         """Translate values of the MIP model's columns into the family's own solution."""
         if not self.has_mip_model:

@@ -44,8 +44,6 @@ def test_the_commands_and_the_python_in_the_docs(tmp_path, monkeypatch):
     for page in sorted((ROOT / "docs").glob("*.md")):
         text = page.read_text()
         shutil.rmtree("data", ignore_errors=True)
-        if file := {"network": "chain.csv", "odmp": "cars.csv"}.get(page.stem):
-            Path(file).write_text(re.search(r"```csv\n(.*?)```", text, re.DOTALL)[1])
         for name, content in re.findall(r"(?s)Save this as `(.*?)`.*?```\w*\n(.*?)```", text):
             Path(name).write_text(content)
         _follow(text, "mlflow.enabled=false", "report=false")

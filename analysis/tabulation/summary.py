@@ -115,9 +115,13 @@ def summary_table(standings: Standings) -> Table:
             columns[f"{name}_interval"] = (heading, "{}")
     note = (
         "On the instances that all ran, with seeds averaged first. Brackets: 95% bootstrap intervals "
-        f"over instances, given {LEAST_INSTANCES} or more. To proof: the geometric mean shifted by "
-        f"{standings.shift:g} s, with unproved runs at the limit."
+        f"over instances, given {LEAST_INSTANCES} or more."
     )
+    if "time_interval" in columns:
+        note += (
+            f" To proof: the geometric mean shifted by {standings.shift:g} s, with unproved runs at the "
+            "limit."
+        )
     if frame["rank"].notna().any():
         columns |= _RANKS
         note += (

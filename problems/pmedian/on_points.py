@@ -49,6 +49,9 @@ class PmedianOnPoints(PmedianInstance, OnPoints):
         )
         return Objective("min", bool(small))
 
+    def _why_no_mip_model(self) -> str | None:
+        return self.points.why_no_matrix()
+
     def _costs_by_customer(self) -> Iterator[NDArray[np.float64]]:
         points, everyone = self.points, np.arange(self.num_sites)
         for block in in_blocks(np.flatnonzero(points.weights), everyone.size):

@@ -95,8 +95,9 @@ def _print_result(result: "runners.Result") -> None:
     if result.reference is not None:
         rows["published"] = f"{result.reference} ({result.reference_status})"
     print(result.title)
+    width = max(12, *map(len, rows))
     for name, value in rows.items():
-        print(f"  {name:<12} {value}")
+        print(f"  {name:<{width}} {value}")
 
 
 def _check(args: Namespace) -> int:

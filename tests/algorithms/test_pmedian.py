@@ -222,6 +222,8 @@ def test_more_points_than_a_matrix_may_have(monkeypatch):
     assert Inline("pmedian/bundle", instance).status == "optimal"
     assert Inline("pmedian/annealing", instance, iterations=50).referee.dual > 0
     assert "pmedian/annealing" in get_algorithm("pmedian/tabu").refusal(instance)
+    for name in ("highs", "mip/lns", "mip/branch_and_price"):
+        assert "60 points are more than the limit" in get_algorithm(name).refusal(instance)
     with pytest.raises(InputError, match="60 points are more than the limit"):
         instance.mip_model()
 
