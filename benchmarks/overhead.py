@@ -22,7 +22,7 @@ from boundbench.problems import generate_instances
 from boundbench.runners import generate_files, solve
 from boundbench.runners.cluster.ray_runtime import private_environment
 from boundbench.runners.execution.cores import default_workers
-from boundbench.runners.tracking.tracker import mlflow_environment
+from boundbench.runners.tracking.writer_process import mlflow_environment
 
 BOUNDBENCH = str(Path(sys.executable).with_name("boundbench"))
 NEAR_EMPTY = ["problem=gap", "files=data", "algorithm=gap/grasp", "algorithm.iterations=1"]
@@ -48,9 +48,9 @@ def runs_in_mlflow(database: str) -> int:
     return int(sqlite3.connect(database).execute(query).fetchone()[0])
 
 
-def study(runs: int) -> tuple[float, float]:
-    measured = timed([BOUNDBENCH, "run", *NEAR_EMPTY, f"seeds={runs}", f"study=s{runs}"])
-    assert runs_in_mlflow(f"s{runs}/mlflow.db") == runs
+def study(runs: int, name: str = "s") -> tuple[float, float]:
+    measured = timed([BOUNDBENCH, "run", *NEAR_EMPTY, f"seeds={runs}", f"study={name}{runs}"])
+    assert runs_in_mlflow(f"{name}{runs}/mlflow.db") == runs
     return measured
 
 
@@ -79,7 +79,11 @@ def compare_throughput(peer_folder: Path) -> None:
     few = default_workers() + 1
     start_up, _ = study(few)
     peer, peer_start_up = peer_seconds_per_run(peer_folder)
-    print(f"2 runs: {study(2)[0]:.1f} s; {few} runs: {start_up:.1f} s; peer {peer_start_up:.1f} s")
+    print(f"{few} runs: {start_up:.1f} s; peer {peer_start_up:.1f} s")
+    pairs = sorted(study(2, name=f"pair{turn}")[0] for turn in range(7))
+    print(
+        f"2 runs, in seven studies: {statistics.median(pairs):.1f} s, {pairs[0]:.1f} to {pairs[-1]:.1f}"
+    )
     print(f"peer: {1000 * peer:.0f} ms a run beyond start-up")
     for runs in (1000, 10_000):
         seconds, megabytes = study(runs)

@@ -4,7 +4,9 @@ import gc
 import os
 import signal
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from types import FrameType
 
 from .grammar import parse_arguments
@@ -21,13 +23,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     # pandas keeps its strings with Arrow, whose own pool could not use what Python has freed.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     try:
-        if args.command == "solve":
-            from ..execution.worker_process import start_early
+        with _head_start(args):
+            from . import commands
 
-            start_early(args.algorithm)
-        from . import commands
-
-        return commands.dispatch(args)
+            return commands.dispatch(args)
     except KeyboardInterrupt:
         if args.command == "run":
             print("Stopped. Finished runs are kept; the same command goes on.", file=sys.stderr)
@@ -39,6 +38,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     finally:
         # Python's last collection would walk all that numba and pandas hold, for nothing.
         gc.freeze()
+
+
+def _head_start(args: Namespace) -> AbstractContextManager[None]:
+    """Start the process that the command will wait for, so that it loads while this one does."""
+    if args.command == "solve":
+        from ..execution.worker_process import start_early
+
+        start_early(args.algorithm)
+    elif args.command == "run" and not {"mlflow.enabled=false", "dry_run=true"} & {*args.overrides}:
+        from ..tracking.writer_process import early_writer
+
+        return early_writer()
+    return nullcontext()
 
 
 def _interrupt(_: int, __: FrameType | None) -> None:

@@ -19,7 +19,8 @@ from ..results.studies import load_study
 from ..store.errors import PlatformError
 from ..store.journal import JournalReader
 from ..store.locks import try_lock
-from .tracker import ARTIFACTS, DATABASE, STUDY_VARIABLE, Tracker, database_uri, mlflow_environment
+from .tracker import ARTIFACTS, DATABASE, STUDY_VARIABLE, Tracker, database_uri
+from .writer_process import mlflow_environment
 
 _HOST = "127.0.0.1"
 _PLUGIN = "boundbench-dashboard"

@@ -12,7 +12,7 @@ from ..store.journal import Entry, to_result
 from ..store.records import Result
 from .addresses import check_driver, describe_fault, knock, without_password
 from .mlflow_run import STUDY_TAG, unpack_record
-from .tracker import mlflow_environment
+from .writer_process import mlflow_environment
 
 
 def read_experiment(uri: str, name: str | None) -> tuple[str, list[Result], list[Entry]]:

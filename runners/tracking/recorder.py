@@ -14,6 +14,7 @@ from ..store.journal import JournalWriter
 from ..store.records import Result
 from .addresses import without_password
 from .tracker import Tracker
+from .writer_process import drop_early_writer
 
 
 class Recorder(ExitStack):
@@ -24,6 +25,8 @@ class Recorder(ExitStack):
         self.folder, self._uri, self._solutions = folder, uri, solutions
         self._journal = self.enter_context(JournalWriter(folder))
         self._tracker = self.enter_context(Tracker(folder, uri)) if tracked else None
+        if not tracked:
+            drop_early_writer()
         self._launch: str | None = None
         self._study: Study | None = None
 

@@ -3,11 +3,7 @@
 That is a process of its own, so that MLflow's imports, outages and CPU time stay out of the study.
 """
 
-import os
-import select
 import sqlite3
-import subprocess
-import tempfile
 from collections.abc import Callable
 from contextlib import closing, suppress
 from importlib import metadata
@@ -15,9 +11,9 @@ from pathlib import Path
 from typing import Self
 from urllib.parse import quote
 
-from ..execution.processes import python_module
 from ..store.journal import FILE_NAME
 from .addresses import without_password
+from .writer_process import WriterProcess, new_writer
 
 DATABASE = "mlflow.db"
 ARTIFACTS = "mlflow-artifacts"
@@ -36,59 +32,43 @@ REFUSED = 3
 class Tracker:
     def __init__(self, study: Path, uri: str | None) -> None:
         self._study, self._uri = study.absolute(), uri
-        self._process: subprocess.Popen[bytes] | None = None
-        self._output = tempfile.TemporaryFile()  # noqa: SIM115
+        self._writer: WriterProcess | None = None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._process:
-            self._process.kill()
-            self._process.communicate()
-        self._output.close()
+        if self._writer:
+            self._writer.close()
 
-    def start(self) -> None:
+    def start(self) -> WriterProcess:
         """Begin to follow the journal."""
-        self._process = self._process or subprocess.Popen(
-            [*python_module(f"{__package__}.writer"), str(self._study)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._output,
-            # Not an argument, because the URI can hold a password.
-            env=mlflow_environment() | {"MLFLOW_TRACKING_URI": self._uri or ""},
-            start_new_session=True,
-        )
+        if self._writer is None:
+            self._writer = new_writer()
+            self._writer.follow(self._study, self._uri or "")
+        return self._writer
 
     def wait_until_quiet(self) -> str:
         """Wait for its start-up, which would otherwise take a core from the first runs.
 
         Returns what went wrong in it, or nothing.
         """
-        assert self._process
-        assert self._process.stdout
-        if not select.select([self._process.stdout], [], [], _START_UP_PATIENCE)[0]:
-            return ""
-        return os.read(self._process.stdout.fileno(), 2**16).decode(errors="replace").strip()
+        return self.start().first_fault(_START_UP_PATIENCE)
 
     def finish(self, on_delay: Callable[[], None] = lambda: None) -> str:
         """Have the rest of the journal copied. Returns what went wrong, or nothing."""
-        if not (self._process or self._uri) and self._is_synced():
+        if not (self._writer or self._uri) and self._is_synced():
             return ""
-        self.start()
-        assert self._process
-        try:
-            self._process.communicate(timeout=_SILENT_WAIT)
-        except subprocess.TimeoutExpired:
-            on_delay()
-            self._process.communicate()
-        process, self._process = self._process, None
-        if process.returncode == 0:
+        with closing(self.start()) as writer:
+            if (status := writer.finish(_SILENT_WAIT)) is None:
+                on_delay()
+                status = writer.finish()
+            cause, self._writer = writer.last_words(), None
+        if not status:
             return ""
-        self._output.seek(0)
-        lines = self._output.read().decode(errors="replace").strip().splitlines()
-        cause = lines[-1] if lines and process.returncode > 0 else "Its writer was killed."
-        if process.returncode != REFUSED:
+        if status < 0 or not cause:
+            cause = "Its writer was killed."
+        if status != REFUSED:
             cause = (
                 f"MLflow is behind, and the study's 'run' command catches up once it can. {cause}"
             )
@@ -123,15 +103,3 @@ def schema_of(database: Path) -> str | None:
 
 def database_uri(study: Path) -> str:
     return f"sqlite:///{quote(str(study / DATABASE))}"
-
-
-def mlflow_environment() -> dict[str, str]:
-    """The environment for a process that imports MLflow, which otherwise sends telemetry."""
-    patience = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1", "MLFLOW_HTTP_REQUEST_TIMEOUT": "20"}
-    return {
-        **patience,
-        **os.environ,
-        "MLFLOW_DISABLE_TELEMETRY": "true",
-        "DO_NOT_TRACK": "true",
-        "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
-    }

@@ -1,10 +1,12 @@
-"""The process that keeps MLflow equal to the journal, behind the runs. `tracker` starts it."""
+"""The process that keeps MLflow equal to the journal, behind the runs. `writer_process` starts it."""
 
 import gc
+import json
 import os
 import select
 import sys
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import IO
 
@@ -18,12 +20,8 @@ _INTERVAL = 3.0
 
 def main(study: Path, uri: str, first_fault: IO[str]) -> str:
     """Follow the journal until standard input closes; then catch up, or fail. Returns the refusals."""
-    # Importing MLflow makes many objects and no garbage.
-    gc.disable()
     from .mirror import Mirror
 
-    gc.freeze()
-    gc.enable()
     mirror = None
     while True:
         try:
@@ -49,11 +47,19 @@ def main(study: Path, uri: str, first_fault: IO[str]) -> str:
 
 if __name__ == "__main__":
     die_with_parent()
-    folder, output = Path(sys.argv[1]), os.fdopen(os.dup(sys.stdout.fileno()), "w")
+    output = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    # The study says where its runs go.
+    os.environ.pop("MLFLOW_TRACKING_URI", None)
     try:
-        with locked(folder / "mlflow.lock"):
-            refusals = main(folder, os.environ.pop("MLFLOW_TRACKING_URI"), output)
+        # Importing MLflow makes many objects and no garbage.
+        gc.disable()
+        import_module(".mirror", __package__)
+        gc.freeze()
+        gc.enable()
+        folder, address = json.loads(sys.stdin.readline())
+        with locked(Path(folder, "mlflow.lock")):
+            refusals = main(Path(folder), address, output)
     except Exception as error:
         sys.exit(describe_fault(error))
     print(refusals, file=sys.stderr, flush=True)

@@ -18,7 +18,7 @@ import sqlalchemy
 from boundbench.problems import InputError
 from boundbench.runners import generate_files, load_results, run_study
 from boundbench.runners.execution.processes import kill_trees
-from boundbench.runners.tracking.tracker import mlflow_environment
+from boundbench.runners.tracking.writer_process import mlflow_environment
 from tests.runners.mlflow_support import runs_held, sync
 from tests.support import make_result, stored
 
