@@ -125,22 +125,21 @@ def leads_over_time(runs: pd.DataFrame, traces: pd.DataFrame) -> list[Lead]:
     horizon = float(runs["horizon"].max())
     budgets = np.geomspace(min(max(time.min(), TIME_FLOOR), horizon / 10), horizon, _BUDGETS + 1)
     sign = np.where(runs["sense"] == "min", 1.0, -1.0)
-    costs = np.full((len(runs), budgets.size + 1), np.nan)
-    np.fmin.at(costs, (run, np.searchsorted(budgets, time)), sign[run] * value)
-    seeds = pd.DataFrame(np.fmin.accumulate(costs, axis=1)[:, 1:-1]).set_index(
-        [runs["instance"].to_numpy(), runs["variant"].to_numpy()]
-    )
+    cost, first_step = sign[run] * value, np.maximum(np.searchsorted(budgets, time) - 1, 0)
     names = np.array(sorted(set(runs["variant"])))
-    found, means = (
-        each.groupby(level=[0, 1]).mean().to_numpy().reshape(-1, names.size, _BUDGETS)
-        for each in (seeds.notna(), seeds)
-    )
+    cell = runs.groupby(["instance", "variant"]).ngroup().to_numpy()
+    seeds = np.bincount(cell).reshape(-1, names.size)
     shorter = runs["time_limit"].where(runs["time_limit"] < runs["horizon"], math.inf)
     limits = shorter.groupby(runs["variant"]).min().reindex(names).to_numpy()
-    leaders = []
+    # One budget at a time: all at once would be most of a large report's memory.
+    leaders, best = [], np.full(len(runs), np.nan)
     for step, budget in enumerate(budgets[1:]):
+        if (new := first_step == step).any() or step == 0:
+            np.fmin.at(best, run[new], cost[new])
+            found = np.bincount(cell, ~np.isnan(best)).reshape(seeds.shape) / seeds
+            means = pd.Series(best).groupby(cell).mean().to_numpy().reshape(seeds.shape)
         on = limits >= budget * (1 - 1e-9)
-        leaders.append(tuple(names[on][_leading(found[:, on, step], means[:, on, step])].tolist()))
+        leaders.append(tuple(names[on][_leading(found[:, on], means[:, on])].tolist()))
     spans, start = [], 0
     for own, steps in groupby(leaders):
         end = start + len(list(steps))

@@ -125,7 +125,8 @@ def make_plan(
     # Keys are hashes, so their order is a shuffle that is the same every time.
     for key in sorted(grid):
         result = earlier.get(key)
-        keys[key] = key if result is None else result.key
+        # The grid's own string where it will do: a result's would keep its memory from being returned.
+        keys[key] = key if result is None or result.key == key else result.key
         if result is None:
             todo[key] = grid[key]
         elif reason := _reason_to_redo(

@@ -57,7 +57,7 @@ def runs_frame(results: Sequence[Result], others: Sequence[Result] = ()) -> pd.D
     for name in list(columns):
         values = [np.nan if value is _ABSENT else value for value in columns.pop(name)]
         series[name] = pd.Series(values, dtype=float if name in _NUMBERS else None)
-    return pd.DataFrame(series)
+    return pd.DataFrame(series, copy=False)
 
 
 def traces_frame(results: Sequence[Result]) -> pd.DataFrame:
