@@ -79,7 +79,8 @@ def benchmark(
     jobs = [part for job in jobs for part in split_by_limits(job, table, target_gap, notices)]
     with Session(Display(quiet), []) as session:
         session.run(setup, jobs, [config], notices)
-        return session.finish()
+        session.finish()
+        return session.own_part()
 
 
 def _values(given: Any) -> list[Any]:

@@ -20,7 +20,7 @@ from .tracking.addresses import check_driver, ignored_address
 from .tracking.recorder import Recorder
 
 _MANY_RUNS = 50_000
-"""With more, the results make room for the report, and are read again after it."""
+"""With more, the results make room for the report, and are read again if they are asked for."""
 
 
 class Session(ExitStack):
@@ -63,18 +63,20 @@ class Session(ExitStack):
             [results[stored_as[k]] for k in keys if stored_as[k] in results] for keys in job_keys
         ]
 
-    def finish(self, tuned: str | None = None) -> Study:
-        """Sum up and report. Returns the study with the results of this command's grid."""
+    def finish(self, tuned: str | None = None) -> bool:
+        """Sum up and report. Returns whether a run of this command's grid has failed."""
         if self._setup.dry_run:
-            return self._own_part()
+            return False
         self._workers.close()
+        has_failed = any(result.failed for result in self.own_part().results)
         self._sum_up(tuned)
         waiting = "Waiting for MLflow. After a Ctrl-C, the same command goes on from there."
         if trouble := self._recorder.finish(lambda: self._display.say(waiting)):
             self._display.warn(trouble)
-        return self._own_part()
+        return has_failed
 
-    def _own_part(self) -> Study:
+    def own_part(self) -> Study:
+        """The study with the results of this command's grid."""
         whole = self.study()
         others = whole.others + [r for r in whole.results if (r.key, r.code) not in self._keys]
         own = [r for r in whole.results if (r.key, r.code) in self._keys]
@@ -84,7 +86,7 @@ class Session(ExitStack):
         from .results.gathering import from_study
         from .results.report_folder import PAGE, is_current, material_of, write_usual
 
-        own = self._own_part().results
+        own = self.own_part().results
         self._display.failures_not_shown(own)
         problems = {result.problem for result in own}
         del own  # It would keep the results alive through `forget`.

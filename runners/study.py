@@ -1,6 +1,7 @@
 """Running a study from Hydra's overrides."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
 
@@ -28,6 +29,19 @@ def run_study(
     Returns the study with the results of this grid, whenever they were made. Leaving out their
     `solutions` saves most of the memory.
     """
+    with finished_session(overrides, multirun, config_dir, quiet, solutions) as (session, _):
+        return session.own_part()
+
+
+@contextmanager
+def finished_session(
+    overrides: Sequence[str],
+    multirun: bool,
+    config_dir: str | Path | None,
+    quiet: bool,
+    solutions: bool,
+) -> Iterator[tuple[Session, bool]]:
+    """The session after its report, and whether a run has failed."""
     folder = None if config_dir is None else Path(config_dir).expanduser()
     arguments = [*["-m"] * multirun, *([f"--config-dir={folder}"] if folder else []), *overrides]
     instances, scorer = InstanceStore(), Scorer()
@@ -45,4 +59,4 @@ def run_study(
         found = sweep(overrides, multirun, folder, run_batch, scorer.anchors)
         if not trials:
             raise InputError("The sweep has no job.")
-        return session.finish(tuned_config(found, trials) if found else None)
+        yield session, session.finish(tuned_config(found, trials) if found else None)

@@ -33,12 +33,13 @@ def dispatch(args: Namespace) -> int:
 
 
 def _run(args: Namespace) -> int:
-    study = runners.run_study(
-        args.overrides, multirun=args.multirun, config_dir=args.config_dir, solutions=False
-    )
-    return int(
-        any(result.failed for result in study.results) and "dry_run=true" not in args.overrides
-    )
+    from ..study import finished_session
+
+    # Not `run_study`, which would read a large study once more, only to return it.
+    with finished_session(
+        args.overrides, args.multirun, args.config_dir, quiet=False, solutions=False
+    ) as (_, has_failed):
+        return int(has_failed)
 
 
 def _slurm(args: Namespace) -> int:
