@@ -100,6 +100,7 @@ def strike(kills: int, seed: int = 0) -> Counter[str]:
         with suppress(psutil.NoSuchProcess):
             rng.choice(found).kill()
         counts[victim] += 1
+        print(f"{victim} killed, with {len(kept)} runs finished", flush=True)
         if victim == "driver":
             command.driver.wait()
     if command.driver.poll() is None:

@@ -197,7 +197,11 @@ def _compiling_alone(run: ClockedRun) -> Iterator[None]:
 
 def main(descriptor: int, preload: str) -> None:
     """`guardian` starts this."""
-    faulthandler.enable()
+    if sys.version_info >= (3, 14):
+        # The C stack would push the algorithm's own last words out of the log.
+        faulthandler.enable(c_stack=False)
+    else:
+        faulthandler.enable()
     # Importing the first algorithm now overlaps whatever the supervisor is still doing.
     gc.disable()
     with suppress(Exception):
