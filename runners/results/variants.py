@@ -67,7 +67,9 @@ def variant_names(results: Sequence[RunSpec]) -> list[str]:
     for place, (result, method) in enumerate(zip(results, methods, strict=True)):
         params = defaults.get(result.algorithm, {}) | result.params
         limits = {k: getattr(result, k) for k in splitting.get((result.problem, method), ())}
-        own = ({"algorithm": result.algorithm} | params, _circumstances(result) | limits)
+        # Each family has formulations of its own, so they tell variants apart only within one.
+        model = {"formulation": params.pop("formulation")} if "formulation" in params else {}
+        own = ({"algorithm": result.algorithm} | params, model | _circumstances(result) | limits)
         variant = (result.problem, _ENCODER.encode([result.algorithm, own]))
         members[variant].append(place)
         settings[variant] = own

@@ -65,6 +65,11 @@ def test_an_older_algorithms_solution_is_evidence_but_an_older_familys_is_not(tm
             [{"algorithm": "highs", "params": own} for own in ({}, {"presolve": True})],
             ["highs", "highs"],
         ),
+        ([{"problem": "mine", "params": {"formulation": "strong"}}, {"params": {}}], ["a", "a"]),
+        (
+            [{"params": {"formulation": name}} for name in ("strong", "weak")],
+            ["a formulation=strong", "a formulation=weak"],
+        ),
     ],
 )
 def test_names(runs, names):

@@ -1,0 +1,17 @@
+sets:
+  - {problem: airline, generate: {}}
+  - {problem: assortment, generate: {}}
+  - {problem: boop, generate: {}}
+  - {problem: cflp, generate: {}}
+  - {problem: fleet, generate: {}}
+  - {problem: gap, generate: {}}
+  - {problem: maintenance, generate: {}}
+  - {problem: maxsat, generate: {}}
+  - {problem: mip, generate: {}}
+  - {problem: network, generate: {}}
+  - {problem: odmp, generate: {}}
+  - {problem: pmedian, generate: {}}
+  - {problem: scp, generate: {}}
+  - {problem: separable, generate: {}}
+  - {problem: telemetry, generate: {}}
+  - {problem: ufl, generate: {}}
