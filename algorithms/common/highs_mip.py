@@ -10,7 +10,7 @@ import numpy as np
 from ..interface import Run
 from .compiled.arrays import Floats
 from .highs_model import set_options
-from .mip_solvers import wait_for_the_clock
+from .mip_solvers import OwnLimit, wait_for_the_clock
 
 Status = highspy.HighsModelStatus
 _STOPS = (
@@ -33,10 +33,13 @@ def solve_mip(
     options: Mapping[str, object] | None = None,
 ) -> Any:
     """Returns HiGHS's status: a stop, or that the model is infeasible, unbounded, or one of the two."""
-    # The callback stops the search. This limit is for the phases in which HiGHS makes no call.
-    set_options(
-        highs, time_limit=highs.getRunTime() + max(0.0, run.time_limit - run.elapsed) + 0.05
-    )
+    limit, before = OwnLimit(run), highs.getRunTime()
+
+    def set_limit(seconds: float) -> None:
+        if "time_limit" not in (options or {}):
+            set_options(highs, time_limit=before + seconds)
+
+    set_limit(limit.seconds)
     if node_limit is not None:
         set_options(highs, mip_max_nodes=min(node_limit, 2**31 - 1))
     set_options(highs, **(options or {}))
@@ -48,6 +51,7 @@ def solve_mip(
 
     def on_progress(event: Any) -> None:
         report_progress(event.data_out)
+        limit.give_back_checks(set_limit)
         if failures or run.should_stop():
             event.interrupt()
 
@@ -57,6 +61,7 @@ def solve_mip(
     def on_improvement(event: Any) -> None:
         try:
             on_solution(np.array(event.data_out.mip_solution))
+            limit.give_back_checks(set_limit)
         except Exception as error:
             failures.append(error)
 

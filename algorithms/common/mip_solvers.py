@@ -1,6 +1,7 @@
 """What the general MIP solvers have in common."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -127,7 +128,35 @@ def rounding_doubt(instance: Instance, model: MipModel) -> float:
     return float(instance.objective.sign * magnitude * 2.0**-48)
 
 
+class OwnLimit:
+    """A limit for a solver's own clock, from now on. That clock runs on while reports are checked.
+
+    Callbacks stop a search. This limit is for the phases in which the solver makes no call.
+    """
+
+    _OVERTIME = 0.05
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._began = run, time.monotonic()
+        self.seconds = self._wanted()
+
+    def _wanted(self) -> float:
+        left = max(0.0, self._run.time_limit - self._run.elapsed)
+        return time.monotonic() - self._began + left + self._OVERTIME
+
+    def give_back_checks(self, set_limit: Callable[[float], object]) -> None:
+        """From a callback: raise the limit by the time that the run's clock has stood."""
+        wanted = self._wanted()
+        if wanted > self.seconds + self._OVERTIME / 2 and not self._run.should_stop():
+            self.seconds = wanted
+            set_limit(wanted)
+
+    @property
+    def is_overdue(self) -> bool:
+        return time.monotonic() - self._began >= self.seconds - self._OVERTIME
+
+
 def wait_for_the_clock(run: Run) -> None:
-    """A solver's own clock runs on while reports are checked, so it can expire a moment early."""
+    """A solver's `OwnLimit` can still expire a moment early."""
     while not run.should_stop():
         time.sleep(0.001)

@@ -2,8 +2,8 @@
 
 import math
 import threading
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -11,12 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...problems import Instance, MipModel
-from ..common.mip_solvers import Reduced, rounding_doubt, wait_for_the_clock
+from ..common.mip_solvers import OwnLimit, Reduced, rounding_doubt, wait_for_the_clock
 from ..interface import Run
 from ._options import SolverParams
 
-_OVERTIME = 0.05
-"""Callbacks stop a search. The solver's own limit is for the phases in which it makes no call."""
 _INFINITE = 1e20
 
 
@@ -28,7 +26,7 @@ class Search:
         self._reduced = Reduced(instance, run.seed if params.permute else None)
         self.model, self.sign = self._reduced.model, instance.objective.sign
         self._doubt = rounding_doubt(instance, self.model)
-        self._deadline = math.inf
+        self._limit: OwnLimit | None = None
         self._failure: BaseException | None = None
         self._gaps = 0.0, 0.0
         # These two are to minimise.
@@ -66,14 +64,37 @@ class Search:
         return bool((model.lower > model.upper).any() or (model.row_lower > model.row_upper).any())
 
     def seconds_left(self) -> float:
-        left = max(0.0, self._run.time_limit - self._run.elapsed)
-        self._deadline = time.monotonic() + left
-        return left + _OVERTIME
+        """For the solver's own limit, as its clock is about to start."""
+        self._limit = OwnLimit(self._run)
+        return self._limit.seconds
+
+    def give_back_checks(self, set_limit: Callable[[float], object]) -> None:
+        with self._lock:
+            if self._limit:
+                self._limit.give_back_checks(set_limit)
+
+    @contextmanager
+    def stopped_by(self, stop: Callable[[], object]) -> Iterator[None]:
+        """In place of a limit of its own, for a solver that cannot change one while it searches."""
+        run, done = self._run, threading.Event()
+
+        def watch() -> None:
+            while not done.wait(min(max(run.time_limit - run.elapsed, 0.005), 60)):
+                if self.should_stop():
+                    stop()
+
+        watcher = threading.Thread(target=watch)
+        watcher.start()
+        try:
+            yield
+        finally:
+            done.set()
+            watcher.join()
 
     @property
     def is_overdue(self) -> bool:
         """By the solver's clock, which does not stop for checks."""
-        return time.monotonic() >= self._deadline
+        return self._limit is not None and self._limit.is_overdue
 
     def should_stop(self) -> bool:
         with self._lock:

@@ -29,11 +29,11 @@ def solve(instance: Instance, params: SolverParams, run: Run) -> None:
             start = [given.tolist(), search.start[given].tolist()]
             cplex.MIP_starts.add(start, cplex.MIP_starts.effort_level.auto)
         _follow(cplex, search)
-        cplex.solve()
+        _solve(cplex, search)
         solution, codes = cplex.solution, cplex.solution.status
         if solution.get_status() == codes.MIP_infeasible_or_unbounded:
             cplex.parameters.preprocessing.presolve.set(0)
-            cplex.solve()
+            _solve(cplex, search)
         if solution.get_status() == codes.MIP_infeasible:
             search.report_no_solution()
         elif solution.get_status() in (codes.MIP_unbounded, codes.MIP_infeasible_or_unbounded):
@@ -47,6 +47,13 @@ def solve(instance: Instance, params: SolverParams, run: Run) -> None:
             if solution.get_status() == codes.MIP_optimal:
                 search.report_bound(solution.get_objective_value())
     search.finish()
+
+
+def _solve(cplex: Any, search: Search) -> None:
+    from cplex import Aborter
+
+    with Aborter() as aborter, search.stopped_by(cplex.use_aborter(aborter).abort):
+        cplex.solve()
 
 
 def _configure(cplex: Any, search: Search, options: dict[str, Any], run: Run) -> None:
@@ -64,7 +71,6 @@ def _configure(cplex: Any, search: Search, options: dict[str, Any], run: Run) ->
         _TOLERANCES + "integrality": 1e-7,
         "threads": run.threads,
         "randomseed": run.seed % parameters["randomseed"].max(),
-        "timelimit": search.seconds_left(),
     }
     ours |= {} if search.cutoff is None else {cutoff: search.cutoff}
     for name, value in (ours | options).items():

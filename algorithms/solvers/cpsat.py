@@ -63,7 +63,6 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
     solver.parameters.linearization_level = params.linearization_level
     solver.parameters.absolute_gap_limit = 0.0
     solver.parameters.catch_sigint_signal = False
-    solver.parameters.max_time_in_seconds = search.seconds_left()
     _set_options(solver.parameters, params.options)
     if search.start is not None:
         given = np.flatnonzero(np.abs(search.start - np.rint(search.start)) <= _TOLERANCE)
@@ -73,7 +72,8 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
         most = math.ceil((sign * (search.cutoff - model.offset) + error) / unit)
         built.proto.objective.domain.extend([-_UNBOUNDED, min(most, _UNBOUNDED)])
     solver.best_bound_callback = report_bound
-    status = solver.solve(built, OnSolution())
+    with search.stopped_by(solver.stop_search):
+        status = solver.solve(built, OnSolution())
     run.report_counters(nodes=solver.num_branches, conflicts=solver.num_conflicts)
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT refuses the model: {solver.solution_info()}")

@@ -123,8 +123,8 @@ def _build(problem: Any, model: MipModel) -> None:
     _library().glp_load_matrix(int(problem), entries.nnz, rows, columns, values)
 
 
-def _milliseconds(search: Search) -> int:
-    return int(min(1000 * search.seconds_left(), _LONGEST))
+def _milliseconds(seconds: float) -> int:
+    return int(min(1000 * seconds, _LONGEST))
 
 
 def _solve_root(problem: Any, search: Search) -> bool:
@@ -135,7 +135,7 @@ def _solve_root(problem: Any, search: Search) -> bool:
     glp.glp_init_smcp(controls)
     glp.glp_scale_prob(problem, glp.GLP_SF_AUTO)
     glp.glp_adv_basis(problem, 0)
-    controls.tm_lim = _milliseconds(search)
+    controls.tm_lim = _milliseconds(search.seconds_left())
     code = glp.glp_simplex(problem, controls)
     if code == glp.GLP_ETMLIM:
         return False
@@ -182,6 +182,11 @@ def _branch(problem: Any, search: Search, options: dict[str, Any]) -> None:
         if is_due and not is_presolved and (node := library.glp_ios_best_node(tree)):
             bound = search.sign * library.glp_ios_node_bound(tree, node)
             search.report_bound(search.sign * min(bound, best))
+        if "tm_lim" not in options:
+            search.give_back_checks(set_limit)
+
+    def set_limit(seconds: float) -> None:
+        controls.tm_lim = _milliseconds(seconds)
 
     def callback(tree: int, _: int) -> None:
         if search.guarded(follow)(tree):
@@ -189,7 +194,8 @@ def _branch(problem: Any, search: Search, options: dict[str, Any]) -> None:
 
     controls = _SearchControls()
     library.glp_init_iocp(controls)
-    ours = {"msg_lev": 0, "tol_obj": 1e-12, "tol_int": 1e-7, "tm_lim": _milliseconds(search)}
+    ours = {"msg_lev": 0, "tol_obj": 1e-12, "tol_int": 1e-7}
+    set_limit(search.seconds_left())
     for name, value in (ours | options | {"cb_func": _Callback(callback)}).items():
         setattr(controls, name, value)
     code = library.glp_intopt(int(problem), controls)

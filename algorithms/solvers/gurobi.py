@@ -30,6 +30,8 @@ def solve(instance: Instance, params: SolverParams, run: Run) -> None:
         elif where == asked.MIP:
             search.report_nodes(gurobi.cbGet(asked.MIP_NODCNT))
             search.report_bound(gurobi.cbGet(asked.MIP_OBJBND))
+        if where in (asked.MIPSOL, asked.MIP) and "TimeLimit" not in options:
+            search.give_back_checks(lambda seconds: gurobi.cbSetParam("TimeLimit", seconds))
 
     def callback(_: Any, where: int) -> None:
         if search.guarded(follow)(where):

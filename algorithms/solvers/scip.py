@@ -33,7 +33,9 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
             "misc/catchctrlc": False,
         }
     )
+    ours = scip.getParam("limits/time")
     _set_options(scip, params.options)
+    has_our_limit = scip.getParam("limits/time") == ours
     if search.cutoff is not None:
         scip.setObjlimit(search.cutoff)
     if search.start is not None:
@@ -57,6 +59,8 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
         # SCIP also announces bounds while it takes a model apart, and those are not bounds.
         elif scip.getStage() == SCIP_STAGE.SOLVING:
             report_bound()
+        if has_our_limit:
+            search.give_back_checks(lambda seconds: scip.setParam("limits/time", seconds))
         # While it sets up after a restart, an interruption is an error.
         if scip.getStage() != SCIP_STAGE.INITSOLVE and search.should_stop():
             scip.interruptSolve()

@@ -4,6 +4,7 @@ They have a process of their own, as some of the solvers cannot share one.
 """
 
 import sys
+import time
 from copy import copy
 
 import numpy as np
@@ -117,6 +118,24 @@ def traces(name):
     assert max(first, verdict["primal_trace"][0][0]) < last
 
 
+def slow_checks(name):
+    """A check is off the run's clock, so it must not use up the solver's own limit either."""
+
+    class Slow(Trial):
+        pause = 2.3
+
+        def _submit(self, report):
+            if report.kind == "solution":
+                time.sleep(self.pause)
+                self.pause = 0
+            return super()._submit(report)
+
+    if name != "rc2":
+        recipe = {"type": "c", "agents": 4, "jobs": 30}
+        instance = generate_instances("gap", recipe, seed=1)[0].instance
+        assert Slow(name, instance, 0, time_limit=2).status == "optimal"
+
+
 def licence(name):
     """A model is skipped only if the solver would refuse it."""
     size = {"gurobi": 2000, "cplex": 1000}.get(name)
@@ -193,5 +212,5 @@ def restarts(name):
 
 
 if __name__ == "__main__":
-    for trial in (options, traces, claims, licence, extremes, restarts, supervised):
+    for trial in (options, traces, slow_checks, claims, licence, extremes, restarts, supervised):
         trial(sys.argv[1])
