@@ -88,10 +88,8 @@ class Pool:
                 self._resize(len(waiting))
                 if left > len(waiting):
                     last_busy = time.monotonic()
-                elif time.monotonic() > last_busy + _PATIENCE_WITHOUT_ACTORS:
-                    raise PlatformError(
-                        "Ray has had no free core for ten minutes. Finished runs are kept."
-                    )
+                else:
+                    _check_prospects(time.monotonic() - last_busy)
                 self._collect(finished, waiting)
                 left -= len(finished)
         finally:
@@ -173,6 +171,14 @@ class Pool:
                 else "cannot start workers. Is boundbench installed on every node?"
             )
             raise PlatformError(f"Ray {what} {str(error)[-1500:]}")
+
+
+def _check_prospects(idle_seconds: float) -> None:
+    """A busy cluster may free a core. A dead one mostly ends the driver itself, but not always."""
+    if idle_seconds > 1 and not _cores_by_node():
+        raise PlatformError("Ray has died. Finished runs are kept; the same command goes on.")
+    if idle_seconds > _PATIENCE_WITHOUT_ACTORS:
+        raise PlatformError("Ray has had no free core for ten minutes. Finished runs are kept.")
 
 
 def _check_build(theirs: dict[str, str]) -> None:

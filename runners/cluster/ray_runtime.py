@@ -122,15 +122,20 @@ def _start(scratch: Path, workers: int) -> None:
 
         _switch_to_loopback(ray)
         _insist_on_loopback(ray, [ray.util.get_node_ip_address()])
-        ray.init(
-            address="local",
-            num_cpus=workers,
-            num_gpus=0,
-            include_dashboard=False,
-            logging_level=logging.ERROR,
-            log_to_driver=False,
-            _temp_dir=str(scratch),
-        )
+        try:
+            ray.init(
+                address="local",
+                num_cpus=workers,
+                num_gpus=0,
+                include_dashboard=False,
+                logging_level=logging.ERROR,
+                log_to_driver=False,
+                _temp_dir=str(scratch),
+            )
+        # Ray raises many kinds, the plain one included.
+        except Exception as error:
+            cause = str(error).strip().partition("\n")[0]
+            raise PlatformError(f"Ray did not start: {type(error).__name__}: {cause}") from error
     _insist_on_loopback(ray, _listening_addresses(scratch))
 
 

@@ -50,13 +50,20 @@ class Driver:
             start_new_session=True,
         )
 
-    def processes(self):
-        everything = psutil.process_iter(["environ", "status", "name"])
+    def marked(self):
+        everything = psutil.process_iter(["environ", "status", "name", "cmdline"])
         return [
-            p.info["name"]
+            p
             for p in everything
             if self._mark in (p.info["environ"] or {}) and p.info["status"] != "zombie"
         ]
+
+    def processes(self):
+        return [p.info["name"] for p in self.marked()]
+
+    def kill_one(self, word):
+        """The first process with an argument that ends so."""
+        next(p for p in self.marked() if any(a.endswith(word) for a in p.info["cmdline"])).kill()
 
     def wait_for(self, runs):
         while "raylet" not in self.processes() or len(_stored(self.journal)) < runs:
@@ -103,6 +110,20 @@ def test_ctrl_c_sigkill_a_second_driver_and_a_torn_tail_lose_nothing(tmp_path):
         with driver.journal.open("a") as journal:
             journal.write('{"crc32":"0000')
     _assert_completed(study, 24)
+
+
+@pytest.mark.usefixtures("_ray")
+def test_the_death_of_the_writer_and_of_ray_ends_the_command_and_loses_nothing(tmp_path):
+    driver = Driver(study := tmp_path / "s", "seeds=40")
+    driver.wait_for(1)
+    kept = _stored(driver.journal)
+    driver.kill_one("tracking.writer")
+    driver.kill_one("raylet/raylet")
+    assert driver.process.wait(120) == 1
+    assert "Traceback" not in driver.process.stderr.read()
+    driver.assert_nothing_is_left(patience=15)
+    assert _stored(driver.journal)[: len(kept)] == kept
+    _assert_completed(study, 40)
 
 
 @pytest.mark.usefixtures("_ray")
