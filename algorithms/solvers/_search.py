@@ -2,8 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -72,24 +71,6 @@ class Search:
         with self._lock:
             if self._limit:
                 self._limit.give_back_checks(set_limit)
-
-    @contextmanager
-    def stopped_by(self, stop: Callable[[], object]) -> Iterator[None]:
-        """In place of a limit of its own, for a solver that cannot change one while it searches."""
-        run, done = self._run, threading.Event()
-
-        def watch() -> None:
-            while not done.wait(min(max(run.time_limit - run.elapsed, 0.005), 60)):
-                if self.should_stop():
-                    stop()
-
-        watcher = threading.Thread(target=watch)
-        watcher.start()
-        try:
-            yield
-        finally:
-            done.set()
-            watcher.join()
 
     @property
     def is_overdue(self) -> bool:

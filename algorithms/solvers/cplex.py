@@ -11,6 +11,7 @@ from ._apart import checked_by
 from ._licence import licence_objection
 from ._options import SolverParams, bad_value, spelled, typed
 from ._search import Search, may_be_unbounded
+from ._watching import watching
 
 _FREE_SIZE = 1000
 _TOLERANCES = "mip.tolerances."
@@ -52,7 +53,7 @@ def solve(instance: Instance, params: SolverParams, run: Run) -> None:
 def _solve(cplex: Any, search: Search) -> None:
     from cplex import Aborter
 
-    with Aborter() as aborter, search.stopped_by(cplex.use_aborter(aborter).abort):
+    with Aborter() as aborter, watching(search.should_stop, cplex.use_aborter(aborter).abort):
         cplex.solve()
 
 

@@ -18,6 +18,7 @@ from ..interface import Algorithm, Run, without_a_model
 from ._apart import checked_by
 from ._options import SolverParams, bad_value, spelled, typed
 from ._search import Search
+from ._watching import watching
 
 _LARGEST_TOTAL = 2.0**52
 _UNBOUNDED = 2**62
@@ -72,7 +73,7 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
         most = math.ceil((sign * (search.cutoff - model.offset) + error) / unit)
         built.proto.objective.domain.extend([-_UNBOUNDED, min(most, _UNBOUNDED)])
     solver.best_bound_callback = report_bound
-    with search.stopped_by(solver.stop_search):
+    with watching(search.should_stop, solver.stop_search):
         status = solver.solve(built, OnSolution())
     run.report_counters(nodes=solver.num_branches, conflicts=solver.num_conflicts)
     if status == cp_model.MODEL_INVALID:

@@ -5,8 +5,9 @@ weights, and at the end.
 """
 
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from importlib.metadata import version
 from typing import Any
 
@@ -17,6 +18,7 @@ from ...problems.maxsat.formula import Formula
 from ..interface import Algorithm, Run
 from ._apart import checked_by
 from ._options import SolverParams, spelled, typed
+from ._watching import watching
 
 _DEFAULTS = {
     "solver": "g3",
@@ -111,24 +113,21 @@ def _reporting(formula: Any, options: dict[str, Any], report: Callable[[Any], No
     return Reporting(formula, **{name: options[name] for name in options if name not in unused})
 
 
-@contextmanager
-def _interrupted_in_time(rc2: Any, run: Run, stopped: threading.Event) -> Iterator[None]:
-    done = threading.Event()
+def _interrupted_in_time(
+    rc2: Any, run: Run, stopped: threading.Event
+) -> AbstractContextManager[None]:
+    def is_due() -> bool:
+        # The clock is put back after a report, so one look at it during a report can mislead.
+        if not run.should_stop():
+            return False
+        time.sleep(0.02)
+        return run.should_stop()
 
-    def watch() -> None:
-        while not done.wait(0.01):
-            # The clock is put back after a report, so one look at it during a report can mislead.
-            if run.should_stop() and not done.wait(0.02) and run.should_stop():
-                stopped.set()
-                rc2.interrupt()
+    def stop() -> None:
+        stopped.set()
+        rc2.interrupt()
 
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
-    try:
-        yield
-    finally:
-        done.set()
-        watcher.join()
+    return watching(is_due, stop)
 
 
 def _native(options: dict[str, Any]) -> dict[str, Any]:
