@@ -34,6 +34,8 @@ _COLUMNS = (
     *("reference_error", "best_elsewhere", "instance_set", "instance_size", "decomposition"),
 )
 _LOG_SHOWN = 1500
+_MOST_LOOSE_COLUMNS = 60
+"""Joining columns into blocks copies them. But pandas warns of 100 loose ones, and `analysis` adds some."""
 _ABSENT = object()
 """A parameter that a run lacks is not one that it has set to null."""
 _NUMBERS = (
@@ -57,7 +59,7 @@ def runs_frame(results: Sequence[Result], others: Sequence[Result] = ()) -> pd.D
     for name in list(columns):
         values = [np.nan if value is _ABSENT else value for value in columns.pop(name)]
         series[name] = pd.Series(values, dtype=float if name in _NUMBERS else None)
-    return pd.DataFrame(series, copy=False)
+    return pd.DataFrame(series, copy=len(series) > _MOST_LOOSE_COLUMNS)
 
 
 def traces_frame(results: Sequence[Result]) -> pd.DataFrame:

@@ -108,3 +108,11 @@ def test_exports_are_told_apart_as_their_studies_are(tmp_path, versions):
         compared(load_results(*each, versions=versions)) for each in (studies, tables)
     )
     assert summary_of(exported, "gap") == summary_of(ours, "gap")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("count", [10, 15, 150])
+def test_many_parameters_bring_no_warning_from_pandas(count):
+    params = {f"p{number}": number for number in range(count)}
+    results = [make_result(algorithm=name, params=params, primal=1) for name in "ab"]
+    assert compared(results).verdicts
