@@ -26,6 +26,6 @@ hydra:
         airline/lagrangian,airline/ssp,
         telemetry/local_search,telemetry/set_packing,
         assortment/local_search,assortment/column_generation,
-        separable/tabu,separable/level_cut,separable/domain_cut,
+        separable/tabu,separable/level_cut,
         mip/tabu,mip/branch_and_bound,mip/state_enumeration,mip/resolution_search,
         highs

@@ -46,8 +46,8 @@ sets:
   - {problem: assortment, generate: {stores: 10, skus: 15, planograms: 4}, count: 3}
   - {problem: assortment, generate: {stores: 100, skus: 29, planograms: 6}, count: 3}
 
-  - {problem: separable, generate: {type: pip, variables: 50, rows: 30}, count: 3}
-  - {problem: separable, generate: {type: pkp, variables: 30, rows: 30}, count: 3}
+  # No instance suits both of its exact methods, and a ranking needs common ones.
+  - {problem: separable, generate: {type: pip, variables: 50, rows: 30}, count: 6}
 
   - {problem: mip, generate: {type: knapsack, rows: 5, columns: 100}, count: 3, public: [mknap1#7, mknapcb1#1, mknapcb4#1]}
   - {problem: mip, generate: {type: binary, rows: 40, columns: 80}, count: 4, public: [p0033, p0201, lseu, stein27, mod008]}
