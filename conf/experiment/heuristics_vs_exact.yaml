@@ -1,5 +1,5 @@
 # @package _global_
-# Every family's heuristics and exact methods against HiGHS, in at most three quarters of an hour on two cores.
+# Every family's heuristics and exact methods against HiGHS, in at most 50 minutes on two cores.
 # For public instances, add: files=FOLDER
 defaults:
   - override /instances: every_family
