@@ -46,8 +46,8 @@ def write_mps(file: str | Path, problem: str, out: str | Path, **options: object
     from ..problems.reading.model_files import mps_text
 
     instance, path = load_instance(file, problem, **options).instance, Path(out).expanduser()
-    if not instance.has_mip_model:
-        raise InputError(f"{instance.problem} problems have no MIP model.")
+    if reason := instance._why_no_mip_model():
+        raise InputError(f"{reason}.")
     _write({path: mps_text(instance.mip_model(), names=True)})
     return path
 

@@ -68,8 +68,11 @@ class Session(ExitStack):
         if self._setup.dry_run:
             return False
         self._workers.close()
-        has_failed = any(result.failed for result in self.own_part().results)
-        self._sum_up(tuned)
+        own = self.own_part().results
+        self._display.failures_not_shown(own)
+        problems, has_failed = {r.problem for r in own}, any(r.failed for r in own)
+        del own  # It would keep the results alive through `forget`.
+        self._sum_up(problems, tuned)
         waiting = "Waiting for MLflow. After a Ctrl-C, the same command goes on from there."
         if trouble := self._recorder.finish(lambda: self._display.say(waiting)):
             self._display.warn(trouble)
@@ -82,14 +85,10 @@ class Session(ExitStack):
         own = [r for r in whole.results if (r.key, r.code) in self._keys]
         return replace(whole, results=own, others=others)
 
-    def _sum_up(self, tuned: str | None) -> None:
+    def _sum_up(self, problems: set[str], tuned: str | None) -> None:
         from .results.gathering import from_study
         from .results.report_folder import PAGE, is_current, material_of, write_usual
 
-        own = self.own_part().results
-        self._display.failures_not_shown(own)
-        problems = {result.problem for result in own}
-        del own  # It would keep the results alive through `forget`.
         folder, material = self._recorder.folder, material_of(from_study(self.study()))
         if len(material.runs) > _MANY_RUNS:
             self._recorder.forget()
