@@ -6,7 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from ..problems.errors import unknown_name
-from .budgets import Overtaking, leads_over_time
+from .budgets import leads_over_time
 from .curves import with_curve_measures
 from .figures import panels
 from .figures.chart import Style, line_styles
@@ -17,9 +17,10 @@ from .paper.grouping import GroupBy, instance_classes
 from .paper.scatter import scatter_panels
 from .paper.seeds import seeds_table
 from .paper.timings import Timing, brackets_table, make_timings, par_table
+from .races import Overtaking, find_race
 from .rankings import Ranking, make_rankings
 from .sentences.caveats import find_caveats
-from .sentences.verdicts import all_verdicts, find_race, on_overtaking
+from .sentences.verdicts import all_verdicts, on_overtaking
 from .standings import Standings
 from .tabulation import tables as tabulate
 from .tabulation.anomalies import checks_made, find_anomalies

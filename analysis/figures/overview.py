@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..budgets import Lead, Overtaking
+from ..budgets import Lead
+from ..races import Overtaking
 from ..wording import join, number
 
 if TYPE_CHECKING:

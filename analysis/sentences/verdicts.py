@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from ..budgets import Overtaking, overtaking
+from ..races import Overtaking
 from ..rankings import MEASURES, Ranking
 from ..standings import Standings, by_instance
 from ..wording import counted, join, number, percent
@@ -139,29 +139,22 @@ def _on_targets(standings: Standings, ranking: Ranking) -> str:
     )
 
 
-def find_race(
-    standings: Standings, rankings: Mapping[str, Ranking], traces: pd.DataFrame
-) -> Overtaking | None:
-    """Of the best exact method and heuristic that have traces: by final value, then by integral."""
-    if "gap" not in rankings:
-        return None
-    if standings.stopped.all():
-        return None
-    traced = standings.judged.groupby("variant")["traced"].all()
-    places = [rankings[name].places for name in ("gap", "primal_integral") if name in rankings]
-    order = sorted(traced.index[traced], key=lambda v: [each.get(v, 0) for each in places])
-    method = next((name for name in order if name in standings.exact), None)
-    heuristic = next((name for name in order if name not in standings.exact), None)
-    runs = standings.judged[standings.judged["variant"].isin([method, heuristic])]
-    if method is None or heuristic is None or runs["primal"].isna().all():
-        return None
-    return overtaking(runs, traces, method, heuristic)
-
-
 def on_overtaking(race: Overtaking, runs: pd.DataFrame) -> str:
+    sentence, other = _on_race(race, _limit_of(race, runs)), race.longest
+    if other is None:
+        return sentence
+    if other.outcome == "stays behind":
+        return f"{sentence} But {other.heuristic} is still ahead of it at {_limit_of(other, runs)}."
+    return f"{sentence} But {other.heuristic} is ahead of it until {number(other.behind_until)} s."
+
+
+def _limit_of(race: Overtaking, runs: pd.DataFrame) -> str:
     runs = runs[runs["variant"].isin([race.method, race.heuristic])]
     unequal = (runs.groupby("instance")["time_limit"].nunique() > 1).any()
-    limit = "the shorter of their limits" if unequal else "the limit"
+    return "the shorter of their limits" if unequal else "the limit"
+
+
+def _on_race(race: Overtaking, limit: str) -> str:
     first, second = f"The exact method {race.method}", f"the heuristic {race.heuristic}"
     if race.outcome == "stays behind":
         return (
