@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .harness import main, measure, show, show_speedup
+from .harness import main, measure, show, show_incumbents, show_speedup
 
 TWELVE = "c05100 c05200 c10100 c10400 c20100 c40400 d05100 e05100 e10100 e10400 e15900 e20100"
 
@@ -30,10 +30,8 @@ def hardest(data: Path) -> None:
 
 
 def incumbents(data: Path) -> None:
-    """The exact methods out of time, beside the heuristic in a fifth of that time."""
     files = _files(data, "c801600* d20200 d40400 d801600*")
-    show(measure("gap", files, "gap/posta,gap/nauss,gap/resolution_search", 10), "primal")
-    show(measure("gap", files, "gap/tabu", 2), "primal")
+    show_incumbents("gap", files, "gap/posta,gap/nauss,gap/resolution_search", "gap/tabu")
 
 
 def memory(data: Path) -> None:

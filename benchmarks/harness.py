@@ -66,11 +66,16 @@ def show(runs: pd.DataFrame, *columns: str) -> None:
 
 
 def show_incumbents(
-    problem: str, files: Sequence[Path], exact: str, heuristics: str, *overrides: str
+    problem: str,
+    files: Sequence[Path],
+    exact: str,
+    heuristics: str,
+    *overrides: str,
+    limit: float = 10,
 ) -> None:
-    """The exact methods after 10 s, beside the best of the heuristics after 2 s."""
-    searches = measure(problem, files, exact, 10, *overrides)
-    quick = measure(problem, files, heuristics, 2, *overrides)
+    """The exact methods at the limit, beside the best of the heuristics after a fifth of it."""
+    searches = measure(problem, files, exact, limit, *overrides)
+    quick = measure(problem, files, heuristics, limit / 5, *overrides)
     runs = pd.concat([searches, quick], ignore_index=True)
     show(runs, "primal")
     cost = (runs["primal"] * np.where(runs["sense"] == "max", -1, 1)).fillna(np.inf)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from boundbench.runners import generate_files
 
-from .harness import main, measure, show, show_speedup
+from .harness import main, measure, show, show_incumbents, show_speedup
 
 
 def versus_highs(_: Path) -> None:
@@ -26,13 +26,10 @@ def large(_: Path) -> None:
 
 
 def incumbents(_: Path) -> None:
-    """The exact method after 10 s, and the tabu search after 2."""
     with tempfile.TemporaryDirectory() as folder:
         files = generate_files("odmp", {"models": 5535}, folder=folder, seed=100)
         files += generate_files("odmp", {"models": 3773, "type": "equal"}, folder=folder, seed=100)
-        exact = measure("odmp", files, "odmp/briant_naddef", 10, "k=20,40,80").set_index("instance")
-        tabu = measure("odmp", files, "odmp/tabu", 2, "k=20,40,80").set_index("instance")
-    print(exact[["status", "primal"]].assign(tabu=tabu["primal"]).to_string())
+        show_incumbents("odmp", files, "odmp/briant_naddef", "odmp/tabu", "k=20,40,80")
 
 
 def pmedian(data: Path) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .harness import main, measure
+from .harness import main, measure, show_incumbents
 
 POPSTAR = {
     "rl1304": (0.011, 2.3),
@@ -18,11 +18,18 @@ POPSTAR = {
 """The gap in percent and the seconds of Resende and Werneck's heuristic, as means over p."""
 
 
+def _map(data: Path, name: str) -> list[Path]:
+    return list((data / "pmedian" / "tsplib").glob(f"{name}.tsp*"))
+
+
+def _sweep(sizes: list[int]) -> str:
+    return f"p={','.join(map(str, sizes))}"
+
+
 def _on_map(
     data: Path, name: str, sizes: list[int], algorithm: str, limit: float, *overrides: str
 ) -> pd.DataFrame:
-    files = list((data / "pmedian" / "tsplib").glob(f"{name}.tsp*"))
-    runs = measure("pmedian", files, algorithm, limit, f"p={','.join(map(str, sizes))}", *overrides)
+    runs = measure("pmedian", _map(data, name), algorithm, limit, _sweep(sizes), *overrides)
     return runs.assign(map=name, p=runs["instance"].str.extract(r"-p(\d+)")[0].astype(int))
 
 
@@ -59,7 +66,6 @@ def large(data: Path) -> None:
 
 
 def incumbents(data: Path) -> None:
-    """On hard pairs: the exact method after 10 s, and the heuristic after 2."""
     hard = {
         "fl1400": [400, 500],
         "u1432": [50, 400],
@@ -68,9 +74,9 @@ def incumbents(data: Path) -> None:
         "rl5934": [50, 200],
     }
     for name, sizes in hard.items():
-        exact = _on_map(data, name, sizes, "pmedian/bundle", 10).set_index("instance")
-        quick = _on_map(data, name, sizes, "pmedian/annealing", 2).set_index("instance")
-        print(exact[["status", "primal"]].assign(annealing=quick["primal"]).to_string(), flush=True)
+        show_incumbents(
+            "pmedian", _map(data, name), "pmedian/bundle", "pmedian/annealing", _sweep(sizes)
+        )
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from boundbench.problems.scp import ScpInstance
 from boundbench.runners import solve
 
-from .harness import main, measure, show, show_speedup
+from .harness import main, measure, show, show_incumbents, show_speedup
 
 
 def versus_highs(data: Path) -> None:
@@ -86,11 +86,9 @@ def million_columns(_: Path) -> None:
 
 
 def incumbents(data: Path) -> None:
-    """Where the tree runs out of time, beside the heuristics with a fifth of it."""
     names = ["orlib/scpnr[gh][12]*", "rail/rail507*", "unicost/scpclr13*", "unicost/scpcyc1*"]
     files = [data / "scp" / name for name in names]
-    show(measure("scp", files, "scp/paixao", 10), "primal")
-    show(measure("scp", files, "scp/tabu,scp/lagrangian", 2), "primal")
+    show_incumbents("scp", files, "scp/paixao", "scp/tabu,scp/lagrangian")
 
 
 if __name__ == "__main__":

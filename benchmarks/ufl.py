@@ -7,7 +7,7 @@ from pathlib import Path
 from boundbench.problems import load_instance
 from boundbench.runners import generate_files
 
-from .harness import main, measure, show, show_speedup
+from .harness import main, measure, show, show_incumbents, show_speedup
 
 PROVED = (
     "orlib bilde-krarup galvao-raggi mstar kochetov-euclid kochetov-chess kochetov-pcodes "
@@ -73,11 +73,8 @@ def records(data: Path) -> None:
 
 
 def incumbents(data: Path) -> None:
-    """What the exact methods hold after 5 s, less the better heuristic's value after 1 s."""
-    files = _files(data, UNFINISHED)
-    found = measure("ufl", files, "ufl/tabu,ufl/grasp", 1).groupby("instance")["primal"].min()
-    runs = measure("ufl", files, "ufl/posta,ufl/dual_ascent,ufl/resolution_search,ufl/benders", 5)
-    show(runs.assign(above=runs["primal"] - runs["instance"].map(found)), "above")
+    exact = "ufl/posta,ufl/dual_ascent,ufl/resolution_search,ufl/benders"
+    show_incumbents("ufl", _files(data, UNFINISHED), exact, "ufl/tabu,ufl/grasp", limit=5)
 
 
 def heuristics(data: Path) -> None:
