@@ -62,9 +62,8 @@ def unicost(data: Path) -> None:
     files = [data / "scp/unicost", data / "scp/steiner/data.243", data / "scp/steiner/data.729*"]
     runs = measure("scp", files, "scp/tabu", 10)
     print(runs[["instance", "primal", "reference", "time_to_best"]])
-    print(
-        "CYC9, whose record is 772:", solve(hypercube_cycles(9), "scp/tabu", time_limit=10).primal
-    )
+    result = solve(hypercube_cycles(9), "scp/tabu", time_limit=10)
+    print(f"CYC9, whose record is 772: {result.primal} after {result.time_to_best:.1f} s")
 
 
 def railway_like(seed: int, spread: int) -> ScpInstance:
