@@ -13,6 +13,7 @@ from .results.variants import by_version
 from .store.errors import PlatformError
 from .store.journal import JournalReader, JournalWriter
 from .store.records import Result
+from .tracking.addresses import lacks_its_password, seen_from
 from .tracking.tracker import DATABASE, Tracker
 
 
@@ -163,14 +164,14 @@ def _bring_up_to_date(folder: Path) -> None:
         (folder / PAGE).unlink()
     used = {result.launch for result in [*study.results, *study.removed]}
     servers = {
-        config["mlflow"].get("uri")
+        seen_from(launch["folder"], config["mlflow"]["uri"])
         for launch in study.launches
         if launch["id"] in used and not launch.get("merged")
         for config in launch["configs"]
-        if config["mlflow"].get("enabled")
+        if config["mlflow"].get("enabled") and config["mlflow"].get("uri")
     }
-    for uri in [*[None] * (folder / DATABASE).exists(), *sorted(filter(None, servers))]:
-        if uri and ":***@" in uri:
+    for uri in [*[None] * (folder / DATABASE).exists(), *sorted(servers)]:
+        if uri and lacks_its_password(uri):
             trouble = (
                 "MLflow is behind, as it wants a password. The study's 'run' command catches up."
             )

@@ -2,10 +2,21 @@
 
 import os
 import re
+from pathlib import Path
+from urllib.parse import quote
 
 from ...problems import InputError
 
 _LOGIN_FAULTS = ("UNAUTHENTICATED", "CUSTOMER_UNAUTHORIZED", "PERMISSION_DENIED")
+_PASSWORDS = (
+    re.compile(r"(https?://[^/:\s]*:)[^/\s]*(?=@)"),
+    # SQLAlchemy takes any character but an @ as it is, even a slash.
+    re.compile(r"((?<!http)(?<!https)://[^/:\s]*:)[^@]*(?:@[^/\s]*)?(?=@)"),
+    # In the query, or in an ODBC string there.
+    re.compile(r"(?i)((?:[?&;]|%3B)\w*(?:password|passwd|pwd)\\?(?:=|%3D))[^&\s'\"]*"),
+)
+_HIDDEN = "***"
+_SQLITE = "sqlite:///"
 _CONNECT_TIMEOUT = 10
 _TIMEOUT_KEYS = {"postgresql": "connect_timeout", "mysql": "connect_timeout"}
 
@@ -16,7 +27,20 @@ def is_server(uri: str) -> bool:
 
 
 def without_password(text: str) -> str:
-    return re.sub(r"(://[^/:@\s]*):[^/\s]*@", r"\1:***@", text)
+    for pattern in _PASSWORDS:
+        text = pattern.sub(rf"\1{_HIDDEN}", text)
+    return text
+
+
+def lacks_its_password(stored: str) -> bool:
+    return _HIDDEN in stored
+
+
+def seen_from(folder: str, uri: str) -> str:
+    """An address that a command in this folder has used, as it is from anywhere."""
+    if not uri.startswith(_SQLITE):
+        return uri
+    return f"{_SQLITE}{Path(quote(folder), uri.removeprefix(_SQLITE))}"
 
 
 def ignored_address(uri: str | None) -> list[str]:

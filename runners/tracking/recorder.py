@@ -52,7 +52,7 @@ class Recorder(ExitStack):
             "kind": "launch",
             "id": self._launch,
             "started": time.time(),
-            "arguments": [a.replace(uri, shown) if uri and shown else a for a in arguments],
+            "arguments": [without_password(argument) for argument in arguments],
             "configs": [each | {"mlflow": each["mlflow"] | {"uri": shown}} for each in configs],
             "folder": str(Path.cwd()),
             "commit": git_commit(Path.cwd()),
