@@ -2,9 +2,11 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ..problems import InputError
+from .cluster.slurm import notes_on_job
 from .results.filters import Where, conditions_of, select
 from .results.progress import StudyStatus, read_status
 from .results.report_folder import PAGE, ensure_report
@@ -19,7 +21,9 @@ from .tracking.tracker import DATABASE, Tracker
 
 def study_status(study: str | Path) -> StudyStatus:
     """What is done, left and failed, and whether a command is running it."""
-    return read_status(Path(study).expanduser())
+    folder = Path(study).expanduser()
+    status = read_status(folder)
+    return replace(status, notes=notes_on_job(folder) + status.notes)
 
 
 def find_runs(study: str | Path, where: Where = None) -> list[Result]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..problems import InputError
 from .cluster.slurm import Chain
+from .store.journal import FILE_NAME, JournalWriter
 from .study import run_study
 
 
@@ -30,17 +31,20 @@ def submit_study(
         config_dir=config_dir,
         quiet=True,
     )
-    folder, is_new = planned.folder.absolute(), not planned.folder.exists()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot write the study '{folder}': {error.strerror}.") from None
+    folder = planned.folder.absolute()
+    had_folder, had_journal = folder.exists(), (folder / FILE_NAME).exists()
+    if not had_journal:
+        # `status` can then follow the study while its job waits.
+        with JournalWriter(folder):
+            pass
     flags = [*["-m"] * multirun, *([f"--config-dir={config_dir}"] if config_dir else [])]
     # A name with the time in it would differ from job to job.
     arguments = [*flags, *(o for o in overrides if not o.startswith("study=")), f"study={folder}"]
     try:
         return Chain(str(folder), arguments, list(sbatch)).submit(), folder
     except InputError:
-        if is_new:
+        if not had_journal:
+            (folder / FILE_NAME).unlink()
+        if not had_folder:
             folder.rmdir()
         raise

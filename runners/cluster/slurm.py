@@ -18,11 +18,13 @@ from types import FrameType
 from ...problems import InputError
 from ..execution.processes import python_module
 from ..store.errors import PlatformError
-from ..store.journal import FILE_NAME, JournalReader
+from ..store.journal import FILE_NAME, SBATCH_VARIABLE, JournalReader
 from .slurm_nodes import ray_on_all_nodes
 
 LOG = "slurm.log"
 
+_LAST_JOB = "slurm.job"
+_PATIENCE_WITH_SQUEUE = 10.0
 _MARGIN = 20.0
 """Seconds before the wall time ends. Stopping takes about one."""
 
@@ -53,7 +55,28 @@ class Chain:
             raise InputError("There is no sbatch here. Run this on a login node.") from None
         if done.returncode:
             raise InputError(f"Slurm refuses the job: {' '.join(done.stderr.split())}")
-        return done.stdout.strip().partition(";")[0]
+        number = done.stdout.strip().partition(";")[0]
+        Path(self.study, _LAST_JOB).write_text(number)
+        return number
+
+
+def notes_on_job(study: Path) -> list[str]:
+    """What Slurm says of the study's last job, while that waits or runs."""
+    job = (study / _LAST_JOB).read_text() if (study / _LAST_JOB).exists() else None
+    state = job and _ask_about(job, "%T")
+    return [f"Slurm's job {job} is {state.lower()}."] if state else []
+
+
+def _ask_about(job: str, field: str) -> str:
+    """Nothing, if the job has ended or Slurm does not answer."""
+    command = ["squeue", "--noheader", f"--format={field}", f"--jobs={job}"]
+    try:
+        done = subprocess.run(
+            command, capture_output=True, text=True, timeout=_PATIENCE_WITH_SQUEUE
+        )
+    except (OSError, subprocess.TimeoutExpired):
+        return ""
+    return done.stdout.strip()
 
 
 def _describes_this_job(variable: str) -> bool:
@@ -69,7 +92,8 @@ def _work(chain: Chain, job: str) -> int:
         if int(os.environ["SLURM_JOB_NUM_NODES"]) > 1:
             arguments = [*arguments, f"ray.address={stack.enter_context(ray_on_all_nodes())}"]
         command = [*python_module("boundbench.runners.cli"), "run", *arguments]
-        driver = stack.enter_context(subprocess.Popen(command))
+        environment = os.environ | {SBATCH_VARIABLE: json.dumps(chain.options)}
+        driver = stack.enter_context(subprocess.Popen(command, env=environment))
         stack.callback(driver.terminate)
         # The time may have been extended meanwhile.
         while driver.poll() is None and (left := _seconds_left(job) - _MARGIN) > 0:
@@ -95,8 +119,7 @@ def _runs_stored(chain: Chain) -> int:
 
 def _seconds_left(job: str) -> float:
     """Without a limit, or without an answer, it is enough to ask again in a minute."""
-    command = ["squeue", "--noheader", "--format=%L", f"--jobs={job}"]
-    answer = subprocess.run(command, capture_output=True, text=True).stdout.strip()
+    answer = _ask_about(job, "%L")
     if not (parts := re.fullmatch(r"(?:(\d+)-)?(?:(\d+):)?(\d+):(\d+)", answer)):
         return _MARGIN + 60
     days, hours, minutes, seconds = map(int, parts.groups("0"))

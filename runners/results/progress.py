@@ -56,4 +56,8 @@ def read_status(folder: Path) -> StudyStatus:
 def command_of(launch: Entry) -> str:
     if not launch["arguments"]:
         return f"benchmark(...), in {launch['configs'][0].get('program')}"
+    if "sbatch" in launch:
+        # The job's own Ray has ended with it.
+        keys = [word for word in launch["arguments"] if not word.startswith("ray.address=")]
+        return shlex.join(["boundbench", "slurm", *launch["sbatch"], *keys])
     return shlex.join(["boundbench", "run", *launch["arguments"]])

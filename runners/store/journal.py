@@ -20,6 +20,8 @@ from .records import Result
 
 FORMAT_VERSION = 2
 FILE_NAME = "journal.jsonl"
+SBATCH_VARIABLE = "BOUNDBENCH_SBATCH"
+"""In a Slurm job, it holds the options that the job was submitted with, for the `launch` entry."""
 
 _PREFIX = b'{"crc32":"%08x","entry":'
 _PREFIX_LENGTH = len(_PREFIX % 0)

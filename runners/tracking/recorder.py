@@ -1,5 +1,7 @@
 """Writing a study: to its journal at once, and to MLflow behind that."""
 
+import json
+import os
 import time
 import uuid
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,7 +12,7 @@ from typing import Any
 
 from ..execution.environment import git_commit
 from ..results.studies import Study, load_study
-from ..store.journal import JournalWriter
+from ..store.journal import SBATCH_VARIABLE, JournalWriter
 from ..store.records import Result
 from .addresses import without_password
 from .tracker import Tracker
@@ -58,6 +60,8 @@ class Recorder(ExitStack):
             "commit": git_commit(Path.cwd()),
             "runs": runs,
         }
+        if SBATCH_VARIABLE in os.environ:
+            entry["sbatch"] = json.loads(os.environ[SBATCH_VARIABLE])
         self._journal.append([entry, {"kind": "plan", "launch": self._launch, "keys": list(todo)}])
         if self._tracker:
             self._tracker.start()

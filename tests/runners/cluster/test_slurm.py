@@ -58,10 +58,16 @@ slurmctld && slurmd -N one && slurmd -N two
 until [ "$(sinfo -h -t idle -o %D)" = 2 ]; do sleep 0.2; done
 keys="problem=ufl files=data algorithm=search.py:solve algorithm.folder=$PWD seeds=6 time_limit=500"
 "$0" slurm --partition=missing $keys study=refused 2> refusal || true
-"$0" slurm --nodes=2 --time=10 $keys report=false mlflow.enabled=false study=s
+"$0" slurm --nodes=2 --time=10 --begin=now+1hour $keys report=false mlflow.enabled=false study=s
+"$0" status s > waiting
+scontrol update job=1 starttime=now
 until [ -e one.waits ] && [ -e two.waits ]; do squeue -h | grep -q . ; sleep 0.2; done
+"$0" status s > running
 touch time-is-up
+until grep -q follows s/slurm.log; do squeue -h | grep -q . ; sleep 0.2; done
+scontrol update job=2 starttime=now
 while squeue -h | grep -q .; do sleep 0.2; done
+"$0" status s > ended
 pgrep -f '[r]aylet|[g]cs_server|[g]uardian' > left || true
 """
 
@@ -101,6 +107,11 @@ def test_a_study_goes_on_in_a_second_job(tmp_path):
     assert "The job's time is up. Job 2 follows." in log.read_text()
     assert "Stopped. Finished runs are kept" in log.read_text()
     assert "Traceback" not in log.read_text()
+    assert (tmp_path / "waiting").read_text().endswith("\nSlurm's job 1 is pending.\n")
+    _, left, job = (tmp_path / "running").read_text().splitlines()
+    assert left.startswith("4 left of: boundbench slurm --nodes=2 --time=10 --begin=now+1hour prob")
+    assert ("ray.address" in left, job) == (False, "Slurm's job 1 is running.")
+    assert (tmp_path / "ended").read_text() == "6 done, 0 left, 0 failed; not running.\n"
     results = load_study(tmp_path / "s").results
     assert sorted(result.seed for result in results) == list(range(6))
     places = [(result.counters["job"], result.counters["node"]) for result in results]
