@@ -39,7 +39,10 @@ def _on_missing(standings: Standings) -> Iterator[str]:
         else ""
     )
     if shared == 0:
-        yield f"No instance was run by every algorithm, so none is ranked. Of {total}, {short}."
+        yield (
+            f"No instance was run by every algorithm, so none is ranked. Of {total}, {short}. "
+            "'report --where' compares only some of the runs."
+        )
     elif shared < total:
         yield f"All figures count only the {shared} of {total} instances that every algorithm ran: {short}."
 

@@ -52,10 +52,15 @@ def _on_quality(standings: Standings, ranking: Ranking) -> str:
     if rivals.empty:
         return f"{join(leaders)} are level in final value, on {instances}."
     second, row = rivals.index[0], rivals.iloc[0]
-    verb, subject = ("finds", "it") if len(leaders) == 1 else ("find", leaders[0])
+    if row["better"] == row["worse"]:
+        claim = f"{join([*leaders, second])} are level in final value: {leaders[0]}"
+    elif len(leaders) == 1:
+        claim = f"{leaders[0]} finds the best solutions: it"
+    else:
+        claim = f"{join(leaders)} find the best solutions: {leaders[0]}"
     sentence = (
-        f"{join(leaders)} {verb} the best solutions: {subject} is better than {second} on "
-        f"{row['better']} of {instances}, and worse on {row['worse']}."
+        f"{claim} is better than {second} on {row['better']} of {instances}, and worse on "
+        f"{row['worse']}."
     )
     if leaders[0] in gaps and second in gaps:
         where = (

@@ -59,6 +59,13 @@ def test_one_failure_is_counted_apart_from_quality():
     assert "bold has no solution on 1 of 20" in text
 
 
+def test_a_third_algorithm_does_not_decide_between_two_that_are_level():
+    text = _text(_values({"a": [200, 300, 200], "b": [202, 200, 200], "c": [201, 320, 200]}))
+    assert text.startswith(
+        "a and b are level in final value: a is better than b on 1 of 3 instances, and worse on 1."
+    )
+
+
 def test_a_solvers_noise_wins_nothing():
     results = _values({"a": [82.2] * 8, "b": [82.19999999] * 8}, integral=False)
     assert summary_of(compared(results), "wins") == {"a": 8, "b": 8}
