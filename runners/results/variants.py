@@ -62,6 +62,7 @@ def variant_names(results: Sequence[RunSpec]) -> list[str]:
     """For each run, its label with the settings in which its namesakes differ: `gap/tabu tenure=3`."""
     methods = [_method(result) for result in results]
     defaults, splitting = _later_defaults(results), _splitting_limits(results, methods)
+    versioned = _in_several_versions(results, methods)
     members: dict[tuple[str, str], list[int]] = defaultdict(list)
     settings = {}
     for place, (result, method) in enumerate(zip(results, methods, strict=True)):
@@ -69,7 +70,8 @@ def variant_names(results: Sequence[RunSpec]) -> list[str]:
         limits = {k: getattr(result, k) for k in splitting.get((result.problem, method), ())}
         # Each family has formulations of its own, so they tell variants apart only within one.
         model = {"formulation": params.pop("formulation")} if "formulation" in params else {}
-        own = ({"algorithm": result.algorithm} | params, model | _circumstances(result) | limits)
+        circumstances = _circumstances(result, (result.problem, method) in versioned)
+        own = ({"algorithm": result.algorithm} | params, model | circumstances | limits)
         variant = (result.problem, _ENCODER.encode([result.algorithm, own]))
         members[variant].append(place)
         settings[variant] = own
@@ -113,12 +115,20 @@ def _codes(result: RunSpec) -> tuple[str | None, str | None]:
     return own, family or None
 
 
-def _circumstances(result: RunSpec) -> dict[str, Any]:
+def _in_several_versions(
+    results: Sequence[RunSpec], methods: Sequence[Hashable]
+) -> set[tuple[str, Hashable]]:
+    """The problems and methods whose runs need their code to be told apart."""
+    seen = {((r.problem, method), _codes(r)[0]) for r, method in zip(results, methods, strict=True)}
+    return {which for which, count in Counter(which for which, _ in seen).items() if count > 1}
+
+
+def _circumstances(result: RunSpec, with_code: bool) -> dict[str, Any]:
     own, family = _codes(result)
     return {
         "threads": result.threads,
         "family": result.family,
-        "code": own and own[:8],
+        "code": own[:8] if own and with_code else None,
         "family_code": family and family[:8],
         "source": "table" if isinstance(result, Claim) else "study",
     }
@@ -177,7 +187,13 @@ def _spelt_out(
 def _differing(settings: Sequence[dict[str, Any]]) -> list[str]:
     longest_first: Iterable[list[str]] = sorted(map(list, settings), key=lambda s: (-len(s), s))
     keys = dict.fromkeys(key for own in longest_first for key in own)
-    return [key for key in keys if len({repr(own.get(key, ...)) for own in settings}) > 1]
+    # That a run without a start has no share for it goes without saying.
+    among = {"start_share": [own for own in settings if "start" in own]}
+    return [
+        key
+        for key in keys
+        if len({repr(own.get(key, ...)) for own in among.get(key) or settings}) > 1
+    ]
 
 
 def _spell(value: object) -> str:

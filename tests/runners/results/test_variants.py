@@ -76,6 +76,20 @@ def test_names(runs, names):
     assert variant_names([make_result(**run) for run in runs]) == names
 
 
+def test_a_start_adds_to_a_solvers_name_only_what_tells_it_apart():
+    def names(*starts):
+        runs = [
+            make_result(algorithm="highs", params={"start": start, "start_share": share}, code=code)
+            for start, share, code in starts
+        ]
+        plain = make_result(algorithm="highs")
+        return [name.removeprefix("highs start=") for name in variant_names([plain, *runs])]
+
+    assert names(("a.py:f", 0.1, "aa"), ("b.py:f", 0.1, "bb")) == ["unset", "a.py:f", "b.py:f"]
+    assert names(("a.py:f", 0.1, "aa"), ("a.py:f", 0.1, "bb"))[2] == "a.py:f code=bb"
+    assert names(("a.py:f", 0.1, "aa"), ("a.py:f", 0.5, "aa"))[2] == "a.py:f start_share=0.5"
+
+
 def test_limits_that_differ_only_between_instances_are_no_problem():
     results = [
         make_result(algorithm=name, instance=str(limit), time_limit=limit, primal=1)
