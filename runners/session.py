@@ -13,6 +13,7 @@ from .planning.jobs import Job, Setup
 from .planning.plan import Plan, expand, make_plan
 from .planning.reuse import without_reusable
 from .planning.selection import Config
+from .planning.spelling import as_stored
 from .results.studies import Study, load_study
 from .store.journal import FILE_NAME
 from .store.records import Result
@@ -46,6 +47,9 @@ class Session(ExitStack):
         if not self._keys:
             self._open(setup, notices)
         stored = self.study()
+        respelt = as_stored(jobs, stored)
+        if any(new.params != old.params for new, old in zip(respelt, jobs, strict=True)):
+            grid, job_keys = expand(respelt, notices)
         plan = make_plan(grid, stored.results, setup.redo_older, notices, stored.superseded)
         stored_as = {key: (plan.keys[key], task.cell.template.code) for key, task in grid.items()}
         self._keys.update(stored_as.values())

@@ -30,6 +30,33 @@ def _in_a_folder_of_the_users(tmp_path, monkeypatch):
 
 
 @pytest.mark.usefixtures("_ray")
+@pytest.mark.parametrize("choice", ["algorithm={}", "algorithm=highs algorithm.start={}"])
+def test_a_file_is_one_algorithm_by_whichever_path_it_is_named(choice, tmp_path, monkeypatch):
+    def run(reference):
+        keys = [f"files={tmp_path}/data", f"study={tmp_path}/s", *choice.format(reference).split()]
+        (result,) = run_study(
+            ["problem=ufl", *keys, "report=false", "mlflow.enabled=false"]
+        ).results
+        return result
+
+    code = "def solve(instance, params, run): run.report_solution([0])"
+    generate_files("ufl", folder="data")
+    (tmp_path / "mine.py").write_text(code)
+    first = run("./mine.py:solve")
+    assert run("mine.py:solve").id == run(f"{tmp_path}/mine.py:solve").id == first.id
+    monkeypatch.chdir("data")
+    (tmp_path / "mine.py").write_text(code.replace("0", "1"))
+    edited = run("../mine.py:solve")
+    assert (edited.failed, edited.id != first.id) == (False, True)
+    assert load_study(tmp_path / "s").results == [edited]
+
+    (tmp_path / "other").mkdir()
+    (tmp_path / "other" / "mine.py").write_text(code)
+    run("../other/mine.py:solve")
+    assert len(load_study(tmp_path / "s").results) == 2
+
+
+@pytest.mark.usefixtures("_ray")
 def test_editing_a_module_beside_the_file_redoes_only_its_runs(tmp_path, capsys):
     (tmp_path / "search.py").write_text(SEARCH)
     generate_files("ufl", folder="data")
