@@ -13,6 +13,7 @@ from ...problems.formulations import formulation_names
 from ...problems.sources import source_of
 from ..execution.tasks import Cell, Task, describe_run
 from ..store.records import Result, RunSpec
+from .changes import on_changes
 from .jobs import Job
 
 
@@ -135,47 +136,8 @@ def make_plan(
             todo[result.key] = grid[key]
             reasons[reason] += 1
     notices += [f"Doing {count} run(s) again {reason}." for reason, count in reasons.items()]
-    notices += _on_changed_instances(cells, [result for result, _ in current])
-    notices += _on_changed_decompositions(cells, [result for result, _ in current])
+    notices += on_changes(cells, [result for result, _ in current])
     return Plan(todo, keys, _renamed(cells, current))
-
-
-def _on_changed_instances(cells: Sequence[Cell], stored: Sequence[Result]) -> list[str]:
-    places = {(c.template.problem, c.template.instance, c.template.origin) for c in cells}
-    contents = {cell.template.fingerprint for cell in cells}
-    older = {
-        r.fingerprint: r.instance
-        for r in stored
-        if r.fingerprint not in contents and (r.problem, r.instance, r.origin) in places
-    }
-    if not older:
-        return []
-    return [
-        f"The data of {len(older)} instance(s), such as {min(older.values())}, have changed, and "
-        "the study still "
-        "compares on the old ones too. To drop those: boundbench remove STUDY --where "
-        f"fingerprint={','.join(older)}"
-    ]
-
-
-def _on_changed_decompositions(cells: Sequence[Cell], stored: Sequence[Result]) -> list[str]:
-    wanted = defaultdict(set)
-    for cell in cells:
-        if cell.template.decomposition:
-            wanted[cell.template.fingerprint].add(cell.template.decomposition)
-    older = [
-        r
-        for r in stored
-        if r.decomposition and r.decomposition not in wanted.get(r.fingerprint, {r.decomposition})
-    ]
-    if not older:
-        return []
-    return [
-        f"{len(older)} stored run(s), such as on {min(r.instance for r in older)}, were made with "
-        "another decomposition, and stay as variants of their own. To drop them: boundbench remove "
-        f"STUDY --where fingerprint={','.join(sorted({r.fingerprint for r in older}))} "
-        f"decomposition={','.join(sorted({str(r.decomposition) for r in older}))}"
-    ]
 
 
 class _Modernising:

@@ -87,6 +87,31 @@ def test_a_dry_run_a_longer_limit_and_a_solution_that_check_reads(capsys):
         restore_runs("s")
 
 
+@pytest.mark.usefixtures("_ray")
+@pytest.mark.parametrize(
+    "tables", [["", "s0,3,"], ["s0,2,\ns1,3,", "s0,3,\ns1,4,"], ["s0,2,", "s0,3,1"]]
+)
+def test_a_changed_limit_comes_with_the_commands_that_mend_the_comparison(tables, capsys):
+    for rows in tables:
+        text = "instance,time_limit,target\n" + rows.replace("s", "uniform-20-20-s")
+        Path("limits.csv").write_text(text)
+        keys = [*KEYS, "algorithm=highs,scip", *["limits=limits.csv"] * bool(rows)]
+        said = _say(capsys, " ".join(["run -m", *keys]))
+        assert ("have changed" in said) == (rows == tables[1])
+    assert load_study("s").runs()["variant"].nunique() > 2
+    for line in re.findall(r"(?m)^  boundbench (remove .*)", said):
+        _say(capsys, line.replace("STUDY", "s"))
+    assert load_study("s").summary()["instances"].to_dict() == {"highs": 2, "scip": 2}
+    said = _say(capsys, " ".join(["run -m", *keys]))
+    assert ("All 4 runs are already done." in said, "have changed" in said) == (True, False)
+
+
+@pytest.mark.usefixtures("_ray")
+def test_another_limit_for_all_instances_is_a_variant_like_any(capsys):
+    run_study([*KEYS, "time_limit=2"])
+    assert "have changed" not in _say(capsys, " ".join(["run", *KEYS, "time_limit=3"]))
+
+
 def test_status_counts_what_an_interrupted_command_left(capsys):
     crashed = make_result(ending="crashed", message="oops", log="last words")
     launch = {"kind": "launch", "id": "x", "arguments": ["a=1"], "runs": 3}
