@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 
 from ..problems import InputError
@@ -19,21 +20,21 @@ from .tracking.addresses import lacks_its_password, seen_from
 from .tracking.tracker import DATABASE, Tracker
 
 
-def study_status(study: str | Path) -> StudyStatus:
+def study_status(study: str | PathLike[str]) -> StudyStatus:
     """What is done, left and failed, and whether a command is running it."""
     folder = Path(study).expanduser()
     status = read_status(folder)
     return replace(status, notes=notes_on_job(folder) + status.notes)
 
 
-def find_runs(study: str | Path, where: Where = None) -> list[Result]:
+def find_runs(study: str | PathLike[str], where: Where = None) -> list[Result]:
     """The runs that meet all conditions, such as `["algorithm=highs", "time>5"]`, with their logs."""
     return sorted(
         select(load_study(study).results, where), key=lambda r: (r.problem, r.instance, r.title)
     )
 
 
-def best_run(study: str | Path, where: Where = None) -> Result:
+def best_run(study: str | PathLike[str], where: Where = None) -> Result:
     """Of such runs, which must be on one instance, the first to find the best solution."""
     results = find_runs(study, where)
     instances = {(result.fingerprint, result.sense): result.instance for result in results}
@@ -53,7 +54,7 @@ def best_run(study: str | Path, where: Where = None) -> Result:
     return results[min(found)[2]]
 
 
-def remove_runs(study: str | Path, where: Where) -> list[Result]:
+def remove_runs(study: str | PathLike[str], where: Where) -> list[Result]:
     """Hide the runs that meet all conditions, and return them. The journal keeps them.
 
     A command that asks for such a run does it again.
@@ -72,7 +73,7 @@ def remove_runs(study: str | Path, where: Where) -> list[Result]:
     return chosen
 
 
-def restore_runs(study: str | Path, where: Where = None) -> list[Result]:
+def restore_runs(study: str | PathLike[str], where: Where = None) -> list[Result]:
     """Undo the last removal that still holds; or bring back the removed runs that meet the conditions."""
     folder = Path(study).expanduser()
     reader = JournalReader(folder)
@@ -94,7 +95,7 @@ def restore_runs(study: str | Path, where: Where = None) -> list[Result]:
     return chosen
 
 
-def merge_studies(*studies: str | Path, out: str | Path) -> Study:
+def merge_studies(*studies: str | PathLike[str], out: str | Path) -> Study:
     """Copy these studies' runs into `out`, which may exist. The others stay as they are.
 
     Of a run that several have, the last made counts. Runs that a study has removed are not copied.

@@ -1,6 +1,7 @@
 """From studies, MLflow experiments and other software's tables to results, reports and CSV."""
 
 import sys
+from os import PathLike
 from pathlib import Path
 from typing import IO
 
@@ -19,7 +20,7 @@ from .tracking.mlflow_reading import read_experiment
 
 
 def load_results(
-    *sources: str | Path,
+    *sources: str | PathLike[str],
     experiment: str | None = None,
     time_limit: float | None = None,
     references: str | Path | None = None,
@@ -55,7 +56,7 @@ def load_results(
 
 
 def write_report(
-    *sources: str | Path,
+    *sources: str | PathLike[str],
     out: str | Path | None = None,
     target_gap: float = DEFAULT_TARGET_GAP,
     figures: Figures = "some",
@@ -110,11 +111,11 @@ def write_report(
     )
 
 
-def export(study: str | Path, out: IO[str], *, versions: Kept = "newest") -> None:
+def export(study: str | PathLike[str], out: IO[str], *, versions: Kept = "newest") -> None:
     """Write a study as CSV, one row per run. Whole numbers are exact, and missing ones empty."""
     stored = load_study(study, solutions=False, versions=versions)
     write_csv(stored.results, stored.others, out)
 
 
-def _is_uri(source: str | Path) -> bool:
+def _is_uri(source: str | PathLike[str]) -> bool:
     return isinstance(source, str) and "://" in source

@@ -91,7 +91,13 @@ class Session(ExitStack):
 
     def _sum_up(self, problems: set[str], tuned: str | None) -> None:
         from .results.gathering import from_study
-        from .results.report_folder import PAGE, is_current, material_of, write_usual
+        from .results.report_folder import (
+            PAGE,
+            is_current,
+            material_of,
+            noting_lost_figures,
+            write_usual,
+        )
 
         folder, material = self._recorder.folder, material_of(from_study(self.study()))
         if len(material.runs) > _MANY_RUNS:
@@ -102,7 +108,8 @@ class Session(ExitStack):
             self._display.say(f"{tuned}Saved as {path}")
         if self._setup.report:
             if not is_current(folder):
-                write_usual(material, folder)
+                with noting_lost_figures(folder, self._display.warn):
+                    write_usual(material, folder)
             self._display.say(f"Report: {folder / PAGE}")
 
     def study(self) -> Study:

@@ -4,6 +4,8 @@ import json
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
 
 from ... import runners
 from ..store.records import Result
@@ -66,19 +68,26 @@ def show(args: Namespace) -> int:
 
 
 def remove(args: Namespace) -> int:
-    if args.undo:
-        print(f"Brought back {_counted(runners.restore_runs(args.study, args.where))}.")
-    else:
-        print(
-            f"Removed {_counted(runners.remove_runs(args.study, args.where))}. --undo brings them back."
-        )
+    with _changing(args.study):
+        if args.undo:
+            print(f"Brought back {_counted(runners.restore_runs(args.study, args.where))}.")
+        else:
+            removed = runners.remove_runs(args.study, args.where)
+            print(f"Removed {_counted(removed)}. --undo brings them back.")
     return 0
 
 
 def merge(args: Namespace) -> int:
-    study = runners.merge_studies(*args.studies, out=args.out)
-    print(f"{study.folder} has {_counted(study.results)}.", *study.notes, sep="\n")
+    with _changing(args.out):
+        study = runners.merge_studies(*args.studies, out=args.out)
+        print(f"{study.folder} has {_counted(study.results)}.", *study.notes, sep="\n")
     return 0
+
+
+def _changing(study: str) -> AbstractContextManager[None]:
+    from ..results.report_folder import noting_lost_figures
+
+    return noting_lost_figures(Path(study).expanduser(), print)
 
 
 def _counted(results: Sequence[Result]) -> str:

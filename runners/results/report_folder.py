@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from importlib import metadata
 from itertools import chain
 from pathlib import Path
@@ -55,6 +56,19 @@ def ensure_report(study: Study) -> Path:
     if not is_current(study.folder):
         write_usual(material_of(from_study(study)), study.folder)
     return study.folder / PAGE
+
+
+@contextmanager
+def noting_lost_figures(study: Path, say: Callable[[str], None]) -> Iterator[None]:
+    """The usual report has none, and those of an earlier one would contradict it."""
+    figures = (study / PAGE).with_name("figures")
+    had_some = any(figures.glob("*.pdf"))
+    yield
+    if had_some and not any(figures.glob("*.pdf")):
+        say(
+            "The report's figures were out of date, and are gone. 'boundbench report' draws them "
+            "again, and what it writes with --out stays."
+        )
 
 
 def is_current(study: Path) -> bool:

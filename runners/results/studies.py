@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from html import escape
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -48,8 +49,10 @@ class Runs:
     def comparison(self, problem: str | None = None) -> "Comparison":
         """The report's sentences, tables and charts on one family. With one, it need not be named."""
         comparisons = self._comparisons
-        if problem is None and len(comparisons) != 1:
-            raise InputError(f"Name the problem: one of {', '.join(comparisons) or 'none'}.")
+        if not comparisons:
+            raise InputError("There is no finished run to compare.")
+        if problem is None and len(comparisons) > 1:
+            raise InputError(f"Name the problem: one of {', '.join(comparisons)}.")
         if problem is not None and problem not in comparisons:
             raise unknown_name("problem", problem, comparisons)
         return comparisons[problem or next(iter(comparisons))]
@@ -105,8 +108,14 @@ class Study(Runs):
     removed: list[Result] = field(default_factory=list, kw_only=True, repr=False)
     """The runs that `remove` has hidden."""
 
+    def __fspath__(self) -> str:
+        """Where a function asks for a study, this stands for its whole folder."""
+        return str(self.folder)
 
-def load_study(folder: str | Path, *, solutions: bool = True, versions: Kept = "newest") -> Study:
+
+def load_study(
+    folder: str | PathLike[str], *, solutions: bool = True, versions: Kept = "newest"
+) -> Study:
     """Read a study, even one that is running. Leaving out the solutions saves most of the memory.
 
     Of users' code, only the newest version's runs are among the results, unless `versions` is `all`.

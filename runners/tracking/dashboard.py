@@ -29,7 +29,7 @@ _START_TIMEOUT = 120.0
 
 
 @contextmanager
-def open_dashboard(study: str | Path, port: int | None = None) -> Iterator[str]:
+def open_dashboard(study: str | os.PathLike[str], port: int | None = None) -> Iterator[str]:
     """Serve a study on loopback while the `with` block lasts, and yield its address.
 
     In a browser the address opens on the runs, and for a program it is a tracking URI. The study's

@@ -112,6 +112,35 @@ def test_another_limit_for_all_instances_is_a_variant_like_any(capsys):
     assert "have changed" not in _say(capsys, " ".join(["run", *KEYS, "time_limit=3"]))
 
 
+@pytest.mark.usefixtures("_ray")
+@pytest.mark.parametrize(
+    "line",
+    ["remove s --where seed=0", "merge t --out s", " ".join(["run", *KEYS, "report=true"])],
+    ids=["remove", "merge", "run"],
+)
+def test_figures_do_not_go_without_a_word(line, capsys):
+    stored(Path("t"), make_result(instance="c1", primal=3, seed=7))
+    figure = stored(Path("s"), *GRID) / "report" / "figures" / "gap.pdf"
+    write_report("s", figures="none")
+    figure.parent.mkdir()
+    figure.touch()
+    Path("s/report/files.json").write_text('["figures/gap.pdf"]')
+    assert "figures were out of date" in _say(capsys, line)
+    assert not figure.exists()
+    assert "figures" not in _say(capsys, "remove s --where algorithm=y")
+
+
+def test_a_study_stands_for_its_folder():
+    study = load_study(stored(Path("s"), *GRID))
+    assert write_report(study, figures="none") == Path("s/report/index.html")
+    assert (
+        len(find_runs(study)) == len(load_results(study).results) == study_status(study).done == 8
+    )
+    assert len(merge_studies(study, out="t").results) == len(remove_runs(study, "time>0")) == 8
+    with pytest.raises(InputError, match="no finished run"):
+        load_study(study).summary()
+
+
 def test_status_counts_what_an_interrupted_command_left(capsys):
     crashed = make_result(ending="crashed", message="oops", log="last words")
     launch = {"kind": "launch", "id": "x", "arguments": ["a=1"], "runs": 3}
