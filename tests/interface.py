@@ -45,6 +45,7 @@ def _python():
     for name, (module, kind) in {
         "load_results()": ("boundbench.runners.results.gathering", "Gathered"),
         "conform()": ("boundbench.runners.conformance", "Conformance"),
+        "study_status()": ("boundbench.runners.results.progress", "StudyStatus"),
     }.items():
         yield from _members(name, getattr(import_module(module), kind))
 
