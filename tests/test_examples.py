@@ -43,8 +43,8 @@ def test_the_commands_and_the_python_in_the_docs(tmp_path, monkeypatch):
         shutil.copy(ROOT / "examples" / file, tmp_path)
     for page in sorted((ROOT / "docs").glob("*.md")):
         text = page.read_text()
-        shutil.rmtree("data", ignore_errors=True)
         for name, content in re.findall(r"(?s)Save this as `(.*?)`.*?```\w*\n(.*?)```", text):
+            Path(name).parent.mkdir(parents=True, exist_ok=True)
             Path(name).write_text(content)
         _follow(text, "mlflow.enabled=false", "report=false")
         script = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
@@ -64,7 +64,10 @@ def test_the_docs_name_only_what_exists():
                 titles = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
                 slugs = [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
                 assert heading in slugs, (page, file, heading)
-        assert set(re.findall(r"experiment=([a-z_]+)", text)) <= set(options["experiment"]), page
+        own = re.findall(r"Save this as `conf/experiment/(\w+)", text)
+        assert set(re.findall(r"experiment=([a-z_]+)", text)) <= {*options["experiment"], *own}, (
+            page
+        )
         named = re.findall(rf"`((?:{'|'.join(family_names())})/\w+)`", text)
         assert set(named) <= set(options["algorithm"]), page
         for command in re.findall(r"`boundbench (\w+ [^`]+)`", text):
