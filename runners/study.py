@@ -10,8 +10,8 @@ from .console import Display
 from .planning.configs import parse_jobs, parse_setup
 from .planning.scoring import Scorer
 from .planning.selection import Config, InstanceStore
+from .planning.stored_trials import StoredTrials
 from .planning.sweep import sweep
-from .planning.tuning import tuned_config
 from .results.studies import Study
 from .session import Session
 
@@ -45,18 +45,21 @@ def finished_session(
     folder = None if config_dir is None else Path(config_dir).expanduser()
     arguments = [*["-m"] * multirun, *([f"--config-dir={folder}"] if folder else []), *overrides]
     instances, scorer = InstanceStore(), Scorer()
-    trials: list[Config] = []
+    trials, has_run = StoredTrials(scorer.anchors), False
 
     def run_batch(configs: list[Config]) -> list[float]:
+        nonlocal has_run
         notices: list[str] = []
         setup, jobs = parse_setup(configs), parse_jobs(configs, instances, notices)
+        trials.admit(jobs, setup.score)
         results = iter(session.run(setup, list(chain(*jobs)), configs, notices))
-        trials.extend(configs)
+        has_run = True
         scorer.note(session.study().results)
+        trials.save()
         return [scorer.score(list(chain(*islice(results, len(own)))), setup.score) for own in jobs]
 
     with Session(Display(quiet), arguments, solutions) as session:
-        found = sweep(overrides, multirun, folder, run_batch, scorer.anchors)
-        if not trials:
+        tuned = sweep(overrides, multirun, folder, run_batch, trials)
+        if not has_run:
             raise InputError("The sweep has no job.")
-        yield session, session.finish(tuned_config(found, trials) if found else None)
+        yield session, session.finish(tuned)

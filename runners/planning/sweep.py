@@ -4,6 +4,7 @@ import re
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -18,7 +19,7 @@ from hydra.errors import HydraException
 from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
-from yaml import YAMLError, safe_load
+from yaml import YAMLError
 
 from hydra_plugins.boundbench_launcher import BatchLauncher
 
@@ -29,7 +30,8 @@ from ...problems.user_code import entry_points
 from .algorithm_choice import spell_out
 from .overrides import GROUPS, explain, prepare_override
 from .selection import Config, reading_options
-from .stored_trials import open_trials
+from .stored_trials import StoredTrials
+from .tuning import tuned_config
 
 BatchFunction = Callable[[list[Config]], list[float]]
 """Runs a batch of jobs, given their resolved configs, and returns each one's score."""
@@ -40,12 +42,12 @@ def sweep(
     multirun: bool,
     config_dir: Path | None,
     run_batch: BatchFunction,
-    anchors: dict[str, float] | None = None,
-) -> Config | None:
+    trials: StoredTrials | None = None,
+) -> str | None:
     """Have Hydra's sweeper hand all its jobs to `run_batch`. A single run is a sweep of one.
 
-    Returns what a tuning sweeper has found: its `best_params` and `best_value`. If it stores its trials,
-    the scores' `anchors` are kept with them.
+    Returns the best setting that a tuning sweeper has found, as YAML. If it has a storage, `trials` is
+    opened on that.
     """
     with _config_loader(config_dir) as (loader, extra), tempfile.TemporaryDirectory() as scratch:
         readers = _reading_options(overrides)
@@ -63,8 +65,8 @@ def sweep(
             arguments = cast(list[str], OmegaConf.to_container(config.hydra.overrides.task))
             _check_sweeps(arguments, multirun or config.hydra.mode == RunMode.MULTIRUN)
             _adapt(config, scratch, prepare)
-            if anchors is not None and "n_trials" in config.hydra.sweeper:
-                run_batch = _for_tuning(run_batch, config, anchors)
+            if trials and "n_trials" in config.hydra.sweeper:
+                run_batch = _for_tuning(run_batch, config, trials)
             # Hydra's own scan for plugins misses those of an editable install.
             Plugins.instance().register(BatchLauncher)
             context = HydraContext(config_loader=loader, callbacks=Callbacks(config))
@@ -75,35 +77,44 @@ def sweep(
             vars(sweeper)["validate_batch_is_legal"] = lambda _: None
             sweeper.sweep(arguments)
             tuned = Path(scratch, "optimization_results.yaml")
-            return (
-                safe_load(tuned.read_text(encoding="utf-8").replace("++", ""))
-                if tuned.exists()
-                else None
-            )
+            if not tuned.exists():
+                return None
+            algorithm_with = partial(_algorithm_of_trial, loader, config, arguments)
+            return tuned_config(tuned.read_text(encoding="utf-8"), algorithm_with)
         except (HydraException, OmegaConfBaseException) as error:
             raise explain(error, [*_keys(loader), *readers], _options(loader)) from None
         except (YAMLError, UnicodeError) as error:
             raise InputError(f"A config file is not valid YAML: {error}") from None
+        except ValueError as error:
+            if trials and trials.is_resuming and not isinstance(error, InputError):
+                reason = f"Optuna refuses their search space ({str(error).rstrip('.')})"
+                raise trials.refusal(reason) from None
+            raise
 
 
 def _for_tuning(
-    run_batch: BatchFunction, config: DictConfig, anchors: dict[str, float]
+    run_batch: BatchFunction, config: DictConfig, trials: StoredTrials
 ) -> BatchFunction:
     sweeper = config.hydra.sweeper
     if config.dry_run:
         # All trials in one plan. They have no scores, and so are not stored.
         sweeper.n_jobs, sweeper.storage = sweeper.n_trials, None
         return lambda configs: [0.0] * len(run_batch(configs))
-    if not sweeper.get("storage"):
-        return run_batch
-    save = open_trials(str(sweeper.storage), sweeper.get("study_name"), anchors)
+    if sweeper.get("storage"):
+        trials.open(str(sweeper.storage), sweeper.get("study_name"))
+    return run_batch
 
-    def run_and_save(configs: list[Config]) -> list[float]:
-        scores = run_batch(configs)
-        save()
-        return scores
 
-    return run_and_save
+def _algorithm_of_trial(
+    loader: Any, config: DictConfig, arguments: list[str], chosen: list[str]
+) -> Config:
+    """The algorithm's config, with the values that the sweeper has `chosen` for the swept keys."""
+    params = config.hydra.sweeper.get("params") or {}
+    given = [*(f"{key}={value}" for key, value in params.items()), *arguments]
+    parser = OverridesParser.create()
+    fixed = [each for each in given if not parser.parse_override(each).is_sweep_override()]
+    trial = loader.load_sweep_config(config, [*fixed, *chosen])
+    return cast(Config, OmegaConf.to_container(trial.algorithm, resolve=True))
 
 
 def algorithm_config(name: str, config_dir: Path | None) -> Config:

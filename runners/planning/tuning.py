@@ -1,37 +1,25 @@
 """What tuning has found, as a config of the algorithm."""
 
-from copy import deepcopy
-from functools import reduce
+from collections.abc import Callable
 
 import yaml
 
 from .selection import Config
 
 
-def tuned_config(found: Config, configs: list[Config]) -> str:
-    """`algorithm=STUDY/tuned.yaml` runs it. `configs` are the trials'."""
-    best = found.get("best_params")
-    if best is None:
+def tuned_config(found: str, algorithm_with: Callable[[list[str]], Config]) -> str:
+    """`algorithm=STUDY/tuned.yaml` runs it. `found` is the YAML that the sweeper has written.
+
+    The best trial may be a stored one, so its config is composed anew from its overrides.
+    """
+    shown = yaml.safe_load(found.replace("++", ""))
+    if "best_params" not in shown:
         # Several objectives have no one best setting.
-        return yaml.safe_dump(found, sort_keys=False)
-    wanted = {key: value for key, value in best.items() if key.startswith("algorithm.")}
-    trial = max(
-        configs, key=lambda config: sum(_at(config, key) == value for key, value in wanted.items())
-    )
-    # The best trial may be a stored one, of an earlier command.
-    setting = deepcopy(trial["algorithm"])
-    for key, value in wanted.items():
-        _, *groups, last = key.split(".")
-        reduce(lambda group, name: group.setdefault(name, {}), groups, setting)[last] = value
+        return yaml.safe_dump(shown, sort_keys=False)
+    best = yaml.safe_load(found)["best_params"]
+    setting = dict(algorithm_with([f"{key}={value}" for key, value in best.items()]))
     setting["label"] = (
         f"{setting.get('label') or setting.get('function') or setting['name']} (tuned)"
     )
-    record = {"best_params": best, "best_value": found.get("best_value")}
+    record = {key: shown[key] for key in ("best_params", "best_value")}
     return yaml.safe_dump(setting | record, allow_unicode=True, sort_keys=False)
-
-
-def _at(config: Config, key: str) -> object:
-    value: object = config
-    for part in key.split("."):
-        value = value.get(part) if isinstance(value, dict) else None
-    return value
