@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Collection, Sequence
+from functools import cached_property
 from typing import Any
 
 from ...problems import InputError
@@ -49,9 +50,8 @@ class StoredTrials:
         self.is_resuming = False
         if not self._name:
             return
-        swept = {key.lstrip("+") for key in self._study().trials[-1].params}
         for jobs in trials:
-            terms = _terms(jobs, score, swept)
+            terms = _terms(jobs, score, self._swept)
             if changed := [k for k, v in terms.items() if self._stored_terms.get(k, v) != v]:
                 raise self.refusal(f"they differ in the {', the '.join(changed)}")
             self._terms |= terms
@@ -68,6 +68,11 @@ class StoredTrials:
             f"These trials cannot be compared with the stored ones of '{self._name}': {reason}. "
             "Give them another hydra.sweeper.study_name."
         )
+
+    @cached_property
+    def _swept(self) -> set[str]:
+        """The keys that Optuna has chosen for this command's first batch, and so for all."""
+        return {key.lstrip("+") for key in self._study().trials[-1].params}
 
     def _study(self) -> Any:
         import optuna
