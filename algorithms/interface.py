@@ -78,6 +78,8 @@ class Algorithm:
     """Called before anything runs. It raises `InputError` for what the parameters' types cannot show."""
     versions: Callable[[], dict[str, str]] = dict
     """Of the outside software that it runs, by name. Called in its worker, off the clock."""
+    revision: str = "0.2.0"
+    """For a built-in algorithm, the version of boundbench in which its course last changed."""
 
     def refusal(self, instance: Instance) -> str | None:
         """Why it is not run on this instance, if it is not."""

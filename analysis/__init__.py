@@ -1,5 +1,6 @@
 """Measures, profiles, statistics and the report, on the frames of `Study.runs()` and `Study.traces()`."""
 
+from .claims.claim import Claim
 from .comparison import Comparison, compare
 from .curves import with_curve_measures
 from .figures.chart import Chart
@@ -9,6 +10,7 @@ from .tabulation.summary import summarise
 
 __all__ = [
     "Chart",
+    "Claim",
     "Comparison",
     "compare",
     "performance_profile",

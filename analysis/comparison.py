@@ -4,6 +4,7 @@ from html import escape
 
 import pandas as pd
 
+from .claims.claim import claims_frame
 from .curves import DEFAULT_TARGET_GAP
 from .figures.chart import Chart
 from .paper.grouping import GroupBy
@@ -42,20 +43,25 @@ class Comparison:
         return self._section.runs
 
     @property
+    def claims(self) -> pd.DataFrame:
+        """A row for each pair of variants in each measure. Every sentence is built from these."""
+        return claims_frame(self._section.claims)
+
+    @property
     def verdicts(self) -> list[str]:
-        """The answer, in sentences, and then what qualifies it."""
-        return self._section.verdicts + self._section.caveats
+        """The answer, in sentences, and then what was withheld and what qualifies it."""
+        return self._section.findings + self._section.withheld + self._section.caveats
 
     @property
     def findings(self) -> list[str]:
-        """The answer alone."""
-        return self._section.verdicts
+        """The answer alone, the weightiest sentence first."""
+        return self._section.findings
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The report's tables, unrounded, by the names of their files."""
         tables = self._section.anomalies | self._section.tables
-        return {name: table.frame for name, table in tables.items()}
+        return {name: table.values for name, table in tables.items()}
 
     @property
     def charts(self) -> dict[str, Chart]:

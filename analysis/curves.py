@@ -1,14 +1,14 @@
 """Measures over time: integrals, the time to a target, and the mean gap.
 
-A gap is 1 until a run has what it takes to compute one. After the run ends it stays as it is, up to
-the `horizon`. Berthold (2013) defines the integrals.
+The integrals and the mean use the bounded gap of Berthold (2013). It is 1 until a run has what it takes
+to compute one. After the run ends it stays as it is, up to the `horizon`.
 """
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from .measures import INSTANCE, are_tied, gaps, measured
+from .measures import INSTANCE, are_tied, bounded_gaps, measured
 
 DEFAULT_TARGET_GAP = 0.001
 
@@ -27,27 +27,35 @@ def with_curve_measures(
     """
     runs = measured(runs)
     traced = runs["traced"] & (runs["id"].isin(traces["id"].unique()) | runs["primal"].isna())
-    runs = runs.assign(traced=traced, goal=_goals(runs))
-    steps = gap_steps(runs, traces)
+    runs = runs.assign(traced=traced, goal=runs["goal"] if "goal" in runs else _goals(runs))
+    steps = gap_steps(runs, believed_traces(runs, traces))
     count, run, time = len(runs), steps["run"].to_numpy(), steps["time"].to_numpy()
     remaining = np.maximum(runs["horizon"].to_numpy()[run] - time, 0.0)
     primal, both = (
         runs["horizon"].to_numpy() + np.bincount(run, steps[change] * remaining, count)
         for change in ("primal_change", "primal_dual_change")
     )
-    goal, value = runs["goal"].to_numpy()[run], steps["primal"].to_numpy()
-    sign = np.where(runs["sense"] == "min", 1.0, -1.0)[run]
-    on_target = np.where(
-        np.isnan(goal),
-        steps["primal_gap"] <= target_gap * (1 + 1e-12),
-        (sign * value <= sign * goal) | are_tied(value, goal),
+    loosest = (
+        runs["best_known"] + runs["sign"] * target_gap * (1 + 1e-12) * runs["best_known"].abs()
     )
+    goal, value = runs["goal"].fillna(loosest).to_numpy()[run], steps["primal"].to_numpy()
+    sign = runs["sign"].to_numpy()[run]
+    on_target = (sign * value <= sign * goal) | are_tied(value, goal)
     reached = steps[on_target].groupby("run")["time"].first().reindex(range(count)).to_numpy()
     return runs.assign(
         primal_integral=np.where(traced & ~runs["infeasible"], np.maximum(primal, 0.0), np.nan),
         primal_dual_integral=np.where(traced, np.maximum(both, 0.0), np.nan),
         time_to_target=np.where(traced, reached, np.nan),
     )
+
+
+def believed_traces(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
+    """Return the traces without the dual bounds of the variants of which one is refuted."""
+    if not runs["discredited"].any():
+        return traces
+    return traces[
+        (traces["bound"] == "primal") | ~traces["id"].isin(runs["id"][runs["discredited"]])
+    ]
 
 
 def _goals(runs: pd.DataFrame) -> "pd.Series[float]":
@@ -76,13 +84,12 @@ def gap_steps(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
     bounds = steps.groupby("run")[["primal", "dual"]].ffill()
 
     run, primal = steps["run"].to_numpy(), bounds["primal"].to_numpy()
-    primal_gap = np.nan_to_num(gaps(primal, runs["best_known"].to_numpy()[run]), nan=1.0)
-    own_gap = np.nan_to_num(gaps(primal, bounds["dual"].to_numpy()), nan=1.0)
+    primal_gap = np.nan_to_num(bounded_gaps(primal, runs["best_known"].to_numpy()[run]), nan=1.0)
+    own_gap = np.nan_to_num(bounded_gaps(primal, bounds["dual"].to_numpy()), nan=1.0)
     own_gap[steps["proved"].to_numpy()] = 0.0
     first = np.append(True, run[1:] != run[:-1])
     return steps[["run", "time"]].assign(
         primal=primal,
-        primal_gap=primal_gap,
         primal_change=primal_gap - np.where(first, 1.0, np.roll(primal_gap, 1)),
         primal_dual_change=own_gap - np.where(first, 1.0, np.roll(own_gap, 1)),
     )

@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..problems.objective import CONTRADICTION_TOLERANCE, OPTIMALITY_TOLERANCE
+from ..problems.objective import CONTRADICTION_TOLERANCE, OPTIMALITY_TOLERANCE, WELL_WITHIN
 
 FAILED = ("crashed", "invalid")
 INSTANCE = ["problem", "instance"]
+GAP_FORMULA = "|value - best known| / |best known|"
+BOUNDED_GAP_FORMULA = "|a - b| / max(|a|, |b|), at most 1"
+UNNAMED_PROCESSOR = "unnamed"
 
 _LARGEST_NOISE = 1e-4
 _USUAL = {
@@ -22,6 +25,13 @@ _USUAL = {
     "unread": "",
     "reference_error": 0.0,
     "best_elsewhere": np.nan,
+    "threads": 1,
+    "tuned": False,
+    "crashes": 0,
+    "discredited": False,
+    "disturbed": False,
+    "resolution": 0.0,
+    "chosen_by": "",
 }
 """For a frame that lacks these columns, such as one that an older version exported."""
 
@@ -30,13 +40,18 @@ def with_measures(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs with these columns added.
 
     - `solved`: the run proved optimality or infeasibility, and neither crashed nor was invalid.
+      If any proof or bound of its variant is refuted, it is not, and has no `dual`.
     - `best_known`: the best value of any run on the instance, or the published one if it is better.
     - `excess`: how much worse than that the run's value is; NaN without a solution.
-    - `primal_gap`: excess / max(|primal|, |best_known|), at most 1.
+    - `primal_gap`: excess / |best_known|, which is infinite for any excess over 0.
     - `infeasible`: some run has proved that the instance has no solution, or no best one.
     - `horizon`: the longest time limit of any run on the instance.
     """
     runs = runs.assign(**{name: value for name, value in _USUAL.items() if name not in runs})
+    runs = runs.assign(
+        dual=runs["dual"].mask(runs["discredited"]),
+        setting=runs.get("setting", runs["variant"]),
+    )
     sign = np.where(runs["sense"] == "min", 1.0, -1.0)
     instance = runs.groupby(INSTANCE).ngroup()
 
@@ -50,32 +65,49 @@ def with_measures(runs: pd.DataFrame) -> pd.DataFrame:
     best = np.fmin(found, least(published.mask(published + runs["reference_error"] >= found)))
     solved = runs["status"].isin(["optimal", "infeasible", "unbounded"])
     solved &= ~runs["ending"].isin(FAILED)
+    # The referee checks by itself that a problem is unbounded.
+    solved &= ~runs["discredited"] | (runs["checked"] & (runs["status"] == "unbounded"))
     excess = (cost - best).mask(are_tied(cost.to_numpy(), np.asarray(best)), 0.0)
     # Other software's results may claim an optimum without giving its value.
     unstated = solved & (runs["status"] == "optimal") & cost.isna() & pd.notna(best)
     excess = excess.mask(unstated, 0.0)
     stated = (solved & cost.notna()) | (runs["reference_status"] == "optimal")
     value_known = runs["value_known"] & (~unstated | stated.groupby(instance).transform("any"))
-    size = np.fmax(cost.abs(), np.abs(best))
-    return runs.assign(
+    return with_gaps(runs.assign(best_known=sign * best + 0.0), excess).assign(
+        sign=sign,
         solved=solved,
-        best_known=sign * best + 0.0,
-        excess=excess,
         value_known=value_known,
-        primal_gap=(excess / size).clip(upper=1.0).mask(excess == 0, 0.0),
         infeasible=(solved & (runs["status"] != "optimal")).groupby(instance).transform("any"),
         horizon=runs["time_limit"].groupby(instance).transform("max"),
     )
 
 
-def exact_variants(runs: pd.DataFrame) -> set[str]:
-    """Those declared exact, and those of unknown kind that have a dual bound or a proof.
+def with_gaps(runs: pd.DataFrame, excess: "pd.Series[float]") -> pd.DataFrame:
+    """Return the runs with this `excess` over their best known values, and with their `primal_gap`."""
+    return runs.assign(
+        excess=excess, primal_gap=(excess / runs["best_known"].abs()).mask(excess == 0, 0.0)
+    )
 
-    A bound alone does not tell: a Lagrangian heuristic has one too.
+
+def exact_variants(runs: pd.DataFrame) -> set[str]:
+    """Return those that are declared exact, and those of unknown kind that have a proof.
+
+    A bound does not tell: any heuristic can report one.
     """
     variants, declared = runs["variant"], runs["exact"]
-    bounding = set(variants[runs["dual"].notna() | runs["solved"]])
-    return set(variants[declared.eq(True)]) | (bounding - set(variants[declared.notna()]))
+    proving = set(variants[runs["solved"]])
+    return set(variants[declared.eq(True)]) | (proving - set(variants[declared.notna()]))
+
+
+def depends_on_time(runs: pd.DataFrame) -> "pd.Series[bool]":
+    """Return which runs might have ended with another value on a faster or a slower machine."""
+    by_itself = (runs["ending"] == "finished") & (runs["time"] < WELL_WITHIN * runs["time_limit"])
+    return ~(runs["solved"] | by_itself | (runs["ending"] == "target"))
+
+
+def processors(runs: pd.DataFrame) -> "pd.Series[str]":
+    """Return each run's processor. The tables that name none are taken as one machine's."""
+    return runs.reindex(columns=["env.cpu"])["env.cpu"].astype(object).fillna(UNNAMED_PROCESSOR)
 
 
 def are_tied(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.bool_]:
@@ -87,7 +119,7 @@ def are_tied(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.bool_]:
     return np.asarray(np.abs(first - second) <= np.where(whole, 0.0, noise))
 
 
-def gaps(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.float64]:
+def bounded_gaps(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.float64]:
     """Berthold's gap between values, which is 0 where they are tied."""
     tied, size = are_tied(first, second), np.maximum(np.abs(first), np.abs(second))
     return np.where(tied, 0.0, np.minimum(np.abs(first - second) / np.where(tied, 1.0, size), 1.0))

@@ -30,8 +30,8 @@ def target_ratios(runs: pd.DataFrame) -> pd.DataFrame:
 def quality_ratios(runs: pd.DataFrame) -> pd.DataFrame:
     """Instances by variants: 1 + the gap between the final value and the best known.
 
-    For positive costs this is close to the usual ratio of values. Unlike that ratio, it also holds
-    for zero, negative and maximised objectives. Instances proved infeasible are left out.
+    For positive costs this is the usual ratio of values. Unlike that ratio, it also holds for
+    negative and maximised objectives. Instances proved infeasible are left out.
     """
     runs = measured(runs)
     runs = runs[~runs["infeasible"]]

@@ -6,23 +6,26 @@ from functools import cached_property
 import pandas as pd
 
 from ..problems.errors import unknown_name
-from .budgets import leads_over_time
-from .curves import with_curve_measures
+from .claims.budgets import Budgets
+from .claims.claim import Claim
+from .claims.deciding import make_claims
+from .claims.gate import Gate
+from .claims.races import Race, find_race
+from .curves import believed_traces, with_curve_measures
 from .figures import panels
 from .figures.chart import Style, line_styles
 from .figures.overview import Headline
 from .figures.panels import Panel
+from .measures import exact_variants
 from .paper.classes import classes_table
 from .paper.grouping import GroupBy, instance_classes
 from .paper.scatter import scatter_panels
 from .paper.seeds import seeds_table
 from .paper.timings import Timing, brackets_table, make_timings, par_table
-from .races import Overtaking, find_race
-from .rankings import Ranking, make_rankings
 from .sentences.caveats import find_caveats
-from .sentences.verdicts import all_verdicts, on_overtaking
-from .standings import Standings
-from .tabulation import tables as tabulate
+from .sentences.findings import findings, on_race, withholdings
+from .standings import Standings, check_shift
+from .tabulation import claim_tables, tables
 from .tabulation.anomalies import checks_made, find_anomalies
 from .tabulation.summary import summary_table
 from .tabulation.table import Table
@@ -39,19 +42,17 @@ def make_sections(
     group_by: GroupBy = None,
 ) -> dict[str, "Section"]:
     """One for each family. A variant has the same line style in all."""
+    check_shift(shift)
     if baseline is not None and baseline not in set(runs["variant"]):
         raise unknown_name("baseline", baseline, set(runs["variant"]))
     if group_by is not None:
         runs = runs.assign(**{"class": instance_classes(runs, group_by)})
     runs = with_curve_measures(runs, traces, target_gap)
     styles = line_styles(own["variant"] for _, own in runs.groupby("problem"))
+    traces = believed_traces(runs, traces)
     return {
         str(problem): Section(
-            Standings(own, shift),
-            traces[traces["id"].isin(own["id"])],
-            target_gap,
-            styles,
-            baseline,
+            own, traces[traces["id"].isin(own["id"])], target_gap, styles, shift, baseline
         )
         for problem, own in runs.groupby("problem")
     }
@@ -62,42 +63,63 @@ class Section:
 
     def __init__(
         self,
-        standings: Standings,
+        runs: pd.DataFrame,
         traces: pd.DataFrame,
         target_gap: float,
         styles: Mapping[str, Style],
-        baseline: str | None = None,
+        shift: float | None,
+        baseline: str | None,
     ) -> None:
-        self._baseline = baseline
-        self.runs = standings.all_runs
-        self._standings, self._traces = standings, traces
-        self._target_gap, self._styles = target_gap, styles
+        self.runs = runs.reset_index(drop=True)
+        self._traces, self._target_gap = traces, target_gap
+        self._styles, self._shift, self._baseline = styles, shift, baseline
 
     @cached_property
-    def verdicts(self) -> list[str]:
-        """The answer, in sentences."""
-        return list(all_verdicts(self._standings, self._rankings, self._race))
+    def standings(self) -> Standings:
+        return Standings(self.runs, self._shift, self._traces, self._target_gap)
 
     @cached_property
-    def _race(self) -> Overtaking | None:
-        return find_race(self._standings, self._rankings, self._traces)
+    def _gate(self) -> Gate:
+        return Gate(self.runs, self._traces, self._target_gap)
+
+    @cached_property
+    def claims(self) -> list[Claim]:
+        return make_claims(self._gate, self._baseline)
+
+    @cached_property
+    def _budgets(self) -> Budgets:
+        return Budgets(self._gate, self.claims)
+
+    @cached_property
+    def _race(self) -> Race | None:
+        return find_race(self.runs, self.claims, self._budgets)
+
+    @cached_property
+    def findings(self) -> list[str]:
+        """The claims in sentences, the weightiest first."""
+        if self.claims:
+            return findings(self.claims, self._race)
+        if len(self._gate.variants) == 1:
+            return [f"There is no other algorithm to compare {self._gate.variants[0]} with."]
+        return ["No run has a solution, and no two algorithms can be compared on proofs."]
+
+    @cached_property
+    def withheld(self) -> list[str]:
+        """The claims that the gate has withheld, and why."""
+        return withholdings(self.claims)
 
     @cached_property
     def headline(self) -> Headline:
         """Its part of the first screen."""
-        runs, race = self._standings.judged, self._race
-        runs = runs[
-            runs.groupby("variant")["traced"].transform("all") & (not self._standings.stopped.all())
-        ]
-        leads = leads_over_time(runs, self._traces) if runs["variant"].nunique() > 1 else []
-        sentence = (
-            on_overtaking(race, runs) if race else next(iter(self.verdicts + self.caveats), "")
-        )
-        return Headline(leads, race, sentence, self._standings.exact)
+        race = self._race
+        first = next(iter(self.findings + self.withheld))
+        sentence = on_race(race) if race and race.leads else first
+        mark = race.catching_up if race else None
+        return Headline(self._budgets.bands, mark, sentence, exact_variants(self.runs))
 
     @cached_property
     def caveats(self) -> list[str]:
-        return list(find_caveats(self._standings))
+        return list(find_caveats(self.standings))
 
     @cached_property
     def anomalies(self) -> dict[str, Table]:
@@ -124,42 +146,37 @@ class Section:
     @cached_property
     def tables(self) -> dict[str, Table]:
         """The other tables, with their headings and formats."""
-        made = {"summary": summary_table(self._standings)}
-        if "class" in self.runs and len(self._standings.runs):
-            made["classes"] = classes_table(self._standings)
-        if tested := {k: own for k, own in self._rankings.items() if len(own.values.columns) > 1}:
-            made |= {"tests": tabulate.tests_table(tested), "ranks": tabulate.ranks_table(tested)}
-            made |= self._comparing_tables(tested)
-        if self._timings:
-            made["par"] = par_table(list(self._timings.values()))
+        standings, claims = self.standings, self.claims
+        made = {"summary": summary_table(standings), "claims": claim_tables.claims_table(claims)}
+        if "class" in self.runs and len(standings.runs):
+            made["classes"] = classes_table(standings)
         made |= {
-            "results": tabulate.results_table(self.runs),
-            "counters": tabulate.counters_table(self.runs),
+            "budgets": claim_tables.budgets_table(self._budgets.leads),
+            "tests": claim_tables.tests_table(claims),
+            "ranks": tables.ranks_table(standings),
+        }
+        if self._baseline:
+            made["baseline"] = claim_tables.baseline_table(claims, self._baseline)
+        made["seed_tests"] = seeds_table(self._gate, claims)
+        if timed := [each for each in self._timings if len(each.logs.columns) > 1]:
+            made["brackets"] = brackets_table(timed)
+        if self._timings:
+            made["par"] = par_table(self._timings)
+        made |= {
+            "results": tables.results_table(self.runs),
+            "counters": tables.counters_table(self.runs),
         }
         return {name: table for name, table in made.items() if len(table.frame)}
 
-    def _comparing_tables(self, tested: Mapping[str, Ranking]) -> dict[str, Table]:
-        made, baseline = {}, self._baseline
-        if baseline and (own := {k: each for k, each in tested.items() if baseline in each.values}):
-            made["baseline"] = tabulate.baseline_table(own, baseline)
-        made["seed_tests"] = seeds_table(self._standings, tested, self._timings, baseline)
-        if timed := [each for name, each in self._timings.items() if name in tested]:
-            made["brackets"] = brackets_table(timed)
-        return made
-
     @cached_property
-    def _timings(self) -> dict[str, Timing]:
-        return make_timings(self._standings, self._rankings, self._baseline)
-
-    @cached_property
-    def _rankings(self) -> dict[str, Ranking]:
-        return make_rankings(self._standings)
+    def _timings(self) -> list[Timing]:
+        return make_timings(self.standings, self._baseline)
 
     @cached_property
     def panels(self) -> list[Panel]:
         """The charts, in the page's order."""
-        standings, styles = self._standings, self._styles
+        standings, styles = self.standings, self._styles
         return [
             *panels.all_panels(standings, self._traces, self._target_gap, styles),
-            *scatter_panels(standings, self._rankings, self._timings, self._baseline, styles),
+            *scatter_panels(standings, self._timings, self._baseline, styles),
         ]

@@ -1,7 +1,7 @@
-"""What each variant has to show on each instance, like with like. Every figure of a report starts here.
+"""What each variant has to show on each instance, like with like: the figures of tables and plots.
 
-Seeds are averaged first, so that each instance counts once. Only the instances that every variant
-ran count. A measure leaves out the variants that it cannot judge.
+They describe, and only the claims decide. Seeds are averaged first, so that each instance counts
+once. A measure leaves out the variants that it cannot judge.
 """
 
 import math
@@ -11,7 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ..problems import InputError
-from .measures import INSTANCE, exact_variants, measured
+from .claims.claim import Measure
+from .curves import DEFAULT_TARGET_GAP
+from .horizons import at_horizons
+from .measures import INSTANCE, depends_on_time, exact_variants, measured, processors
 from .profiles import TIME_FLOOR
 
 _CELL = [*INSTANCE, "variant"]
@@ -24,12 +27,21 @@ class Standings:
     With several families, a variant is missing where it did not run the family.
     """
 
-    def __init__(self, runs: pd.DataFrame, shift: float | None = None) -> None:
-        if shift is not None and not 0 <= shift < math.inf:
-            raise InputError(f"The shift must be a number of seconds, from 0 up, not {shift}.")
+    def __init__(
+        self,
+        runs: pd.DataFrame,
+        shift: float | None = None,
+        traces: pd.DataFrame | None = None,
+        target_gap: float = DEFAULT_TARGET_GAP,
+    ) -> None:
+        check_shift(shift)
         self.all_runs = measured(runs).reset_index(drop=True)
-        self.runs = common(self.all_runs)
-        """Those on the instances that every variant ran."""
+        self.runs, self.traces = _field(self.all_runs[~self.all_runs["tuned"]]), traces
+        """Those on the instances that the variants have in common, at the limit that all were given."""
+        horizons = _common_limits(self.runs)
+        self.is_cut = bool((horizons < self.runs["time_limit"]).any())
+        if (horizons != self.runs["horizon"]).any():
+            self.runs, self.traces = at_horizons(self.runs, traces, horizons.to_numpy(), target_gap)
         self.shift = self._choose_shift() if shift is None else shift
         self.exact = exact_variants(self.all_runs)
 
@@ -64,25 +76,21 @@ class Standings:
         return runs[~(runs["excess"] == cap).groupby(instance).transform("all")]
 
     @cached_property
-    def blind(self) -> "pd.Series[bool]":
-        """Those of them on instances where every gap is 0 or 1, and so tells no solutions apart.
-
-        So it is if the best known value is 0, or if all worse values have the other sign.
-        """
+    def gapless(self) -> "pd.Series[bool]":
+        """Which judged runs are on an instance whose best known value is 0, and that some have missed."""
         runs = self.judged
-        instance, gap = [runs[key] for key in INSTANCE], runs["primal_gap"]
-        across = ((gap >= 1) & (runs["primal"] != 0)).groupby(instance).transform("any")
-        return across & ~((gap > 0) & (gap < 1)).groupby(instance).transform("any")
+        endless = runs["primal_gap"] == math.inf
+        return endless.groupby([runs[key] for key in INSTANCE]).transform("any")
 
     @cached_property
     def gauged(self) -> pd.DataFrame:
         """The judged runs whose gaps say something."""
-        return self.judged[~self.blind & ~self.judged["capped"]]
+        return self.judged[~self.gapless & ~self.judged["capped"]]
 
     @cached_property
     def traced(self) -> pd.DataFrame:
-        """Those of these that have integrals."""
-        runs = self.gauged
+        """The judged runs that have a trace and were not stopped, and so have integrals."""
+        runs = self.judged[~self.judged["capped"]]
         if "primal_integral" not in runs:
             return runs.iloc[:0]
         return runs[runs.groupby(["problem", "variant"])["traced"].transform("all")]
@@ -102,13 +110,49 @@ class Standings:
         return runs[traced & ~runs["infeasible"]]
 
     @cached_property
+    def aiming_at_set_targets(self) -> pd.DataFrame:
+        """Those of them on instances for which the study has set one target."""
+        runs = self.aiming
+        return runs[runs.groupby(INSTANCE)["target"].transform("nunique") == 1]
+
+    @cached_property
     def value_ranks(self) -> pd.DataFrame:
-        """By the share of seeds without a solution, and then by the mean value. 1 is best."""
-        lost, excess = 1 - self.found, by_instance(self.judged, self.judged["excess"])
-        order = significant_digits(excess).rank(axis=1, na_option="bottom")
-        return (
-            significant_digits(lost).rank(axis=1, method="dense") * (len(lost.columns) + 1) + order
-        ).rank(axis=1)
+        """By the mean value of the seeds that have a solution, and last without any. 1 is best."""
+        runs = self.judged
+        runs = self._rankable(
+            runs if depends_on_time(runs).any() else runs.assign(**{"env.cpu": ""})
+        )
+        return significant_digits(by_instance(runs, runs["excess"])).rank(
+            axis=1, na_option="bottom"
+        )
+
+    @cached_property
+    def mean_ranks(self) -> "dict[Measure, pd.Series[float]]":
+        """For each measure that tells something about one family's runs."""
+        provers, traced = self._rankable(self.provers), self._rankable(self.traced)
+        aiming = self._rankable(self.aiming_at_set_targets)
+        values: dict[Measure, pd.DataFrame] = {}
+        if (self.found > 0).any(axis=None) and len(self.value_ranks):
+            values["value"] = self.value_ranks
+        if provers["solved"].any():
+            values["proof"] = self.proof_times(provers, failures_last=True)
+        if len(aiming):
+            values["target"] = self.log_times(aiming, aiming["time_to_target"], failures_last=True)
+        if traced["primal"].notna().any():
+            values["integral"] = significant_digits(by_instance(traced, traced["primal_integral"]))
+        return {name: own.round(12).rank(axis=1).mean().round(12) for name, own in values.items()}
+
+    def baseline(self, measure: Measure, wanted: str | None) -> str:
+        """Return the variant that is wanted, if this measure ranks it, and otherwise the first."""
+        ranks = self.mean_ranks[measure]
+        return wanted if wanted is not None and wanted in ranks else str(ranks.idxmin())
+
+    @staticmethod
+    def _rankable(runs: pd.DataFrame) -> pd.DataFrame:
+        """Return equally many seeds of each variant, on the instances where all had one processor."""
+        runs = equally_many(runs)
+        kinds = processors(runs).groupby([runs[key] for key in INSTANCE]).transform("nunique")
+        return runs[kinds == 1]
 
     @cached_property
     def found(self) -> pd.DataFrame:
@@ -157,6 +201,40 @@ class Standings:
             return _LARGEST_SHIFT
         quartile = max(float(times.quantile(0.25)), TIME_FLOOR)
         return min(float(f"1e{math.floor(math.log10(quartile))}"), _LARGEST_SHIFT)
+
+
+def check_shift(shift: float | None) -> None:
+    """Refuse a shift that no geometric mean can have."""
+    if shift is not None and not 0 <= shift < math.inf:
+        raise InputError(f"The shift must be a number of seconds, from 0 up, not {shift}.")
+
+
+def _field(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return the runs of as many variants, on as many common instances, as can be had in each family.
+
+    So a variant that ran few instances is left out, and does not narrow the figures of the others.
+    """
+    kept = pd.Series(False, runs.index)
+    for _, own in runs.groupby("problem"):
+        ran = own.groupby(["variant", "instance"]).size().unstack().notna()
+        counts = ran.sum(axis=1)
+        choices = [ran[counts >= least] for least in sorted(set(counts))]
+        ran = max(choices, key=lambda each: len(each) * each.all().sum() * (len(each) > 1))
+        kept[own.index] = own["variant"].isin(ran.index)
+    return common(runs[kept])
+
+
+def _common_limits(runs: pd.DataFrame) -> "pd.Series[float]":
+    """Return for each run the longest limit that every algorithm had on its instance, in some variant."""
+    longest = runs.groupby([*INSTANCE, "setting"])["time_limit"].transform("max")
+    return longest.groupby([runs[key] for key in INSTANCE]).transform("min")
+
+
+def equally_many(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return each variant's first seeds on each instance: as many as the variant with the fewest has."""
+    seeds = runs.groupby(_CELL)["seed"]
+    fewest = seeds.transform("size").groupby([runs[key] for key in INSTANCE]).transform("min")
+    return runs[seeds.rank(method="first") <= fewest]
 
 
 def common(runs: pd.DataFrame) -> pd.DataFrame:

@@ -1,63 +1,106 @@
-"""Intervals and tests over instances. Each takes a frame of instances by variants, smaller being better."""
+"""Tests and intervals. Those over instances take one difference for each, which is 0 for a tie."""
 
-from itertools import combinations
+import math
+from functools import lru_cache
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
+from scipy import special
 
-LEAST_INSTANCES = 6
-"""With fewer, a two-sided Wilcoxon test cannot reach the 5% level."""
+Floats = NDArray[np.float64]
 
 LEVEL = 0.05
+ENDLESS = 1e150
+"""Stands for an infinite difference. Unlike infinity, it cancels with its negative."""
 
-_RESAMPLES = 1000
-_LARGEST_ENUMERATED = 13
+_MOST_RANKS_COUNTED = 100
 _MOST_RUNS_COUNTED = 60
+_MOST_AVERAGED = 1000
+_FAR_TAIL = 0.2
+"""With the worst skew, an end of Wilcoxon's interval fails 1.6 times as often as it should. The end
+that is far from zero decides nothing, and makes up for that with a fifth of its chance."""
+_POWER = 0.8
+_NORMAL = NormalDist()
 
 
-def bootstrap_means(values: pd.DataFrame) -> pd.DataFrame:
-    """For each variant, the `low` and `high` end of the 95% percentile interval of its mean."""
-    from scipy import stats
+def signed_rank_test(differences: Floats) -> tuple[float, float]:
+    """Return Wilcoxon's standardised statistic and its two-sided p, which is exact up to 100 untied."""
+    untied = differences[differences != 0]
+    if not untied.size:
+        return 0.0, 1.0
+    ranks = _doubled_ranks(np.abs(untied))
+    balance, spread = np.sign(untied) @ ranks, math.sqrt(np.square(ranks, dtype=float).sum())
+    if untied.size > _MOST_RANKS_COUNTED:
+        tail = special.ndtr((ranks.min() - abs(balance)) / spread)
+    else:
+        tail = _rank_sums(*np.sort(ranks).tolist())[int(ranks.sum() - abs(balance)) // 2]
+    return float(balance / spread), min(1.0, 2 * float(tail))
 
-    def interval(sample: NDArray[Any]) -> tuple[float, float]:
-        if sample.size < LEAST_INSTANCES:
-            return np.nan, np.nan
-        options = {"n_resamples": _RESAMPLES, "method": "percentile", "batch": 200}
-        low, high = stats.bootstrap([sample], np.mean, rng=0, **options).confidence_interval
-        return low, high
 
-    rows = [interval(np.sort(values[variant].dropna())) for variant in values]
-    return pd.DataFrame(rows, values.columns, ["low", "high"], dtype=float)
+def typical_difference(differences: Floats) -> float:
+    """Return Hodges and Lehmann's estimate: the median of the means of any two differences."""
+    return _unbounded(np.median(_means_of_two(differences)))
 
 
-def pairwise_tests(values: pd.DataFrame, by_sign: bool = False) -> pd.DataFrame:
-    """Wilcoxon's signed-rank test for each pair, or the sign test, with Holm's correction over all.
+def typical_interval(lowest: Floats, highest: Floats, level: float) -> tuple[float, float]:
+    """Return the interval of `typical_difference` that goes with Wilcoxon's test, or NaN for too few.
 
-    `first` is the one that the test favours, unless they are `level`. `p` is missing where there are
-    too few instances.
+    Each difference is known to lie between its `lowest` and its `highest`.
     """
-    rows = []
-    for (first, own), (second, other) in combinations(
-        zip(values.columns, values.to_numpy().T, strict=True), 2
-    ):
-        # Rounding lets differences that are equal but for floating point be tied.
-        differences = np.round(own - other, 12)
-        differences = differences[~np.isnan(differences)]
-        untied = differences[differences != 0]
-        ranks = np.sign(untied) if by_sign else _signed_ranks(untied)
-        counts = [int((differences < 0).sum()), int((differences > 0).sum())]
-        names = [first, second]
-        if (ranks.sum(), counts[1]) > (0, counts[0]):
-            names, counts = names[::-1], counts[::-1]
-        p = np.nan
-        if differences.size >= LEAST_INSTANCES:
-            p = _sign_test(*counts) if by_sign else _wilcoxon(ranks)
-        rows.append((*names, *counts, differences.size - sum(counts), p, ranks.sum() == 0))
-    columns = ["first", "second", "better", "worse", "tied", "p", "level"]
-    tests = pd.DataFrame(rows, columns=columns).astype({"p": float, "level": bool})
-    return tests.assign(p_holm=holm(tests["p"]))
+    count = lowest.size
+    if count < least_untied(level):
+        return math.nan, math.nan
+    near, far = _share_outside(count, level / 2), _share_outside(count, _FAR_TAIL * level / 2)
+    below, above = _means_of_two(lowest), _means_of_two(highest)
+    middle = (np.median(below) + np.median(above)) / 2
+    left, right = (near, far) if middle >= 0 else (far, near)
+    low, high = below[round(left * below.size)], above[-1 - round(right * above.size)]
+    if count < least_untied(_FAR_TAIL * LEVEL):
+        # Not even the farthest difference is far enough, so that end gets twice its distance.
+        low, high = (low, 2 * high - middle) if middle >= 0 else (2 * low - middle, high)
+    return _unbounded(low), _unbounded(high)
+
+
+def median_interval(values: Floats, level: float) -> tuple[float, float]:
+    """Return the interval between two of the values that holds for any distribution, or NaN for too few."""
+    outside = int((special.bdtr(np.arange(values.size), values.size, 0.5) <= level / 2).sum()) - 1
+    if outside < 0:
+        return math.nan, math.nan
+    ordered = np.sort(values)
+    return float(ordered[outside]), float(ordered[-1 - outside])
+
+
+def share_interval(successes: float, count: int, level: float = LEVEL) -> tuple[float, float]:
+    """Return Clopper and Pearson's interval. Partial successes vary less than whole ones, so it holds."""
+    failures = count - successes
+    low = special.betaincinv(successes, failures + 1, level / 2) if successes > 0 else 0.0
+    high = special.betaincinv(successes + 1, failures, 1 - level / 2) if failures > 0 else 1.0
+    return float(low), float(high)
+
+
+def net_share_interval(differences: Floats, level: float) -> tuple[float, float]:
+    """Return the interval of the mean of differences from -1 to 1.
+
+    It combines those of the gains and of the losses, with their correlation (Newcombe 1998).
+    """
+    gain, loss = differences.clip(min=0), (-differences).clip(min=0)
+    gains, losses = (
+        np.abs(np.array(share_interval(part.sum(), part.size, level)) - part.mean())
+        for part in (gain, loss)
+    )
+    spread = gain.std() * loss.std()
+    opposition = gain.mean() * loss.mean() / spread if spread else 0.0
+    below, above = np.sqrt(gains**2 + losses[::-1] ** 2 + 2 * opposition * gains * losses[::-1])
+    return float(max(differences.mean() - below, -1)), float(min(differences.mean() + above, 1))
+
+
+def sign_test(better: NDArray[Any], worse: NDArray[Any]) -> Floats:
+    """Return the two-sided p for each pair of counts."""
+    return np.asarray(
+        np.minimum(2 * special.bdtr(np.minimum(better, worse), better + worse, 0.5), 1)
+    )
 
 
 def rank_sum_test(first: NDArray[Any], second: NDArray[Any]) -> tuple[float, float]:
@@ -66,14 +109,14 @@ def rank_sum_test(first: NDArray[Any], second: NDArray[Any]) -> tuple[float, flo
     scipy's exact method ignores ties, which are the rule among final values. So for small samples
     the ways to each sum of ranks are counted here.
     """
-    from scipy import stats
-
-    doubled = np.rint(2 * stats.rankdata(np.concatenate([first, second]))).astype(int)
+    doubled = _doubled_ranks(np.concatenate([first, second]))
     size, observed = first.size, doubled[: first.size].sum()
     ahead = 1 - float(observed - size * (size + 1)) / (2 * size * second.size)
     if doubled.min() == doubled.max():
         return ahead, 1.0
     if doubled.size > _MOST_RUNS_COUNTED:
+        from scipy import stats
+
         test = stats.mannwhitneyu(doubled[:size], doubled[size:], method="asymptotic")
         return ahead, float(test.pvalue)
     ways = np.zeros((size + 1, doubled.sum() + 1))
@@ -84,48 +127,66 @@ def rank_sum_test(first: NDArray[Any], second: NDArray[Any]) -> tuple[float, flo
     return ahead, min(1.0, float(2 * tail / ways[size].sum()))
 
 
-def instances_needed(comparisons: int) -> int:
-    """The fewest with which one of so many corrected tests can be significant: 2 / 2^n is the least p."""
-    return int(np.log2(2 * max(comparisons, 1) / LEVEL)) + 1
+def holm(p: NDArray[Any]) -> Floats:
+    """Correct m values: the k-th smallest is multiplied by m - k + 1, and their order is kept."""
+    order, corrected = np.argsort(p), np.empty(len(p))
+    corrected[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1)).clip(max=1.0)
+    return corrected
 
 
-def holm(p: "pd.Series[float]") -> "pd.Series[float]":
-    """The k-th smallest of m values is multiplied by m - k + 1, and none is less than an earlier one."""
-    ordered = p.dropna().sort_values()
-    return (ordered * np.arange(len(ordered), 0, -1)).cummax().clip(upper=1.0).reindex(p.index)
+def least_untied(level: float) -> int:
+    """Return the fewest untied instances that can be significant: of n, the least p is 2 / 2^n."""
+    return int(math.log2(2 / level)) + 1
 
 
-def friedman(values: pd.DataFrame) -> "tuple[pd.Series[float], float]":
-    """Mean ranks over the instances that all ran, and the test's p, which needs three variants."""
-    from scipy import stats
+def instances_needed(differences: Floats, level: float) -> int:
+    """Return about how many instances like these would show their difference in four studies of five.
 
-    ranks = values.dropna().round(12).rank(axis=1)
-    if len(ranks) < LEAST_INSTANCES or ranks.shape[1] < 3:
-        return ranks.mean(), np.nan
-    if (ranks.min(axis=1) == ranks.max(axis=1)).all():
-        return ranks.mean(), 1.0
-    return ranks.mean(), float(stats.friedmanchisquare(*ranks.to_numpy().T).pvalue)
-
-
-def _sign_test(better: int, worse: int) -> float:
-    from scipy import special
-
-    return min(1.0, 2 * float(special.bdtr(min(better, worse), better + worse, 0.5)))
+    A difference of less than one standard error is taken to be that large.
+    """
+    count, untied = differences.size, differences[differences != 0]
+    if not untied.size:
+        return math.ceil(least_untied(level) / share_interval(0, count)[1])
+    fewest = least_untied(level) * count / untied.size
+    if (untied > 0).all() or (untied < 0).all():
+        return max(math.ceil(fewest), count + 1)
+    wanted = _NORMAL.inv_cdf(1 - level / 2) + _NORMAL.inv_cdf(_POWER)
+    seen = max(abs(signed_rank_test(differences)[0]), 1.0)
+    return math.ceil(max(fewest, count + 1, count * (wanted / seen) ** 2))
 
 
-def _signed_ranks(differences: NDArray[Any]) -> NDArray[Any]:
-    from scipy import stats
+def _doubled_ranks(values: NDArray[Any]) -> NDArray[np.intp]:
+    """Twice the ranks, so that the mean ranks of ties are whole."""
+    ordered = np.sort(values)
+    return np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right") + 1
 
-    return np.asarray(np.sign(differences) * stats.rankdata(np.abs(differences)))
+
+@lru_cache(512)
+def _rank_sums(*ranks: int) -> Floats:
+    """Return for each sum the chance that a random subset of the ranks has at most that sum."""
+    ways = np.zeros(sum(ranks) // 2 + 1)
+    ways[0] = 0.5 ** len(ranks)
+    for rank in ranks:
+        ways[rank:] += ways[:-rank].copy()
+    return np.asarray(np.cumsum(ways))
 
 
-def _wilcoxon(ranks: NDArray[Any]) -> float:
-    from scipy import stats
+def _share_outside(count: int, tail: float) -> float:
+    """Return the share of the means of two that lie beyond an end of the interval."""
+    means = count * (count + 1) // 2
+    if count <= _MOST_RANKS_COUNTED:
+        return max(int((_rank_sums(*range(1, count + 1)) <= tail).sum()) - 1, 0) / means
+    spread = math.sqrt(means * (2 * count + 1) / 12)
+    thinning = 1 / _MOST_AVERAGED if count > _MOST_AVERAGED else 0.0
+    return math.floor(means / 2 + _NORMAL.inv_cdf(tail) * spread - 0.5) / means - thinning
 
-    if ranks.size < 2:
-        return 1.0
-    if ranks.size <= _LARGEST_ENUMERATED and np.unique(np.abs(ranks)).size < ranks.size:
-        # This is what `wilcoxon` does for small samples with ties, but many times faster.
-        test = stats.permutation_test([ranks], np.sum, permutation_type="samples", vectorized=True)
-        return float(test.pvalue)
-    return float(stats.wilcoxon(ranks).pvalue)
+
+def _means_of_two(differences: Floats) -> Floats:
+    """Return them in order, each difference with itself included. Of very many, quantiles stand for all."""
+    count = min(differences.size, _MOST_AVERAGED)
+    some = np.sort(differences)[(2 * np.arange(count) + 1) * differences.size // (2 * count)]
+    return np.sort(np.add.outer(some, some)[np.tri(count, dtype=np.bool_)]) / 2
+
+
+def _unbounded(value: Any) -> float:
+    return math.copysign(math.inf, value) if abs(value) > math.sqrt(ENDLESS) else float(value)

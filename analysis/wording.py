@@ -14,14 +14,14 @@ def number(value: float, digits: int = 3) -> str:
     return np.format_float_positional(value, digits, unique=False, fractional=False, trim="-")
 
 
-def percent(share: float) -> str:
-    return f"{number(100 * share)}%"
+def percent(share: float, digits: int = 3) -> str:
+    return f"{number(100 * share, digits)}%"
 
 
-def join(names: Iterable[object]) -> str:
+def join(names: Iterable[object], most: int = _MOST_NAMED) -> str:
     words = [str(name) for name in names]
-    if len(words) > _MOST_NAMED:
-        words = [*words[: _MOST_NAMED - 1], f"{len(words) - _MOST_NAMED + 1} others"]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} others"]
     return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} and {words[-1]}"
 
 

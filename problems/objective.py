@@ -12,6 +12,12 @@ OPTIMALITY_TOLERANCE = 1e-9
 CONTRADICTION_TOLERANCE = 1e-6
 """The share of max(1, |value|) by which a computed bound may overshoot through rounding errors."""
 
+OVERRUN = 1.05
+"""A run that ends within this multiple of a time limit was stopped by it."""
+
+WELL_WITHIN = 0.5
+"""A heuristic that returns by itself later than this share of its limit may have planned for that limit."""
+
 
 @dataclass(frozen=True)
 class Objective:

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -17,10 +17,11 @@ from .results.variants import variant_names
 from .store.records import Result
 
 if TYPE_CHECKING:
+    from ..analysis.section import Section
     from ..analysis.tabulation import table as analysis_table
-    from .results.report_folder import Material
 
 _WIDEST_TABLE = 200
+_MOST_FINDINGS = 5
 _SECONDS_BETWEEN_LINES = 10.0
 
 
@@ -114,28 +115,16 @@ class Display:
             r for r in results if r.id not in self._shown and (r.failed or _is_silent(r))
         )
 
-    def summary(self, material: "Material", problems: Container[str], with_verdicts: bool) -> None:
-        """The report's own figures, on all runs of these families."""
-        from ..analysis import compare
-        from ..analysis.sentences.caveats import find_caveats
-        from ..analysis.standings import Standings
+    def summary(self, sections: "Mapping[str, Section]", with_findings: bool) -> None:
+        """Print the report's own figures and sentences."""
         from ..analysis.tabulation.summary import brief_summary
 
-        tables = {
-            str(problem): (brief_summary(standings), list(find_caveats(standings)))
-            for problem, runs in material.runs.groupby("problem")
-            if problem in problems
-            for standings in [Standings(runs)]
-        }
-        compared = compare(material.runs, material.traces) if with_verdicts and tables else {}
-        for problem, (table, caveats) in tables.items():
-            self.table(problem, table)
-            for sentence in compared[problem].findings if compared else ():
+        for problem, section in sections.items():
+            self.table(problem, brief_summary(section.standings))
+            for sentence in section.findings[:_MOST_FINDINGS] if with_findings else ():
                 self.say(sentence)
-            for caveat in caveats:
-                self.warn(caveat)
-        for note in material.notes:
-            self.warn(note)
+            for sentence in (section.withheld if with_findings else []) + section.caveats:
+                self.warn(sentence)
 
     def table(self, title: str, content: "analysis_table.Table") -> None:
         self.say(f"\n{title}", "bold")

@@ -13,7 +13,8 @@ from .results.filters import Where
 from .results.foreign.options import ForeignOptions
 from .results.frames import write_csv
 from .results.gathering import Gathered, from_study, gather, narrowed, with_names
-from .results.report_folder import PAGE, Figures, material_of, write_folder
+from .results.report_folder import PAGE, Figures, material_of, sections_of, write_folder
+from .results.speeds import Speeds
 from .results.studies import Kept, load_study, read_study
 from .store.journal import FILE_NAME
 from .tracking.mlflow_reading import read_experiment
@@ -27,6 +28,7 @@ def load_results(
     versions: Kept = "newest",
     where: Where = None,
     rename: Renames = None,
+    speed: Speeds = None,
     **options: object,
 ) -> Gathered:
     """Join study folders, MLflow URIs (with `experiment`) and CSV files, and check all bounds together.
@@ -35,6 +37,7 @@ def load_results(
     `versions="all"` keeps the runs of users' older code, as variants of their own. `options` are for
     CSV files, such as `sense` and `decimal`. `where` chooses the runs to compare, as in
     `"algorithm=gap/*"`; the rest still count as evidence. `rename` gives variants other names.
+    `speed` says how many times as fast as the remaining one a processor is, as in `"EPYC=1.4"`.
     """
     reading = ForeignOptions.from_mapping(options)
     if experiment and not any(map(_is_uri, sources)):
@@ -51,7 +54,9 @@ def load_results(
             folder = path.parent if path.name == FILE_NAME else path
             own.append(from_study(read_study(folder, solutions=False)))
     values = None if references is None else Path(references).expanduser()
-    gathered = gather(own, list(dict.fromkeys(tables)), reading, time_limit, values, versions)
+    gathered = gather(
+        own, list(dict.fromkeys(tables)), reading, time_limit, values, versions, speed
+    )
     return with_names(narrowed(gathered, where), rename)
 
 
@@ -69,6 +74,7 @@ def write_report(
     rename: Renames = None,
     baseline: str | None = None,
     group_by: GroupBy = None,
+    speed: Speeds = None,
     quiet: bool = True,
     **options: object,
 ) -> Path:
@@ -78,7 +84,7 @@ def write_report(
     `target_gap` is the share above the best known value that counts as the target. Of the figures
     by instance and by pair, `some` writes the first few as PDF and SVG. `shift` is that of the
     geometric means, in seconds. Unless `quiet`, what was assumed or left out goes to standard error.
-    `baseline` is the variant, by its new name, that ratios and scatter plots refer to. `group_by` adds a
+    `baseline` is the variant, by its new name, against which all claims are made. `group_by` adds a
     table by class: `set`, `folder`, `size`, a generator's parameter, `FILE.csv` or `FILE.csv:COLUMN`.
     """
     if not 0 <= target_gap < 1:
@@ -91,6 +97,7 @@ def write_report(
         versions=versions,
         where=where,
         rename=rename,
+        speed=speed,
         **options,
     )
     for note in () if quiet else gathered.notes:
@@ -100,15 +107,9 @@ def write_report(
             len(sources) == 1 and not _is_uri(sources[0]) and Path(sources[0]).expanduser().is_dir()
         )
         out = Path(sources[0] if one_study else ".") / PAGE.parent
-    return write_folder(
-        material_of(gathered),
-        Path(out).expanduser(),
-        target_gap,
-        figures,
-        shift,
-        baseline,
-        group_by,
-    )
+    material = material_of(gathered)
+    sections = sections_of(material, target_gap, shift, baseline, group_by)
+    return write_folder(material, sections, Path(out).expanduser(), figures)
 
 
 def export(study: str | PathLike[str], out: IO[str], *, versions: Kept = "newest") -> None:

@@ -14,6 +14,7 @@ from .planning.plan import Plan, expand, make_plan
 from .planning.reuse import without_reusable
 from .planning.selection import Config
 from .planning.spelling import as_stored
+from .planning.tuning import with_training_instances
 from .results.studies import Study, load_study
 from .store.journal import FILE_NAME
 from .store.records import Result
@@ -96,20 +97,26 @@ class Session(ExitStack):
             is_current,
             material_of,
             noting_lost_figures,
-            write_usual,
+            sections_of,
+            write_folder,
         )
 
         folder, material = self._recorder.folder, material_of(from_study(self.study()))
         if len(material.runs) > _MANY_RUNS:
             self._recorder.forget()
-        self._display.summary(material, problems, self._setup.report)
+        sections = sections_of(material)
+        own = {problem: each for problem, each in sections.items() if problem in problems}
+        self._display.summary(own, self._setup.report)
+        for note in material.notes:
+            self._display.warn(note)
         if tuned:
-            (path := folder / "tuned.yaml").write_text(tuned, encoding="utf-8")
+            config = with_training_instances(tuned, self.own_part().results)
+            (path := folder / "tuned.yaml").write_text(config, encoding="utf-8")
             self._display.say(f"{tuned}Saved as {path}")
         if self._setup.report:
             if not is_current(folder):
                 with noting_lost_figures(folder, self._display.warn):
-                    write_usual(material, folder)
+                    write_folder(material, sections, folder / PAGE.parent)
             self._display.say(f"Report: {folder / PAGE}")
 
     def study(self) -> Study:
@@ -144,7 +151,6 @@ class Session(ExitStack):
         )
         if self._setup.report:
             # The workers and MLflow's writer are starting, and this process would only wait.
-            import_module("scipy.stats")
             import_module(".results.report_folder", __package__)
         if trouble := self._recorder.wait_until_quiet():
             self._display.warn(f"MLflow cannot be written for now, and the runs go on. {trouble}")

@@ -80,12 +80,14 @@ def make_result(**values):
         "counters": {},
         "unread": [],
         "threads": 1,
+        "tuned": False,
+        "crashes": 0,
         "primal_trace": [],
         "dual_trace": [],
         "log": "",
         "message": "",
         "started": 1.7e9,
-        "environment": {"boundbench": "0.1.0"},
+        "environment": {"boundbench": "0.2.0"},
     }
     values = blank | usual | {"id": os.urandom(16).hex()} | values
     values["fingerprint"] = values["fingerprint"] or values["instance"]
@@ -108,6 +110,13 @@ def compared(results, **options):
     runs = Runs(audit(results), []) if isinstance(results, list) else results
     (comparison,) = compare(runs.runs(), runs.traces(), **options).values()
     return comparison
+
+
+def claim_of(comparison, measure, *names):
+    """The one claim in a measure, or the one about these two variants."""
+    claims = comparison.claims[comparison.claims["measure"] == measure]
+    (claim,) = (row for row in claims.itertuples() if set(names) <= {row.a, row.b})
+    return claim
 
 
 def summary_of(comparison, column):

@@ -4,24 +4,25 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..budgets import Lead
-from ..races import Overtaking
-from ..wording import join, number
+from ..claims.budgets import Band
+from ..wording import number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# Light enough for black text. Exact methods are cool, heuristics warm, and a tie of both kinds is grey.
+# Light enough for black text. Exact methods are cool, heuristics warm, and a mix of both kinds is grey.
 _SHADES = {
     "exact": ("#8ec9ee", "#bfe0f5", "#6fb4e0"),
     "heuristic": ("#f6c076", "#fadcae", "#eea84b"),
 }
-_GREY = "#d9d9d9"
+_GREY = "#cfcfcf"
+_UNDECIDED = "#f2f2f2"
 
 
 class Headline(NamedTuple):
-    leads: list[Lead]
-    race: Overtaking | None
+    bands: list[Band]
+    catching_up: tuple[float, float, float] | None
+    """When the exact method of the sentence is no longer behind, and the ends of the interval."""
     sentence: str
     exact: set[str]
 
@@ -31,7 +32,7 @@ class Overview:
 
     def __init__(self, headlines: Mapping[str, Headline]) -> None:
         self.headlines = headlines
-        leads = [lead for own in headlines.values() for lead in own.leads]
+        leads = [lead for own in headlines.values() for lead in own.bands]
         self.is_drawn = bool(leads)
         self._start = min((lead.start for lead in leads), default=1.0)
         self._end = max((lead.end for lead in leads), default=10.0)
@@ -54,44 +55,39 @@ class Overview:
 
     def bands(self, problem: str) -> list[dict[str, Any]]:
         own = self.headlines[problem]
-        groups = sorted({lead.leaders for lead in own.leads})
+        groups = sorted({band.leaders for band in own.bands})
         bands = []
-        for start, end, leaders in own.leads:
-            if leaders:
-                kinds = {name in own.exact for name in leaders}
-                alike = [
-                    group for group in groups if {name in own.exact for name in group} == kinds
-                ]
-                shades = _SHADES["exact" if True in kinds else "heuristic"]
-                bands.append(
-                    {
-                        "left": self.place(start),
-                        "width": self.place(end) - self.place(start),
-                        "colour": _GREY
-                        if len(kinds) > 1
-                        else shades[alike.index(leaders) % len(shades)],
-                        "name": " = ".join(leaders)
-                        if len(leaders) < 4
-                        else f"{len(leaders)} are level",
-                        "title": f"{number(start)} to {number(end)} s: {join(leaders)}",
-                    }
-                )
+        for start, end, leaders in own.bands:
+            kinds = {name in own.exact for name in leaders}
+            alike = [group for group in groups if {name in own.exact for name in group} == kinds]
+            shades = _SHADES["exact" if True in kinds else "heuristic"]
+            colour = shades[alike.index(leaders) % len(shades)] if len(kinds) == 1 else _GREY
+            names = " or ".join(leaders) or "not decided"
+            bands.append(
+                {
+                    "left": self.place(start),
+                    "width": self.place(end) - self.place(start),
+                    "colour": colour if leaders else _UNDECIDED,
+                    "name": names if len(leaders) < 4 else f"one of {len(leaders)}",
+                    "title": f"{number(start)} to {number(end)} s: {names}",
+                }
+            )
         return bands
 
     def mark(self, problem: str) -> tuple[float, float, float] | None:
-        """Where the exact method overtakes or draws level, and the ends of the interval."""
+        """Return the places of the family's `catching_up`."""
         own = self.headlines[problem]
-        if own.race is None or math.isnan(own.race.time) or not own.leads:
+        if own.catching_up is None:
             return None
-        low, high = own.race.interval or (own.race.time, own.race.time)
-        return self.place(own.race.time), self.place(low), self.place(min(high, own.leads[-1].end))
+        median, low, high = own.catching_up
+        return self.place(median), self.place(low), self.place(min(high, own.bands[-1].end))
 
     def figure(self) -> "Figure":
         from matplotlib.patches import Patch
 
         from .shown_figure import ShownFigure
 
-        problems = [problem for problem, own in self.headlines.items() if own.leads]
+        problems = [problem for problem, own in self.headlines.items() if own.bands]
         figure = ShownFigure(figsize=(5.5, 1.0 + 0.5 * len(problems)), layout="constrained")
         axes = figure.add_subplot(xlim=(0, 100), ylim=(len(problems) - 0.4, -0.5))
         for row, problem in enumerate(problems):
@@ -120,10 +116,11 @@ class Overview:
         kinds = {
             "heuristic leads": _SHADES["heuristic"][0],
             "exact method leads": _SHADES["exact"][0],
-            "level": _GREY,
+            "either kind": _GREY,
+            "not decided": _UNDECIDED,
         }
         handles = [Patch(color=colour, label=name) for name, colour in kinds.items()]
         figure.legend(
-            handles=handles, loc="outside upper center", ncols=3, frameon=False, fontsize=8
+            handles=handles, loc="outside upper center", ncols=4, frameon=False, fontsize=8
         )
         return figure

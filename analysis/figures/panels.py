@@ -7,15 +7,17 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..curves import mean_gap_curves
+from ..measures import BOUNDED_GAP_FORMULA
 from ..profiles import over_the_best, quality_ratios, target_ratios, time_ratios
-from ..standings import Standings, by_instance
+from ..standings import Standings, by_instance, equally_many
 from . import plots
 from .chart import Chart
 from .plots import Styles
 
 _MOST_PAIRED = 6
 _PROFILE_RULE = (
-    "Each algorithm counts by its median run, and a failure never counts. Higher is better."
+    "Each algorithm counts by the median of equally many runs, and a failure never counts. "
+    "Higher is better."
 )
 _INTEGRALS = {
     "primal_integral": ("primal integral", "to the best known value"),
@@ -48,9 +50,13 @@ def all_panels(
             "solved_over_time", "Proofs over time", "Each instance weighs the same.", chart
         )
     if traced["primal"].notna().any():
-        chart = plots.mean_gap(mean_gap_curves(traced, traces), traced["horizon"].max(), styles)
-        caption = "100% until a run has a solution. Lower is better."
-        yield _single("gap_over_time", "Mean gap over time", caption, chart)
+        curves = mean_gap_curves(traced, traces if standings.traces is None else standings.traces)
+        chart = plots.mean_gap(curves, traced["horizon"].max(), styles)
+        caption = (
+            f"The gap that the primal integral adds up: {BOUNDED_GAP_FORMULA}, and 100% until a run has a "
+            "solution. Lower is better."
+        )
+        yield _single("gap_over_time", "Mean bounded gap over time", caption, chart)
     if len(aiming):
         chart = plots.share_over_time(aiming, aiming["time_to_target"], "at the target, %", styles)
         yield _single("target_over_time", "Targets reached over time", on_target, chart)
@@ -67,11 +73,18 @@ def _profile_panels(
     timed, pairs = [], {}
     if standings.provers["solved"].any():
         timed.append(
-            ("time_profile", "time to proof", _PROFILE_RULE, time_ratios(standings.provers))
+            (
+                "time_profile",
+                "time to proof",
+                _PROFILE_RULE,
+                time_ratios(equally_many(standings.provers)),
+            )
         )
     if len(aiming):
         caption = f"{on_target} {_PROFILE_RULE}"
-        timed.append(("target_profile", "time to target", caption, target_ratios(aiming)))
+        timed.append(
+            ("target_profile", "time to target", caption, target_ratios(equally_many(aiming)))
+        )
     for name, what, caption, ratios in timed:
         yield _single(
             name, f"Profile of {what}", caption, plots.ratio_profile(ratios, what, styles)
@@ -82,7 +95,7 @@ def _profile_panels(
             )
             pairs[f"{what}: {' and '.join(pair)}"] = chart
     if standings.gauged["primal"].notna().any():
-        ratios = quality_ratios(standings.gauged)
+        ratios = quality_ratios(equally_many(standings.gauged))
         chart = plots.quality_profile(ratios, styles)
         yield _single("quality_profile", "Profile of final quality", _PROFILE_RULE, chart)
         for pair in _pairs(ratios):
@@ -100,7 +113,7 @@ def _integral_panels(runs: pd.DataFrame, styles: Styles) -> Iterator[Panel]:
     for name, (title, gap) in _INTEGRALS.items():
         values = by_instance(runs, runs[name])
         if values.notna().any(axis=None):
-            caption = f"The area under the gap {gap}. Further left is better."
+            caption = f"The area under the bounded gap {gap}. Further left is better."
             chart = plots.distribution(values, f"{title}, s", styles)
             yield _single(name, title.capitalize(), caption, chart)
 

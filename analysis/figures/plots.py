@@ -51,7 +51,7 @@ def share_over_time(
 
 def mean_gap(curves: "Mapping[str, pd.Series[float]]", horizon: float, styles: Styles) -> Chart:
     percent = {name: (100 * curve).clip(lower=SMALLEST_GAP_DRAWN) for name, curve in curves.items()}
-    label = f"mean gap, % (at least {SMALLEST_GAP_DRAWN:g})"
+    label = f"mean bounded gap, % (at least {SMALLEST_GAP_DRAWN:g})"
     return Chart("time, s", label, _over_time(percent, 100.0, horizon, styles), log_y=True)
 
 

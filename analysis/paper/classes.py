@@ -6,7 +6,7 @@ from itertools import product
 
 import pandas as pd
 
-from ..measures import INSTANCE
+from ..measures import GAP_FORMULA, INSTANCE
 from ..standings import Standings, by_instance
 from ..tabulation.table import Table
 from .grouping import UNCLASSED
@@ -21,8 +21,8 @@ _COLUMNS = {
     "time_to_proof": ("to proof, s", "{:.3g}"),
 }
 _NOTE = (
-    "On the instances that all ran. Best gap, mean gap and spread are the least, the mean and the "
-    "standard deviation over an instance's seeds of the gap to the best known value, averaged over the "
+    "On the summary's instances. Best gap, mean gap and spread are the least, the mean and the "
+    f"standard deviation over an instance's seeds of {GAP_FORMULA}, averaged over the "
     "class's instances on which all that show one have a solution. To best: the mean time at which a "
     "run found its best solution. To proof: the geometric mean shifted by {:g} s, with unproved runs "
     "at the limit."

@@ -1,6 +1,6 @@
 """Plots with a point for each instance: one algorithm against another, and time against size."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,6 @@ from ..figures.chart import Chart, Line, Style
 from ..figures.panels import Panel
 from ..figures.plots import SMALLEST_GAP_DRAWN, Styles
 from ..measures import INSTANCE
-from ..rankings import Ranking
 from ..standings import Standings
 from .timings import Timing
 
@@ -20,17 +19,16 @@ _TIMES = "Times are shifted geometric means over seeds, with failures at the lim
 
 def scatter_panels(
     standings: Standings,
-    rankings: Mapping[str, Ranking],
-    timings: Mapping[str, Timing],
+    timings: Sequence[Timing],
     baseline: str | None,
     styles: Styles,
 ) -> Iterator[Panel]:
     charts: dict[str, Chart] = {}
-    for timing in timings.values():
+    for timing in timings:
         charts |= _against(timing.seconds(), timing.baseline, timing.measure, "s", styles)
-    if "gap" in rankings:
+    if "value" in standings.mean_ranks:
         gaps = (100 * standings.gaps).clip(lower=SMALLEST_GAP_DRAWN).dropna(axis=1)
-        charts |= _against(gaps, rankings["gap"].baseline(baseline), "primal gap", "%", styles)
+        charts |= _against(gaps, standings.baseline("value", baseline), "primal gap", "%", styles)
     if charts:
         caption = (
             "A point is an instance. Below the diagonal, the algorithm on the vertical axis is better. "
@@ -40,7 +38,7 @@ def scatter_panels(
     if "instance_size" in standings.runs:
         sizes = standings.runs.groupby(INSTANCE)["instance_size"].first().astype(float)
         charts = {}
-        for timing in timings.values():
+        for timing in timings:
             charts |= _by_size(timing, sizes[sizes > 0], styles)
         if charts:
             caption = f"A point is an instance. {_TIMES} It is open if some seed failed."

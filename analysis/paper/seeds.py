@@ -1,20 +1,20 @@
 """Tests over seeds, one instance at a time, for studies with too few instances for a test over those."""
 
-from collections.abc import Iterator, Mapping
-from itertools import combinations, count
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import count
 from math import comb
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..profiles import TIME_FLOOR
-from ..rankings import MEASURES, Ranking
-from ..standings import Standings
-from ..statistics import LEVEL, holm, rank_sum_test
+from ..claims.claim import MEASURES, Claim
+from ..claims.differences import resolution_of, run_values
+from ..claims.gate import Gate
+from ..statistics import LEVEL, holm, least_untied, rank_sum_test
 from ..tabulation.table import P_VALUE, Table
 from ..wording import counted
-from .timings import Timing
 
 _COLUMNS = {
     **{name: (name, "{}") for name in ("measure", "instance", "first", "second")},
@@ -24,24 +24,17 @@ _COLUMNS = {
 }
 
 
-def seeds_table(
-    standings: Standings,
-    rankings: Mapping[str, Ranking],
-    timings: Mapping[str, Timing],
-    baseline: str | None,
-) -> Table:
-    """Pairs are never chosen by their results: that would need a correction over all of them anyway."""
-    rows = []
-    for name, ranking in rankings.items():
-        if not ranking.has_too_few:
-            continue
-        if name in timings:
-            runs, values = timings[name].runs, timings[name].times.clip(lower=TIME_FLOOR)
-        else:
-            runs = standings.judged if name == "gap" else standings.traced
-            values = runs["excess"] if name == "gap" else runs[name].round(12)
-        against = baseline if baseline in ranking.values.columns else None
-        rows += [(MEASURES[name], *row) for row in _tests(runs, values.fillna(np.inf), against)]
+def seeds_table(gate: Gate, claims: Sequence[Claim]) -> Table:
+    """Test the runs that the gate has let through for those claims that have too few instances."""
+    passed_over = ("feasibility", *["target"] * bool(gate.runs["target"].isna().all()))
+    tested = [c for c in claims if c.outcome != "withheld" and c.measure not in passed_over]
+    pairs = Counter(claim.measure for claim in tested)
+    rows = [
+        (MEASURES[claim.measure], *row)
+        for claim in tested
+        if claim.instances < least_untied(LEVEL / pairs[claim.measure])
+        for row in _tests(gate, claim)
+    ]
     frame = pd.DataFrame(rows, columns=list(_COLUMNS)[:-1]).astype({"p": float})
     needed = next(n for n in count(2) if 2 * len(frame) / comb(2 * n, n) < LEVEL)
     note = (
@@ -50,15 +43,19 @@ def seeds_table(
         "pairs of their runs, a tie counting half. Holm's correction is over the table's "
         f"{counted(len(frame), 'test')}, so that a significant result takes {needed} seeds each or more."
     )
-    return Table("Tests over seeds", frame.assign(p_holm=holm(frame["p"])), _COLUMNS, note)
+    frame = frame.assign(p_holm=holm(frame["p"].to_numpy()))
+    return Table("Tests over seeds", frame, _COLUMNS, note)
 
 
-def _tests(
-    runs: pd.DataFrame, values: "pd.Series[float]", baseline: str | None
-) -> Iterator[tuple[Any, ...]]:
-    for instance, own in values.groupby(runs["instance"]):
-        samples = {v: each.to_numpy() for v, each in own.groupby(runs["variant"]) if len(each) > 1}
-        for pair in combinations(samples, 2):
-            if baseline is None or baseline in pair:
-                ahead, p = rank_sum_test(samples[pair[0]], samples[pair[1]])
-                yield instance, *(pair if ahead >= 0.5 else pair[::-1]), max(ahead, 1 - ahead), p
+def _tests(gate: Gate, claim: Claim) -> Iterator[tuple[Any, ...]]:
+    pair = gate.admit(claim.measure, *sorted([claim.a, claim.b]))
+    values, cells = np.nan_to_num(run_values(pair, claim.measure), nan=np.inf), pair.runs[pair.by]
+    for cell in np.unique(cells[pair.sides[0]]):
+        first, second = (side[cells[side] == cell] for side in pair.sides)
+        if min(first.size, second.size) > 1:
+            ahead, p = rank_sum_test(values[first], values[second])
+            sooner, later = sorted(float(np.median(values[side])) for side in (first, second))
+            if claim.measure != "value" and later - sooner < resolution_of(pair):
+                p = 1.0
+            names = pair.names if ahead >= 0.5 else pair.names[::-1]
+            yield pair.runs["instance"][first[0]], *names, max(ahead, 1 - ahead), p

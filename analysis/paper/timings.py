@@ -1,13 +1,13 @@
 """Times to proof and to target: in brackets against a baseline, and as PAR scores."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..claims.claim import MEASURES
 from ..profiles import TIME_FLOOR
-from ..rankings import MEASURES, Ranking
 from ..standings import Standings, by_instance
 from ..tabulation.table import Table
 from ..wording import number
@@ -34,18 +34,17 @@ class Timing(NamedTuple):
         return by_instance(self.runs, self.times.notna())
 
 
-def make_timings(
-    standings: Standings, rankings: Mapping[str, Ranking], baseline: str | None
-) -> dict[str, Timing]:
-    made = {}
-    for name in ("log_time", "log_target"):
-        if name not in rankings:
-            continue
-        runs = standings.provers if name == "log_time" else standings.aiming
-        runs = runs[runs["instance"].isin(rankings[name].values.index.get_level_values("instance"))]
-        times = runs["time"].where(runs["solved"]) if name == "log_time" else runs["time_to_target"]
-        logs, against = standings.log_times(runs, times), rankings[name].baseline(baseline)
-        made[name] = Timing(MEASURES[name], runs, times, logs, standings.shift, against)
+def make_timings(standings: Standings, baseline: str | None) -> list[Timing]:
+    """Return those of the times to proof and to a set target that the standings rank."""
+    made = []
+    for name in standings.mean_ranks:
+        if name in ("proof", "target"):
+            runs = standings.provers if name == "proof" else standings.aiming_at_set_targets
+            times = (
+                runs["time"].where(runs["solved"]) if name == "proof" else runs["time_to_target"]
+            )
+            logs, against = standings.log_times(runs, times), standings.baseline(name, baseline)
+            made.append(Timing(MEASURES[name], runs, times, logs, standings.shift, against))
     return made
 
 

@@ -8,16 +8,12 @@ from .table import Table
 
 _RUN = {"variant": ("algorithm", "{}"), "instance": ("instance", "{}"), "seed": ("seed", "{}")}
 _OUT_OF_ORDER = (*FAILED, "killed", "out_of_memory")
-_LEAST_CPU_SHARE = 0.8
-_SHORTEST_JUDGED = 0.5
 _CONDITIONS = {
     "time_limit": "time limit, s",
     "memory_limit": "memory limit, bytes",
     "target": "target",
     "threads": "threads",
     "env.cpu": "processor",
-    "env.boundbench": "boundbench version",
-    "env.highspy": "HiGHS version",
 }
 
 
@@ -116,15 +112,9 @@ def _doubtful(runs: pd.DataFrame) -> Table:
 
 
 def _overloaded(runs: pd.DataFrame) -> Table:
-    starved = runs[
-        (runs["time"] > _SHORTEST_JUDGED) & (runs["cpu_time"] < _LEAST_CPU_SHARE * runs["time"])
-    ]
     columns = _RUN | {"time": ("time, s", "{:.2f}"), "cpu_time": ("CPU time, s", "{:.2f}")}
-    note = (
-        f"They had a core for less than {_LEAST_CPU_SHARE:.0%} of their time: the "
-        "machine was busy, or they waited."
-    )
-    return Table("Runs short of CPU time", starved[list(columns)], columns, note)
+    note = "Other work kept them from their core, so the claims that depend on them are withheld."
+    return Table("Disturbed runs", runs.loc[runs["disturbed"], list(columns)], columns, note)
 
 
 def _missing(runs: pd.DataFrame) -> Table:
@@ -132,7 +122,7 @@ def _missing(runs: pd.DataFrame) -> Table:
     cells = counts.melt(ignore_index=False, value_name="runs").assign(expected=counts.max(axis=1))
     columns = {name: _RUN[name] for name in ("variant", "instance")}
     columns |= {"runs": ("runs", "{}"), "expected": ("on other instances", "{}")}
-    note = "An instance that an algorithm has no run on is left out for all."
+    note = "Each claim rests on the instances that both of its algorithms ran."
     return Table(
         "Missing runs", cells[cells["runs"] < cells["expected"]].reset_index(), columns, note
     )
@@ -156,7 +146,5 @@ def _unequal(runs: pd.DataFrame) -> Table:
             for value, own in unequal["variant"].groupby(unequal[column], dropna=False)
         ]
     frame = pd.DataFrame(rows, columns=["condition", "value", "runs", "algorithms"])
-    note = "Where versions are mixed, redo_older=true does the older runs again."
-    return Table(
-        "Unequal limits, hardware or versions", frame, {str(c): (str(c), "{}") for c in frame}, note
-    )
+    note = "The claims that these bear on are made on equal terms, or withheld."
+    return Table("Unequal limits or hardware", frame, {str(c): (str(c), "{}") for c in frame}, note)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..measures import FAILED
-from ..standings import Standings, by_instance
-from ..statistics import LEAST_INSTANCES, bootstrap_means
+from ..measures import BOUNDED_GAP_FORMULA, FAILED, GAP_FORMULA
+from ..standings import Standings, by_instance, equally_many
+from ..statistics import share_interval
 from ..wording import counted
 from .table import Table, formatted
 
@@ -31,7 +31,7 @@ _RANKS = {"wins": _Column("wins", "{:.0f}"), "rank": _Column("mean rank", "{:.2f
 
 
 def summarise(runs: pd.DataFrame, *, shift: float | None = None) -> pd.DataFrame:
-    """For each variant: its `runs` and `failed` runs, and over the `instances` that all variants ran:
+    """For each variant: its `runs` and `failed` runs, and over the `instances` that they share:
 
     - `solved`: how many it proves; one proved with half the seeds counts half;
     - `time`: the geometric mean time to proof, shifted by `shift` or as the times suggest, if it proves any;
@@ -45,10 +45,11 @@ def summarise(runs: pd.DataFrame, *, shift: float | None = None) -> pd.DataFrame
 def summary_frame(standings: Standings) -> pd.DataFrame:
     runs, ranks, cells = standings.all_runs, standings.value_ranks, _cells(standings)
     variants = pd.Index(sorted(set(runs["variant"])), name="variant")
-    wins = ranks.eq(ranks.min(axis=1), axis=0) & (standings.found > 0)
+    wins = ranks.eq(ranks.min(axis=1), axis=0) & _has_solution(standings, ranks)
     columns = {
         "runs": runs.groupby("variant").size(),
         "failed": runs["ending"].isin(FAILED).groupby(runs["variant"]).sum(),
+        "retried": runs["crashes"].groupby(runs["variant"]).sum(),
         "instances": cells["solved"].count().reindex(variants, fill_value=0),
         **{name: _total(standings, name, own.mean(), own) for name, own in cells.items()},
         "wins": wins.sum().reindex(variants, fill_value=0),
@@ -56,6 +57,12 @@ def summary_frame(standings: Standings) -> pd.DataFrame:
     }
     frame = pd.DataFrame(columns, variants)
     return frame.assign(time=frame["time"].where(frame["solved"] > 0))
+
+
+def _has_solution(standings: Standings, ranks: pd.DataFrame) -> pd.DataFrame:
+    """Return whether any of the seeds that are ranked has one."""
+    runs = equally_many(standings.judged)
+    return by_instance(runs, runs["excess"].notna()).reindex_like(ranks) > 0
 
 
 def _cells(standings: Standings) -> dict[str, pd.DataFrame]:
@@ -82,51 +89,68 @@ def _shown(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(wins=frame["wins"].where(frame["rank"].notna())).reset_index()
 
 
+def _counts(frame: pd.DataFrame) -> dict[str, tuple[str, str]]:
+    """Return the first columns. Those of runs that went wrong are shown only if some did."""
+    counts = ["runs", *(name for name in ("failed", "retried") if frame[name].any()), "instances"]
+    return {"variant": ("algorithm", "{}")} | {name: (name, "{}") for name in counts}
+
+
 def brief_summary(standings: Standings) -> Table:
     """The summary that ends a study on the terminal."""
-    columns: dict[str, tuple[str, str]] = {"variant": ("algorithm", "{}")}
-    columns |= {name: (name, "{}") for name in ("runs", "failed", "instances")}
-    columns |= {name: _COLUMNS[name] for name in ("solved", "time", "feasible", "gap")}
     frame = _shown(summary_frame(standings))
-    if not frame["failed"].any():
-        del columns["failed"]
+    columns = _counts(frame) | {
+        name: _COLUMNS[name] for name in ("solved", "time", "feasible", "gap")
+    }
     return Table("Summary", frame, columns | _RANKS | {"rank": ("rank", "{:.2f}")})
 
 
 def summary_table(standings: Standings) -> Table:
-    """The same figures, with intervals."""
+    """The same figures, with the integrals, and with intervals for the counts.
+
+    Gaps and times are so skewed that no interval for their means would hold on a few instances.
+    """
     frame = summary_frame(standings)
-    columns: dict[str, tuple[str, str]] = {"variant": ("algorithm", "{}")}
-    columns |= {name: (name, "{}") for name in ("runs", "instances")}
+    columns = _counts(frame)
     for name, cells in _cells(standings).items():
+        if frame[name].isna().all():
+            continue
+        if name not in ("solved", "feasible"):
+            columns[name] = _COLUMNS[name]
+            continue
         heading, form = _COLUMNS[name]
-        ends = bootstrap_means(cells)
-        for end in ("low", "high"):
-            frame[f"{name}_{end}"] = _total(standings, name, ends[end], cells)
-            frame[f"{name}_{end}"] = frame[f"{name}_{end}"].where(frame[name].notna())
-        frame[f"{name}_interval"] = [
-            None
-            if pd.isna(mean)
-            else formatted(mean, form)
-            + (f" [{formatted(low, form)}, {formatted(high, form)}]" if low < high else "")
-            for mean, low, high in frame[[name, f"{name}_low", f"{name}_high"]].to_numpy()
+        totals = cells.count().reindex(frame.index, fill_value=0)
+        ends = [
+            total * np.array(share_interval(count, total)) if total else [np.nan] * 2
+            for count, total in zip(frame[name], totals, strict=True)
         ]
-        if frame[name].notna().any():
-            columns[f"{name}_interval"] = (heading, "{}")
+        frame[[f"{name}_low", f"{name}_high"]] = np.array(ends)
+        frame[f"{name}_interval"] = [
+            None if pd.isna(count) else f"{formatted(count, form)} [{low:.1f}, {high:.1f}]"
+            for count, (low, high) in zip(frame[name], ends, strict=True)
+        ]
+        columns[f"{name}_interval"] = (heading, "{}")
     note = (
-        "On the instances that all ran, with seeds averaged first. Brackets: 95% bootstrap intervals "
-        f"over instances, given {LEAST_INSTANCES} or more."
+        "On the instances that they share, with seeds averaged first. These figures describe; the claims "
+        "decide. Brackets: 95% intervals (Clopper and Pearson) for as many other such instances."
     )
-    if "time_interval" in columns:
+    if "retried" in columns:
+        note += " Retried: attempts that crashed, and were made again."
+    if "time" in columns:
         note += (
             f" To proof: the geometric mean shifted by {standings.shift:g} s, with unproved runs at the "
             "limit."
         )
+    if "gap" in columns:
+        note += (
+            f" Mean gap: {GAP_FORMULA}, on the {counted(len(standings.gaps), 'instance')} where all "
+            "that show one have a solution."
+        )
+    if "primal_integral" in columns:
+        note += f" Integrals: of the bounded gap {BOUNDED_GAP_FORMULA}."
     if frame["rank"].notna().any():
         columns |= _RANKS
         note += (
-            f" Mean gap: to the best known value, on the {counted(len(standings.gaps), 'instance')} where "
-            "all that show one have a solution. Wins and ranks are by final value, with no solution "
-            "last; a tie is a win for each."
+            " Wins and ranks are by the mean final value of equally many seeds, with no solution last; a "
+            "tie is a win for each."
         )
     return Table("Summary", _shown(frame), columns, note)

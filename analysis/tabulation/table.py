@@ -29,6 +29,11 @@ class Table:
     """For some columns, a heading that they share with their neighbours."""
 
     @property
+    def values(self) -> pd.DataFrame:
+        """The frame without the columns that only spell others out for the page."""
+        return self.frame.loc[:, ~self.frame.columns.str.endswith(("_interval", "_name"))]
+
+    @property
     def headings(self) -> list[str]:
         return [
             f"{self.groups[name]}: {heading}" if name in self.groups else heading
@@ -54,7 +59,7 @@ class Table:
         ]
 
     def to_csv(self) -> str:
-        frame = self.frame.loc[:, ~self.frame.columns.str.endswith("_interval")]
+        frame = self.values
         text = frame.select_dtypes(exclude=["number", "bool"])
         frame = frame.assign(**{str(c): text[c].map(as_spreadsheet_text) for c in text})
         return frame.to_csv(index=False)

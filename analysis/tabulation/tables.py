@@ -1,82 +1,28 @@
 """The tables of one problem family."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
-from ..rankings import MEASURES, Ranking
-from ..statistics import LEAST_INSTANCES, friedman
-from .table import P_VALUE, Table, formatted
+from ..claims.claim import MEASURES
+from ..measures import GAP_FORMULA
+from ..standings import Standings
+from .table import Table
 
-_MEASURE_KEYS = MEASURES | {"gap": "final gap"}
-"""What programs find in the column `measure`."""
-
-
-def tests_table(rankings: Mapping[str, Ranking]) -> Table:
-    frame = pd.concat(
-        [
-            own.tests.assign(
-                measure=_MEASURE_KEYS[name],
-                compared=MEASURES[name],
-                test="sign" if own.by_sign else "Wilcoxon",
-            )
-            for name, own in rankings.items()
-        ],
-        ignore_index=True,
-    )
-    columns = {"compared": ("measure", "{}")}
-    columns |= {
-        name: (name, "{}") for name in ("test", "first", "second", "better", "worse", "tied")
-    }
-    columns |= {"p": ("p", P_VALUE), "p_holm": ("p, corrected", P_VALUE), "among": ("over", "{}")}
-    note = (
-        "Two-sided tests over the instances that all ran. The counts are of instances on which the "
-        "first is better, worse or tied. Holm's correction is over the leader's tests for those, and over "
-        "all pairs for the others. Only exact methods are tested on proofs."
-    )
-    return Table("Tests of pairs", frame[["measure", *columns]], columns, note)
+_RANK_COLUMNS = {
+    "value": "gap",
+    "proof": "log_time",
+    "target": "log_target",
+    "integral": "primal_integral",
+}
 
 
-def ranks_table(rankings: Mapping[str, Ranking]) -> Table:
-    frame = pd.DataFrame({name: own.mean_ranks for name, own in rankings.items()})
-    columns = {"variant": ("algorithm", "{}")} | {
-        name: (MEASURES[name], "{:.2f}") for name in rankings
-    }
-    chances = {name: friedman(own.values)[1] for name, own in rankings.items()}
-    tested = "; ".join(
-        f"{MEASURES[name]} p = {formatted(p, P_VALUE)}"
-        for name, p in chances.items()
-        if not np.isnan(p)
-    ).replace("= <", "< ")
-    note = "Mean ranks over the instances that all ran; 1 is best. " + (
-        f"Friedman's test: {tested}."
-        if tested
-        else f"Friedman's test takes 3 algorithms and {LEAST_INSTANCES} instances."
-    )
-    frame = frame.rename_axis("variant").reset_index()
-    return Table("Friedman ranks", frame, columns, note)
-
-
-def baseline_table(rankings: Mapping[str, Ranking], baseline: str) -> Table:
-    """The baseline's rows among the tests of pairs, seen from the other side."""
-    parts = [
-        own.rivals(baseline)
-        .rename(columns={"better": "worse", "worse": "better"})
-        .rename_axis("variant")
-        .reset_index()
-        .assign(measure=MEASURES[name])
-        for name, own in rankings.items()
-    ]
-    columns = {"measure": ("measure", "{}"), "variant": ("algorithm", "{}")}
-    columns |= {name: (name, "{}") for name in ("better", "worse", "tied")}
-    columns |= {"p_holm": ("p, corrected", P_VALUE)}
-    note = (
-        f"The instances on which each is better than {baseline}, worse or tied. The tests and their "
-        "correction are those of the tests of pairs."
-    )
-    frame = pd.concat(parts, ignore_index=True)[list(columns)]
-    return Table("Against the baseline", frame, columns, note)
+def ranks_table(standings: Standings) -> Table:
+    ranks = {name: own for name, own in standings.mean_ranks.items() if len(own) > 1}
+    frame = pd.DataFrame({_RANK_COLUMNS[name]: own for name, own in ranks.items()})
+    columns = {"variant": ("algorithm", "{}")}
+    columns |= {_RANK_COLUMNS[name]: (MEASURES[name], "{:.2f}") for name in ranks}
+    note = "On the summary's instances, with equally many seeds of each algorithm; 1 is best."
+    return Table("Mean ranks", frame.rename_axis("variant").reset_index(), columns, note)
 
 
 def results_table(runs: pd.DataFrame) -> Table:
@@ -88,7 +34,7 @@ def results_table(runs: pd.DataFrame) -> Table:
             "primal": groups["primal"].min().where(minimised, groups["primal"].max()),
             "mean_primal": groups["primal"].mean(),
             "dual": groups["dual"].max().where(minimised, groups["dual"].min()),
-            "gap": groups["primal_gap"].mean(),
+            "gap": groups["primal_gap"].mean().replace(np.inf, np.nan),
             "runs": groups.size(),
             "with_solution": groups["primal"].count(),
             "solved": groups["solved"].sum(),
@@ -111,8 +57,8 @@ def results_table(runs: pd.DataFrame) -> Table:
         "time": ("time, s", "{:.3f}"),
     }
     note = (
-        "Times are means over seeds. The primal gap is to the best known value, and is the mean over "
-        "the feasible runs."
+        f"Each run counts as it ran. Times are means over seeds. The primal gap is {GAP_FORMULA}, "
+        "and is the mean over the feasible runs."
     )
     return Table("Results by instance", frame.reset_index(), columns, note)
 

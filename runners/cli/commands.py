@@ -141,7 +141,7 @@ def _report(args: Namespace) -> int:
         "time_limit",
         "references",
     )
-    flags += ("versions", "shift", "where", "rename", "baseline", "group_by")
+    flags += ("versions", "shift", "where", "rename", "baseline", "group_by", "speed")
     options = _settings(args)
     for flag in options.keys() & set(flags):
         raise InputError(f"'{flag}' is a flag of its own: --{flag.replace('_', '-')}.")

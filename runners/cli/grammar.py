@@ -149,9 +149,10 @@ def _parser() -> argparse.ArgumentParser:
     for flag, form, text in (
         ("--where", "KEY=VALUE", "compare only these runs; may be repeated"),
         ("--rename", "OLD=NEW", "show an algorithm under another name; may be repeated"),
+        ("--speed", "PROCESSOR=FACTOR", "how many times as fast it is as the other processor"),
     ):
         report.add_argument(flag, action="append", metavar=form, help=text)
-    report.add_argument("--baseline", metavar="NAME", help="the algorithm that ratios refer to")
+    report.add_argument("--baseline", metavar="NAME", help="compare the others with this one only")
     report.add_argument(
         "--group-by",
         metavar="KEY",

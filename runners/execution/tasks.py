@@ -20,6 +20,8 @@ class Cell:
     template: RunSpec
     named: NamedInstance
     method: Method
+    tuned_on: frozenset[str]
+    """The fingerprints of the instances on which the job's parameters were tuned."""
 
 
 class Task(NamedTuple):

@@ -137,6 +137,8 @@ def _perform(
     line = _Line(connection)
     kind = _BriefRun if order.rehearsal and not algorithm.exact else ClockedRun
     versions = algorithm.versions()
+    if order.algorithm in algorithm_names():
+        versions = versions | {"revision": algorithm.revision}
     run = kind(line.submit, order.seed, order.time_limit, order.memory_limit)
     run.threads = order.threads
     if order.threads > 1:

@@ -23,7 +23,7 @@ _JOB_KEYS = (
     *Limits.parameter_names(),
 )
 _FOR_SOLVERS = ("formulation", "start", "start_share", "options", "permute")
-_TUNING_RECORD = ("best_params", "best_value")
+_TUNING_RECORD = ("best_params", "best_value", "tuned_on")
 """What `tuned.yaml` has beside the algorithm's setting."""
 _SETUP_KEYS = (
     "study",
@@ -163,6 +163,7 @@ def _parse_job(config: Config, method: Method, label: str | None, params: Config
         limits=parse_limits(*(config.get(name) for name in Limits.parameter_names())),
         instances=[],
         via_model=via_model,
+        tuned_on=frozenset(as_list(config["algorithm"].get("tuned_on"))),
     )
 
 

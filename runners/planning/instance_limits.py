@@ -90,7 +90,7 @@ def _target(named: NamedInstance, gap: float) -> float:
     assert named.reference
     objective = named.instance.objective
     cost = objective.sign * named.reference.value + named.reference.error
-    cost = cost / (1 - gap) if cost > 0 else cost * (1 - gap)
+    cost += gap * abs(cost)
     return objective.sign * (math.floor(cost + 1e-9) if objective.integral else cost)
 
 

@@ -53,6 +53,8 @@ class Job:
     instances: list[NamedInstance]
     via_model: bool
     """Whether an algorithm of one family also takes others, through their MIP models."""
+    tuned_on: frozenset[str] = frozenset()
+    """The fingerprints of the instances on which its parameters were tuned."""
 
 
 def parse_seeds(seeds: object) -> list[int]:

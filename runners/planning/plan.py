@@ -12,7 +12,7 @@ from ...problems import InputError, family_names
 from ...problems.formulations import formulation_names
 from ...problems.sources import source_of
 from ..execution.tasks import Cell, Task, describe_run
-from ..store.records import Result, RunSpec
+from ..store.records import Names, Result, RunSpec
 from .changes import on_changes
 from .jobs import Job
 
@@ -23,8 +23,8 @@ class Plan:
     """By the key under which the result will be stored, in the order of running."""
     keys: dict[str, str]
     """That key for each run of the grid, done or not."""
-    renamed: dict[tuple[str | None, str | None], list[str]]
-    """The ids of the stored runs that now go by another label or family, under those two."""
+    renamed: dict[Names, list[str]]
+    """The ids of the stored runs that now go by other names."""
 
     def templates(self) -> list[RunSpec]:
         """One run of each cell that has some to do."""
@@ -100,7 +100,8 @@ def _cells(job: Job, notices: list[str]) -> Iterable[Cell]:
         if isinstance(spec, str):
             notices.append(f"Skipping {job.label or method.name}: {spec}.")
         else:
-            yield Cell(spec, named, method)
+            tuned = spec.fingerprint in job.tuned_on
+            yield Cell(replace(spec, tuned=tuned), named, method, job.tuned_on)
 
 
 def make_plan(
@@ -167,7 +168,7 @@ class _Modernising:
 
 def _renamed(
     cells: Sequence[Cell], stored: Sequence[tuple[Result, Result]]
-) -> dict[tuple[str | None, str | None], list[str]]:
+) -> dict[Names, list[str]]:
     """A label is for all runs that are made in the same way, whatever their instance and seed."""
 
     def way(spec: RunSpec) -> str:
@@ -178,6 +179,7 @@ def _renamed(
         )
 
     labels = {way(cell.template): cell.template.label for cell in reversed(cells)}
+    training = {way(cell.template): cell.tuned_on for cell in cells if cell.tuned_on}
     wanted = {(cell.template.algorithm, cell.template.label) for cell in cells}
     counts = Counter(algorithm for algorithm, _ in wanted)
     renamed = defaultdict(list)
@@ -185,8 +187,15 @@ def _renamed(
         algorithm, label = result.algorithm, result.label
         if counts[algorithm] > ((algorithm, label) in wanted):
             label = labels.get(way(today), label)
-        if (label, today.family) != (result.label, result.family):
-            renamed[label, today.family].append(result.id)
+        tuned = result.tuned or bool(
+            training and result.fingerprint in training.get(way(today), ())
+        )
+        if (names := Names(label, today.family, tuned)) != (
+            result.label,
+            result.family,
+            result.tuned,
+        ):
+            renamed[names].append(result.id)
     return renamed
 
 

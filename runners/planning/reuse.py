@@ -4,11 +4,9 @@ import uuid
 from collections.abc import Iterable
 from dataclasses import replace
 
+from ...problems.objective import WELL_WITHIN
 from ..store.records import SETTLED, Result
 from .plan import Plan
-
-_WELL_WITHIN = 0.5
-"""A heuristic that returns by itself later than this share of its limit may have planned for that limit."""
 
 
 def without_reusable(
@@ -47,5 +45,5 @@ def _reusable(plan: Plan, stored: Iterable[Result]) -> list[Result]:
 
 
 def _finished_by_itself(result: Result) -> bool:
-    early = result.status in SETTLED or result.time < _WELL_WITHIN * result.time_limit
+    early = result.status in SETTLED or result.time < WELL_WITHIN * result.time_limit
     return result.ending == "target" or (result.ending == "finished" and early)

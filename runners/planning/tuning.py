@@ -1,10 +1,19 @@
 """What tuning has found, as a config of the algorithm."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import yaml
 
+from ..store.records import Result
 from .selection import Config
+
+
+def with_training_instances(tuned: str, results: Iterable[Result]) -> str:
+    """Add the instances of the trials to the config, so that no claim about it rests on them."""
+    config = yaml.safe_load(tuned)
+    training = {*config.get("tuned_on", ()), *(result.fingerprint for result in results)}
+    config["tuned_on"] = sorted(training)
+    return yaml.safe_dump(config, allow_unicode=True, sort_keys=False)
 
 
 def tuned_config(found: str, algorithm_with: Callable[[list[str]], Config]) -> str:

@@ -6,16 +6,21 @@ earlier one. A published value that is `unverified` is no evidence.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 from ...problems import Objective
 from ...problems.published import is_unverified
 from ...problems.reading.digits import rounding_error
 from ..store.records import Result
-from .claims import FAR, PLACEHOLDERS, Claim, is_checked
+from .table_runs import FAR, PLACEHOLDERS, TableRun, is_checked
+from .variants import procedures
 
+_REFUTATIONS = ("The dual bound ", "Claimed to be infeasible", "The claim ", "The claimed optimum")
+"""How the referee's messages and this file's begin, when a proof or a bound is false."""
 _COARSEST_TIE = 1e-5
 """Of two claims, 0.5 and 0.54 differ, though one has fewer digits. Solvers print at least six."""
 
@@ -32,32 +37,61 @@ def audit(results: Sequence[Result]) -> list[Result]:
     for place, result in enumerate(results):
         places[result.fingerprint, result.sense].append(place)
     audited = list(results)
-    for own in places.values():
-        for place, result in zip(own, _audit_instance([results[k] for k in own]), strict=True):
-            audited[place] = result
+
+    def judge(judged: Callable[[list[Result]], list[Result]]) -> None:
+        for own in places.values():
+            for place, result in zip(own, judged([audited[k] for k in own]), strict=True):
+                audited[place] = result
+
+    judge(_judge_checked)
+    if not all(map(is_checked, results)):
+        judge(partial(_judge_tables, doubted=discredited(audited)))
     return audited
 
 
-def _audit_instance(results: list[Result]) -> list[Result]:
-    objective = results[0].objective
+def discredited(results: Sequence[Result]) -> set[str]:
+    """Return the ids of all runs of the variants of which a proof or a bound has been refuted."""
+    refuted = list(map(_is_refuted, results))
+    if not any(refuted):
+        return set()
+    ways = procedures(results)
+    wrong = set(compress(ways, refuted))
+    return {result.id for result, way in zip(results, ways, strict=True) if way in wrong}
+
+
+def _is_refuted(result: Result) -> bool:
+    if isinstance(result, TableRun) and result.discredited:
+        return True
+    return result.ending == "invalid" and result.message.startswith(_REFUTATIONS)
+
+
+def _judge_checked(results: list[Result]) -> list[Result]:
+    """Check the bounds of one instance's refereed runs."""
     results = [_with_present_status(r) for r in results]
     checked = _solutions(r for r in results if is_checked(r))
-    published = [
+    firm = _best(results[0].objective, checked + _published(results))
+    return [_judge_bound(r, firm) if is_checked(r) else r for r in results]
+
+
+def _judge_tables(results: list[Result], doubted: set[str]) -> list[Result]:
+    """Check the values and bounds of one instance's rows. The `doubted` runs' bounds refute none."""
+    objective, published = results[0].objective, _published(results)
+    checked = _solutions(r for r in results if is_checked(r))
+    trusted = [r for r in results if r.id not in doubted]
+    limit = _limit(objective, trusted, _best(objective, checked))
+    results = _snap(results, checked + published)
+    results = [r if is_checked(r) else _judge_value(r, limit, trusted) for r in results]
+    best = _best(objective, _solutions(results) + published)
+    solvable = any(r.status == "optimal" for r in results)
+    return [r if is_checked(r) else _judge_bound(r, best, solvable) for r in results]
+
+
+def _published(results: list[Result]) -> list[_Evidence]:
+    return [
         _Evidence(r.reference, reference_error(r), "published")
         for r in results
         if r.reference is not None and r.reference_status != "unverified"
     ]
-    firm = _best(objective, checked + published)
-    results = [_judge_bound(r, firm) if is_checked(r) else r for r in results]
-    if all(map(is_checked, results)):
-        return results
-
-    limit = _limit(objective, results, _best(objective, checked))
-    results = _snap(results, checked + published)
-    results = [r if is_checked(r) else _judge_value(r, limit, results) for r in results]
-    best = _best(objective, _solutions(results) + published)
-    solvable = any(r.status == "optimal" for r in results)
-    return [r if is_checked(r) else _judge_bound(r, best, solvable) for r in results]
 
 
 def _with_present_status(result: Result) -> Result:
@@ -83,7 +117,7 @@ def _solutions(results: Iterable[Result]) -> list[_Evidence]:
 
 
 def _error(result: Result) -> float:
-    return result.error if isinstance(result, Claim) else 0.0
+    return result.error if isinstance(result, TableRun) else 0.0
 
 
 def _best(objective: Objective, solutions: list[_Evidence]) -> _Evidence | None:
@@ -103,7 +137,7 @@ def _judge_bound(result: Result, best: _Evidence | None, solvable: bool = False)
         claim = "The claim of infeasibility"
     elif best and result.dual is not None:
         slack = best.error + _error(result)
-        if isinstance(result, Claim) and result.status == "optimal":
+        if isinstance(result, TableRun) and result.status == "optimal":
             slack += result.tolerance * max(abs(best.value), abs(result.dual))
         if not _crosses(result.objective, result.dual, best.value, slack):
             return result
@@ -175,6 +209,7 @@ def _judge_value(claim: Result, limit: _Evidence | None, results: list[Result]) 
         cause = "contradicts another's bound, and is taken for a placeholder"
     else:
         return claim
+    claimed = "optimum" if claim.status == "optimal" else "value"
     return replace(
         claim,
         status="unknown",
@@ -183,7 +218,7 @@ def _judge_value(claim: Result, limit: _Evidence | None, results: list[Result]) 
         dual=None,
         gap=None,
         unverified=value,
-        message=f"The claimed {'optimum' if value is None else f'value {value:.12g}'} {cause}.",
+        message=f"The claimed {claimed}{'' if value is None else f' {value:.12g}'} {cause}.",
     )
 
 

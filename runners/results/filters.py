@@ -16,6 +16,10 @@ Where = str | Iterable[str] | Mapping[str, object] | None
 """Conditions such as `algorithm=gap/*,highs`, `seed!=0` or `time>5`; or a mapping, for equalities."""
 
 _CONDITION = re.compile(r"\s*([\w./-]+)\s*(!=|<=|>=|=|<|>)\s*(.*?)\s*", re.DOTALL)
+_OUTCOMES = (
+    *("status", "ending", "primal", "dual", "gap", "unverified", "message", "crashes"),
+    *("time", "cpu_time", "time_to_best", "peak_memory", "value_known", "disturbed"),
+)
 _ORDERS: dict[str, Callable[[float, float], bool]] = {
     "<": operator.lt,
     "<=": operator.le,
@@ -64,6 +68,13 @@ def select(results: Sequence[Result], where: Where) -> list[Result]:
         rows = kept
     chosen = {row["id"] for row in rows}
     return [result for result in results if result.id in chosen]
+
+
+def is_on_outcome(condition: str, results: Sequence[Result]) -> bool:
+    """Whether a condition chooses runs by what came of them, and not by how they were set up."""
+    parts = _CONDITION.fullmatch(condition)
+    key = parts[1].removeprefix("count.") if parts else ""
+    return key in _OUTCOMES or any(key in result.counters for result in results)
 
 
 def _meets(values: list[Any], relation: str, wanted: str) -> bool:

@@ -1,6 +1,7 @@
 """Results as the data frames that `analysis` works on, and as CSV."""
 
 import csv
+import hashlib
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import IO, Any
@@ -10,10 +11,10 @@ import pandas as pd
 
 from ...analysis.tabulation.table import as_spreadsheet_text
 from ..store.records import Result
-from .audit import reference_error
-from .claims import Claim, is_checked
+from .audit import discredited, reference_error
 from .naming import full_name
-from .variants import variant_names
+from .table_runs import TableRun, is_checked
+from .variants import procedures, variant_names
 
 _COLUMNS = (
     *("problem", "instance", "algorithm", "seed", "sense", "status", "ending"),
@@ -32,6 +33,7 @@ _COLUMNS = (
         "value_known",
     ),
     *("reference_error", "best_elsewhere", "instance_set", "instance_size", "decomposition"),
+    *("tuned", "crashes", "discredited", "disturbed", "resolution"),
 )
 _LOG_SHOWN = 1500
 _MOST_LOOSE_COLUMNS = 60
@@ -53,6 +55,7 @@ def runs_frame(results: Sequence[Result], others: Sequence[Result] = ()) -> pd.D
         if r.ending not in ("finished", "target", "time_limit")
     }
     columns["log"] = [logs.get(run, "") for run in columns["id"]]
+    columns["setting"] = _settings(results, columns)
     if not results:
         return pd.DataFrame([], columns=list(columns)).astype(dict.fromkeys(_NUMBERS, float))
     series = {}
@@ -60,6 +63,19 @@ def runs_frame(results: Sequence[Result], others: Sequence[Result] = ()) -> pd.D
         values = [np.nan if value is _ABSENT else value for value in columns.pop(name)]
         series[name] = pd.Series(values, dtype=float if name in _NUMBERS else None)
     return pd.DataFrame(series, copy=len(series) > _MOST_LOOSE_COLUMNS)
+
+
+def _settings(results: Sequence[Result], columns: dict[str, list[Any]]) -> list[str]:
+    """Return for each row a digest that variants share if they differ only in their limits."""
+    by_id = {result.id: result for result in results}
+    variants = list(zip(columns["problem"], columns["variant"], strict=True))
+    examples = {which: by_id[run] for which, run in zip(variants, columns["id"], strict=True)}
+    ways = procedures(list(examples.values()))
+    digests = {
+        which: hashlib.sha256(repr([way, run.threads]).encode()).hexdigest()[:12]
+        for (which, run), way in zip(examples.items(), ways, strict=True)
+    }
+    return [digests[which] for which in variants]
 
 
 def traces_frame(results: Sequence[Result]) -> pd.DataFrame:
@@ -103,6 +119,7 @@ def _rows(columns: dict[str, list[Any]]) -> Iterator[dict[str, Any]]:
 def _table(results: Sequence[Result], others: Sequence[Result]) -> dict[str, list[Any]]:
     """By columns, which take a fraction of the memory of rows."""
     elsewhere, variants = _best_values(others), variant_names(results)
+    doubted = discredited([*results, *others])
     order = sorted(range(len(results)), key=lambda place: _order(results[place]))
     results = [results[place] for place in order]
     columns: dict[str, list[Any]] = {
@@ -112,8 +129,10 @@ def _table(results: Sequence[Result], others: Sequence[Result]) -> dict[str, lis
         "variant": [variants[place] for place in order],
         "unread": [" ".join(r.unread) for r in results],
         "checked": list(map(is_checked, results)),
-        "traced": [not isinstance(r, Claim) for r in results],
+        "traced": [not isinstance(r, TableRun) for r in results],
         "value_known": [getattr(r, "value_known", True) for r in results],
+        "discredited": [r.id in doubted for r in results],
+        "resolution": [getattr(r, "resolution", 0.0) for r in results],
         "reference_error": list(map(reference_error, results)),
         "best_elsewhere": [_best_elsewhere(r, elsewhere) for r in results],
         "instance": _distinct_names(results),
@@ -140,7 +159,7 @@ def _best_values(results: Sequence[Result]) -> dict[tuple[str, str], float]:
 
 def _best_elsewhere(result: Result, best: dict[tuple[str, str], float]) -> float | None:
     """An export's row brings one along from its study."""
-    own = result.best_elsewhere if isinstance(result, Claim) and result.checked else None
+    own = result.best_elsewhere if isinstance(result, TableRun) and result.checked else None
     values = [v for v in (own, best.get((result.fingerprint, result.sense))) if v is not None]
     return (min if result.sense == "min" else max)(values, default=None)
 

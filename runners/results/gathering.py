@@ -1,6 +1,5 @@
 """The results of a report, from any mix of studies, MLflow experiments and other software's tables."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,15 +10,14 @@ from ...analysis.renaming import Renames, new_names, renamed
 from ...problems import InputError
 from ..store.limits import Limits
 from ..store.records import Result
-from .filters import Where, conditions_of, select
+from .filters import Where, conditions_of, is_on_outcome, select
 from .foreign.joining import join_tables
 from .foreign.options import ForeignOptions
 from .foreign.reading import read_foreign_results
 from .hindsight import cut_at
 from .references import with_references
+from .speeds import Speeds, on_one_clock
 from .studies import Kept, Runs, Study, last_attempts
-
-_OUTCOME = re.compile(r"\s*(status|ending|primal|dual|gap|time|cpu_time|time_to_best)\b")
 
 
 @dataclass(frozen=True)
@@ -30,10 +28,13 @@ class Gathered(Runs):
     folder: Path | None = field(default=None, kw_only=True, compare=False)
     """The study, if it is the only source."""
     _names: dict[str, str] = field(default_factory=dict, kw_only=True, repr=False)
+    _chosen_by: str = field(default="", kw_only=True, repr=False)
+    """The conditions on their outcome by which the runs were chosen."""
 
     def runs(self) -> pd.DataFrame:
         """One row per run."""
-        return renamed(super().runs(), self._names)
+        runs = renamed(super().runs(), self._names)
+        return runs.assign(chosen_by=self._chosen_by) if self._chosen_by else runs
 
 
 def gather(
@@ -43,6 +44,7 @@ def gather(
     time_limit: float | None,
     references: Path | None,
     versions: Kept,
+    speeds: Speeds,
 ) -> Gathered:
     """Join boundbench's `own` results and other software's `tables`, and check all bounds together."""
     limit = None if time_limit is None else Limits(time_limit).time_limit
@@ -62,6 +64,7 @@ def gather(
     if not results:
         raise InputError(f"There is no finished run in {', '.join(titles) or 'no source'}.")
 
+    results = on_one_clock(results, speeds, notes)
     if references is not None:
         results = with_references(results, references, reading.decimal)
         notes.append(f"Reference values are from {references.name}, where it has them.")
@@ -87,10 +90,13 @@ def narrowed(gathered: Gathered, where: Where) -> Gathered:
     ]
     if rest:
         notes[0] += " The others still count as evidence, and towards the best known values."
-        if any(_OUTCOME.match(condition) for condition in conditions):
-            notes.append("Runs were chosen by their outcome, which biases every comparison below.")
+    by_outcome = [each for each in conditions if rest and is_on_outcome(each, gathered.results)]
     return replace(
-        gathered, results=chosen, others=gathered.others + rest, notes=gathered.notes + notes
+        gathered,
+        results=chosen,
+        others=gathered.others + rest,
+        notes=gathered.notes + notes,
+        _chosen_by=" and ".join(by_outcome),
     )
 
 

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ...problems.objective import relative_gap
+from ...problems.objective import OVERRUN, relative_gap
 from ..store.records import Result, Status
-from .claims import OVERRUN, Claim
+from .table_runs import TableRun
 
 
 def cut_at(result: Result, limit: float) -> Result:
     """What the run had reported by then. An invalid run stays invalid, whenever its fault showed."""
-    if isinstance(result, Claim):
+    if isinstance(result, TableRun):
         return _cut_without_a_trace(result, limit)
     if result.time_limit <= limit:
         return result
@@ -45,7 +45,7 @@ def cut_at(result: Result, limit: float) -> Result:
     )
 
 
-def _cut_without_a_trace(claim: Claim, limit: float) -> Claim:
+def _cut_without_a_trace(claim: TableRun, limit: float) -> TableRun:
     """Its last value stands if it was found in time. What it had before that is not known."""
     if claim.time <= limit or (claim.time_limit <= limit and claim.ending == "time_limit"):
         return replace(claim, time_limit=min(limit, claim.time_limit))

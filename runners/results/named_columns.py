@@ -88,12 +88,12 @@ class NamedColumns:
             )
         return value if abs(value) < _SOLVERS_INFINITY else None
 
-    def rounding_error(self, row: Row, name: str) -> float:
+    def rounding_error(self, row: Row, name: str, whole_is_exact: bool = True) -> float:
         """By how much the cell's number may be off, for the digits that it has."""
         text = self.text(row, name)
         if self._decimal == "comma":
             text = text.replace(".", "").replace(",", ".")
-        return rounding_error(re.sub(r"[,\s'\u2019]", "", text))
+        return rounding_error(re.sub(r"[,\s'\u2019]", "", text), whole_is_exact)
 
 
 def find_columns(

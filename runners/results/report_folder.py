@@ -13,6 +13,7 @@ import pandas as pd
 
 from ...analysis.curves import DEFAULT_TARGET_GAP
 from ...analysis.paper.grouping import GroupBy
+from ...analysis.section import Section, make_sections
 from ...problems import InputError
 from ..store.journal import FILE_NAME, Entry
 from .gathering import Gathered, from_study
@@ -54,7 +55,8 @@ def material_of(gathered: Gathered) -> Material:
 def ensure_report(study: Study) -> Path:
     """Write a study's page and tables, unless they are current."""
     if not is_current(study.folder):
-        write_usual(material_of(from_study(study)), study.folder)
+        material = material_of(from_study(study))
+        write_folder(material, sections_of(material), study.folder / PAGE.parent)
     return study.folder / PAGE
 
 
@@ -81,24 +83,23 @@ def is_current(study: Path) -> bool:
         return f'"boundbench {metadata.version("boundbench")}"'.encode() in file.read(1000)
 
 
-def write_usual(material: Material, study: Path) -> None:
-    """The report that a study gets unasked."""
-    write_folder(material, study / PAGE.parent, DEFAULT_TARGET_GAP, "none")
-
-
-def write_folder(
+def sections_of(
     material: Material,
-    folder: Path,
-    target_gap: float,
-    figures: Figures,
+    target_gap: float = DEFAULT_TARGET_GAP,
     shift: float | None = None,
     baseline: str | None = None,
     group_by: GroupBy = None,
+) -> dict[str, Section]:
+    """Return each family's part of the report. By default it is the one that a study gets unasked."""
+    return make_sections(material.runs, material.traces, target_gap, shift, baseline, group_by)
+
+
+def write_folder(
+    material: Material, sections: dict[str, Section], folder: Path, figures: Figures = "none"
 ) -> Path:
     import yaml
 
     from ...analysis import report
-    from ...analysis.section import make_sections
 
     launches = {
         report.Launch(
@@ -108,7 +109,6 @@ def write_folder(
         ): None
         for launch in sorted(material.launches, key=lambda launch: launch["started"])
     }
-    sections = make_sections(material.runs, material.traces, target_gap, shift, baseline, group_by)
     study = os.path.relpath(material.study.resolve(), folder.resolve()) if material.study else None
     page = report.render_page(sections, material.title, list(launches), material.notes, study)
     files = chain(

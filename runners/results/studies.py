@@ -1,5 +1,6 @@
 """A stored study, read as a whole."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from html import escape
@@ -12,6 +13,7 @@ from ...problems.errors import unknown_name
 from ..store.journal import Entry, JournalReader, to_result
 from ..store.records import Result
 from .audit import audit
+from .software import have_same_software
 from .variants import Versions, by_version
 
 if TYPE_CHECKING:
@@ -60,7 +62,7 @@ class Runs:
     def summary(self, problem: str | None = None) -> "pd.DataFrame":
         """One row per variant, as `analysis.summarise` describes it."""
         table = self.comparison(problem).tables["summary"].set_index("variant")
-        return table.loc[:, ~table.columns.str.endswith(("_low", "_high", "_interval"))]
+        return table.loc[:, ~table.columns.str.endswith(("_low", "_high"))]
 
     def figure(self, name: str, problem: str | None = None) -> "Figure":
         """One of the comparison's charts, such as `gap_over_time` or `bounds/INSTANCE`, in matplotlib."""
@@ -141,8 +143,9 @@ def read_study(folder: Path, solutions: bool) -> Study:
         elif entry["kind"] == "restore":
             hidden.difference_update(entry["runs"])
         elif entry["kind"] == "names":
+            names = {key: entry[key] for key in ("label", "family", "tuned") if key in entry}
             for run in attempts.keys() & entry["runs"]:
-                attempts[run] = replace(attempts[run], label=entry["label"], family=entry["family"])
+                attempts[run] = replace(attempts[run], **names)
     notes = [
         f"Line {line} of the journal of {folder.resolve().name} is damaged, and ignored."
         for line in reader.damaged_lines
@@ -155,5 +158,26 @@ def read_study(folder: Path, solutions: bool) -> Study:
 
 
 def last_attempts(results: list[Result]) -> list[Result]:
-    last = {(result.key, result.code): result for result in results}
-    return [result for result in results if last[result.key, result.code] is result]
+    """Return the last attempt at each run, with the number of earlier ones that crashed.
+
+    Another version of the user's code or of a solver makes another run.
+    """
+    kept: dict[int, Result] = {}
+    places: dict[tuple[str, str | None], list[int]] = defaultdict(list)
+    for place, result in enumerate(results):
+        own = places[result.key, result.code]
+        for earlier in [each for each in own if _is_replaced(kept[each], result)]:
+            own.remove(earlier)
+            attempt = kept.pop(earlier)
+            crashes = attempt.crashes + (attempt.ending == "crashed" and attempt.id != result.id)
+            if crashes > result.crashes:
+                result = replace(result, crashes=crashes)
+        own.append(place)
+        kept[place] = result
+    return list(kept.values())
+
+
+def _is_replaced(earlier: Result, later: Result) -> bool:
+    """`redo_older` replaces a run of an older boundbench, whatever else has changed with that."""
+    versions = {result.environment.get("boundbench") for result in (earlier, later)}
+    return earlier.ending == "crashed" or len(versions) > 1 or have_same_software(earlier, later)

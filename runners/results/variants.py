@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from ...algorithms import algorithm_names, get_algorithm
 from ..store.records import Result, RunSpec
-from .claims import Claim
+from .software import differing_software
+from .table_runs import TableRun, is_checked
 
 _LIMITS = ("time_limit", "memory_limit", "target", "decomposition")
 """What may differ from instance to instance within a variant, but not on one instance."""
@@ -63,6 +64,9 @@ def variant_names(results: Sequence[RunSpec]) -> list[str]:
     methods = [_method(result) for result in results]
     defaults, splitting = _later_defaults(results), _splitting_limits(results, methods)
     versioned = _in_several_versions(results, methods)
+    software = differing_software(
+        results, [(r.problem, method) for r, method in zip(results, methods, strict=True)]
+    )
     members: dict[tuple[str, str], list[int]] = defaultdict(list)
     settings = {}
     for place, (result, method) in enumerate(zip(results, methods, strict=True)):
@@ -71,7 +75,8 @@ def variant_names(results: Sequence[RunSpec]) -> list[str]:
         # Each family has formulations of its own, so they tell variants apart only within one.
         model = {"formulation": params.pop("formulation")} if "formulation" in params else {}
         circumstances = _circumstances(result, (result.problem, method) in versioned)
-        own = ({"algorithm": result.algorithm} | params, model | circumstances | limits)
+        within_family = model | circumstances | limits | software[place]
+        own = ({"algorithm": result.algorithm} | params, within_family)
         variant = (result.problem, _ENCODER.encode([result.algorithm, own]))
         members[variant].append(place)
         settings[variant] = own
@@ -88,6 +93,15 @@ def variant_names(results: Sequence[RunSpec]) -> list[str]:
         for place in members[variant]:
             names[place] = name
     return names
+
+
+def procedures(results: Sequence[RunSpec]) -> list[Hashable]:
+    """Return for each run what its variant is, apart from its limits, threads and built-in family."""
+    software = differing_software(results, list(map(_method, results)))
+    return [
+        (_ENCODER.encode([r.algorithm, r.params, own]), _codes(r), r.family, is_checked(r))
+        for r, own in zip(results, software, strict=True)
+    ]
 
 
 def _method(result: RunSpec) -> tuple[str, str]:
@@ -130,7 +144,7 @@ def _circumstances(result: RunSpec, with_code: bool) -> dict[str, Any]:
         "family": result.family,
         "code": own[:8] if own and with_code else None,
         "family_code": family and family[:8],
-        "source": "table" if isinstance(result, Claim) else "study",
+        "source": "table" if isinstance(result, TableRun) else "study",
     }
 
 
@@ -151,7 +165,13 @@ def _splitting_limits(
     splitting = defaultdict(list)
     for limit in _LIMITS:
         seen = {
-            ((r.problem, method), r.fingerprint, r.sense, isinstance(r, Claim), getattr(r, limit))
+            (
+                (r.problem, method),
+                r.fingerprint,
+                r.sense,
+                isinstance(r, TableRun),
+                getattr(r, limit),
+            )
             for r, method in zip(results, methods, strict=True)
         }
         counts = Counter(each[:-1] for each in seen)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ...problems import NamedInstance, Objective
 from ...problems.objective import Sense
@@ -17,6 +17,8 @@ Ending = Literal[
 Trace = list[tuple[float, float]]
 """(seconds, value) at each improvement of a bound."""
 
+_SHORTEST_JUDGED = 0.5
+_LEAST_CPU_SHARE = 0.8
 _KEY_ENCODER = json.JSONEncoder(sort_keys=True)
 
 
@@ -58,6 +60,8 @@ class RunSpec(_Slotted):
     label: str | None = None
     exact: bool | None = None
     """Whether the algorithm is an exact method, if that is known."""
+    tuned: bool = False
+    """Whether the algorithm's parameters were tuned on this instance."""
     params: dict[str, Any]
     code: str | None = None
     """A fingerprint of the user's own algorithm and family, if there are any."""
@@ -110,6 +114,8 @@ class Result(RunSpec):
     """A value better than `primal` that a program announced without a solution. It counts for nothing."""
     unread: list[str] = field(default_factory=list)
     """The parameters that were set for a function that declares none, and that it never read."""
+    crashes: int = 0
+    """The earlier attempts at this run that crashed."""
     time: float
     cpu_time: float
     time_to_best: float | None
@@ -130,6 +136,19 @@ class Result(RunSpec):
     @property
     def failed(self) -> bool:
         return self.ending in ("crashed", "invalid")
+
+    @property
+    def disturbed(self) -> bool:
+        """Whether the machine kept it from its core for so long that its times are not its own."""
+        return self.time > _SHORTEST_JUDGED and self.cpu_time < _LEAST_CPU_SHARE * self.time
+
+
+class Names(NamedTuple):
+    """The fields of a stored run that a later command can change."""
+
+    label: str | None
+    family: str | None
+    tuned: bool
 
 
 def instance_fields(named: NamedInstance) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from typing import Any
 from ..execution.environment import git_commit
 from ..results.studies import Study, load_study
 from ..store.journal import SBATCH_VARIABLE, JournalWriter
-from ..store.records import Result
+from ..store.records import Names, Result
 from .addresses import without_password
 from .tracker import Tracker
 from .writer_process import drop_early_writer
@@ -66,11 +66,11 @@ class Recorder(ExitStack):
         if self._tracker:
             self._tracker.start()
 
-    def rename(self, runs: Mapping[tuple[str | None, str | None], list[str]]) -> None:
-        """Give stored runs, by their ids, another label and family."""
-        for (label, family), ids in runs.items():
+    def rename(self, runs: Mapping[Names, list[str]]) -> None:
+        """Give stored runs, by their ids, other names."""
+        for names, ids in runs.items():
             self._study = None
-            self._journal.append([{"kind": "names", "runs": ids, "label": label, "family": family}])
+            self._journal.append([{"kind": "names", "runs": ids, **names._asdict()}])
 
     def wait_until_quiet(self) -> str:
         """Returns what went wrong as MLflow's writer started, or nothing."""

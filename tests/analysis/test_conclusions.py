@@ -1,13 +1,11 @@
 """Ordinary situations in which a careless comparison reaches a wrong conclusion."""
 
-import re
-
 import pytest
 
 from boundbench.analysis import summarise
 from boundbench.problems import InputError
 from boundbench.runners.results.frames import runs_frame
-from tests.support import compared, make_result, summary_of
+from tests.support import claim_of, compared, make_result, summary_of
 
 
 def _values(table, **more):
@@ -37,33 +35,73 @@ def _text(results, **options):
     return " ".join(compared(results, **options).verdicts)
 
 
-@pytest.mark.parametrize("best", [0, -1])
-def test_values_are_ranked_where_every_gap_is_100_percent(best):
+def test_values_are_compared_in_their_own_units_where_the_best_is_0():
     comparison = compared(
-        _values({"near": [1] * 8, "far": [70] * 8, "none": [None] * 8}, reference=best)
+        _values({"near": [1] * 8, "far": [70] * 8, "none": [None] * 8}, reference=0)
     )
     assert summary_of(comparison, "rank") == {"near": 1, "far": 2, "none": 3}
     assert summary_of(comparison, "wins") == {"near": 8, "far": 0, "none": 0}
     assert summary_of(comparison, "gap") == {}
     text = " ".join(comparison.verdicts)
-    assert "near is significantly better than far and none" in text
-    assert "a gap cannot tell solutions apart" in text
+    assert "near is significantly better than far, typically by 69 in the objective's units" in text
+    assert "Mean gaps leave out 8 instances whose best known value is 0" in text
+
+
+@pytest.mark.parametrize(
+    ("sense", "best", "value", "gap"),
+    [("min", 784, 941, 157 / 784), ("min", 10, 50, 4), ("max", 100, 80, 0.2), ("min", -1, 1, 2)],
+)
+def test_the_gap_is_the_fields(sense, best, value, gap):
+    comparison = compared(_values({"a": [best] * 6, "b": [value] * 6}, sense=sense))
+    assert summary_of(comparison, "gap") == pytest.approx({"a": 0, "b": gap})
+    assert claim_of(comparison, "value").effect == pytest.approx(gap)
 
 
 def test_one_failure_is_counted_apart_from_quality():
     comparison = compared(_values({"steady": [210] * 20, "bold": [None] + [200] * 19}))
     assert summary_of(comparison, "feasible") == {"bold": 19, "steady": 20}
-    assert summary_of(comparison, "gap") == pytest.approx({"bold": 0, "steady": 1 / 21})
-    text = " ".join(comparison.verdicts)
-    assert "bold finds the best solutions: it is better than steady on 19 of 20" in text
-    assert "bold has no solution on 1 of 20" in text
-
-
-def test_a_third_algorithm_does_not_decide_between_two_that_are_level():
-    text = _text(_values({"a": [200, 300, 200], "b": [202, 200, 200], "c": [201, 320, 200]}))
-    assert text.startswith(
-        "a and b are level in final value: a is better than b on 1 of 3 instances, and worse on 1."
+    assert summary_of(comparison, "gap") == pytest.approx({"bold": 0, "steady": 1 / 20})
+    assert comparison.findings[0] == (
+        "In final value, bold is significantly better than steady, typically by 5% of the best known "
+        "value (95% interval 5% to 5%; better on 19 of 19 instances, worse on 0; p ≤ 0.0001) "
+        "[bold has a solution in 19 of 20 runs]."
     )
+
+
+def test_one_seed_in_ten_without_a_solution_loses_only_in_feasibility():
+    results = [
+        run
+        for seed in range(10)
+        for run in _values({"heur": [100 if seed else None] * 8, "trivial": [500] * 8}, seed=seed)
+    ]
+    comparison = compared(results)
+    value, feasibility = (claim_of(comparison, name) for name in ("value", "feasibility"))
+    assert (value.a, value.outcome, value.effect) == ("heur", "better", 4)
+    assert (feasibility.a, feasibility.effect) == ("trivial", pytest.approx(0.1))
+    assert summary_of(comparison, "wins") == {"heur": 8, "trivial": 0}
+
+
+def test_more_seeds_win_and_lose_nothing():
+    """One run in ten is poor, so the mean of ten is always worse than the usual single run."""
+    results = _values({"once": [100] * 30})
+    for seed in range(10):
+        results += _values({"ten": [100 + (k % 10 + 1 == seed) for k in range(30)]}, seed=seed)
+    comparison = compared(results)
+    assert set(comparison.claims["outcome"]) == {"undecided"}
+    assert summary_of(comparison, "rank") == {"once": 1.5, "ten": 1.5}
+
+
+def test_a_lead_on_one_instance_names_no_winner_and_says_what_would():
+    assert compared(_values({"a": [100] * 12, "b": [101] + [100] * 11})).findings[0] == (
+        "In final value, the runs do not decide between a and b: they differ on 1 of 12 instances "
+        "(1 to 0 for a), which leaves a lead of any size open; about 72 instances could decide."
+    )
+
+
+def test_a_winner_that_is_worse_on_average_is_said_to_be():
+    claim = claim_of(compared(_values({"a": [100] * 19 + [900], "b": [101] * 20})), "value")
+    assert (claim.a, claim.outcome) == ("a", "better")
+    assert "b is better on average" in claim.reason
 
 
 def test_a_solvers_noise_wins_nothing():
@@ -98,81 +136,73 @@ def test_runs_that_stop_at_a_target_are_compared_by_when_they_do():
     assert summary_of(comparison, "rank") == summary_of(comparison, "gap") == {}
     text = " ".join(comparison.verdicts)
     assert "In time to target, quick is significantly better than slow" in text
-    assert "best solutions" not in text
+    assert claim_of(comparison, "value").better == 0
+    assert claim_of(comparison, "integral").outcome == "withheld"
 
 
 def test_the_shift_follows_the_times_and_can_be_set():
     results = _proofs({"a": [0.003] * 19 + [2], "b": [0.03] * 19 + [0.2]})
     chosen, fixed = (summarise(runs_frame(results), shift=shift)["time"] for shift in (None, 1))
     assert (chosen.idxmin(), fixed.idxmin()) == ("a", "b")
-    assert "shifted by 0.001 s" in _text(results)
-    assert "shifted by 10 s" in _text(results, shift=10)
     with pytest.raises(InputError, match="shift"):
         compared(results, shift=-1)
 
 
-def test_a_claim_is_corrected_over_its_own_tests():
-    table = {f"s{k}": [(k or 0.001) + i / 100 for i in range(10)] for k in range(9)}
-    tests = compared(_proofs(table)).tables["tests"].query("measure == 'time to proof'")
-    leaders, others = tests[tests["first"] == "s0"], tests[tests["first"] != "s0"]
-    assert leaders["p_holm"].tolist() == pytest.approx([8 * 2 / 2**10] * 8)
-    assert others["p_holm"].min() > 0.05
-    few = _text(_proofs({name: times[:8] for name, times in table.items()}))
-    assert "too few" in few
-    assert "takes 9" in few
+def test_claims_are_corrected_over_all_pairs_unless_a_baseline_is_named():
+    results = _proofs({f"s{k}": [(k or 0.01) + i / 100 for i in range(10)] for k in range(9)})
+    claims = compared(results).claims.query("measure == 'proof'")
+    assert claims["p"].tolist() == pytest.approx([36 * 2 / 2**10] * 36)
+    assert set(claims["needed"]) == {11}
+    claims = compared(results, baseline="s3").claims.query("measure == 'proof'")
+    assert claims["p"].dropna().tolist() == pytest.approx([8 * 2 / 2**10] * 8)
+    assert claims["outcome"].value_counts().to_dict() == {"withheld": 28, "better": 8}
 
 
 def test_heuristics_take_no_part_in_tests_on_proofs():
     results = _proofs({"a": [1] * 6, "b": [2] * 6})
     results += _values({f"h{k}": [5] * 6 for k in range(5)}, exact=False)
-    assert "In time to proof, a is significantly better than b (p" in _text(results)
+    assert claim_of(compared(results), "proof").outcome == "better"
     assert {line.name for line in compared(results).charts["solved_over_time"].lines} == {"a", "b"}
 
 
 def test_skipping_the_hard_instances_earns_nothing():
     results = _proofs({"fast": [0.1] * 7 + [9] * 7, "skips": [0.5] * 7})
     assert summary_of(compared(results), "time") == pytest.approx({"fast": 0.1, "skips": 0.5})
-    assert "only the 7 of 14 instances" in _text(results)
+    assert "only the 7 instances that both ran" in _text(results)
 
 
 def test_a_failure_is_worse_than_any_proof_however_near_the_limit():
     results = _proofs({"sure": [8, 8.5, 9, 9.5, 9.8, 10], "lucky": [0.5, 0.6] + [None] * 4})
-    tests = compared(results).tables["tests"].query("measure == 'time to proof'")
-    assert tests["first"].tolist() == ["sure"]
+    assert claim_of(compared(results), "proof").a == "sure"
 
 
-def test_the_time_of_a_proof_is_its_own():
-    assert "1 of 10, and takes 2 s" in _text(_proofs({"a": [2] + [None] * 9}, time_limit=3600.0))
+def test_one_that_proves_more_but_is_far_slower_is_no_winner():
+    results = _proofs({"sure": [9.0] * 30, "lucky": [0.01] * 11 + [None] * 19})
+    claim = claim_of(compared(results), "proof")
+    assert claim.outcome == "undecided"
+    assert claim.reason.startswith(
+        "sure succeeds more often, but lucky is faster where it succeeds"
+    )
 
 
-def test_nobody_overtakes_one_that_was_stopped_earlier():
-    results = _values({"tabu": [110]}, time_limit=1.0, time=1.0)
-    results += _values({"tree": [100]}, exact=True, primal_trace=[(0.2, 150), (5, 100)])
-    text = _text(results)
-    assert "does not overtake the heuristic tabu within the shorter of their limits" in text
-    assert "such as 1 s for tabu and 10 s for tree" in text
+def test_a_lead_that_the_limit_has_cut_short_has_no_upper_end():
+    claim = claim_of(compared(_proofs({"a": [2.0] * 8, "b": [None] * 8})), "proof")
+    assert (claim.effect, claim.low, claim.high) == pytest.approx((5, 5, float("inf")))
 
 
 def test_a_circle_of_significant_defeats_has_no_winner():
-    cycle = [1, 2, 3] * 40
+    cycle = [1, 2, 3] * 400
     text = _text(_values({"a": cycle, "b": cycle[1:] + cycle[:1], "c": cycle[2:] + cycle[:2]}))
-    assert "No algorithm finds the best solutions" in text
+    assert "But it is beaten by" in text
 
 
 def test_programs_and_unread_parameters_are_pointed_out():
     results = _values({"command": [3]}, label="prog") + _values({"python": [3]}, unread=["alpah"])
     text = _text(results)
-    assert "The clock of a program (prog) includes" in text
+    assert "the time of prog includes starting it" in text
     assert "python never read the parameter 'alpah'" in text
     assert "never read" not in _text(
         [*results, make_result(algorithm="python", instance="i0", seed=1)]
-    )
-
-
-def test_a_circle_of_slight_defeats_has_no_winner_either():
-    orders = [(1, 2, 3)] * 4 + [(3, 1, 2)] * 3 + [(2, 3, 1)] * 2
-    assert "No algorithm finds" in _text(
-        _values(dict(zip("abc", zip(*orders, strict=True), strict=True)))
     )
 
 
@@ -185,7 +215,7 @@ def test_a_trivial_baseline_takes_no_instance_from_the_mean_gaps():
 
 def test_a_proof_without_a_value_does_not_take_its_rivals():
     results = [*_values({"a": [110]}), make_result(algorithm="b", instance="i0", status="optimal")]
-    assert "The final values of b are not all known" in _text(results)
+    assert "the values of b at the time limit are not all known" in _text(results)
 
 
 def test_runs_that_fall_short_of_their_target_are_still_compared():
@@ -197,23 +227,7 @@ def test_runs_that_fall_short_of_their_target_are_still_compared():
     assert summary_of(compared(results), "wins") == {"a": 7, "b": 0}
 
 
-def test_the_budget_of_overtaking_has_an_interval_around_the_median_instance():
-    results = _values({"tabu": [110] * 21}, primal_trace=[(0.01, 110)])
-    results += [
-        make_result(
-            algorithm="tree",
-            exact=True,
-            instance=f"i{k}",
-            primal=100,
-            primal_trace=[(1 + k / 10, 100)],
-        )
-        for k in range(21)
-    ]
-    found = re.search(r"budget of 2 s. The 95% interval is from (.*) s to (.*) s\.", _text(results))
-    assert (float(found[1]), float(found[2])) == pytest.approx((1.6, 2.4), abs=0.11)
-
-
-def test_a_sentence_on_proofs_fits_the_number_of_algorithms():
-    assert "a proves 1 of 1, and takes 2 s" in _text(_proofs({"a": [2]}))
-    assert "Only a proves instances" in _text(_proofs({"a": [2], "b": [None]}))
-    assert "Of the 1 that a and b both prove" in _text(_proofs({"a": [1], "b": [2], "c": [3]}))
+def test_a_single_algorithm_gets_no_claim():
+    comparison = compared(_proofs({"a": [2]}))
+    assert comparison.claims.empty
+    assert comparison.findings == ["There is no other algorithm to compare a with."]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from boundbench.analysis.claims.claim import MEASURES
 from boundbench.analysis.section import make_sections
 from boundbench.runners import export, load_results
 from boundbench.runners.results.studies import Runs
@@ -66,20 +67,15 @@ def _mapped(results, change, **more):
 
 
 def _figures(comparison, names=None):
-    """The summary and the tests, under the algorithms' first names and in no particular order."""
-    tables = {
-        k: v.replace(names or {}) for k, v in comparison.tables.items() if k in ("summary", "tests")
+    """The summary and the claims, under the algorithms' first names and in no particular order."""
+    summary = comparison.tables["summary"].replace(names or {}).set_index("variant")
+    claims = {
+        (row.measure, *sorted([row.a, row.b])): (row.better - row.worse)
+        * (1 if row.a < row.b else -1)
+        + np.nan_to_num(row.p) / 10
+        for row in comparison.claims.replace(names or {}).itertuples()
     }
-    summary = tables["summary"].set_index("variant").sort_index().select_dtypes("number")
-    tests = {
-        (row.measure, *sorted([row.first, row.second])): (row.better - row.worse)
-        * (row.first < row.second)
-        * 2
-        - (row.better - row.worse)
-        + np.nan_to_num(row.p_holm) / 10
-        for row in tables.get("tests", pd.DataFrame()).itertuples()
-    }
-    return summary, tests
+    return summary.sort_index().select_dtypes("number"), claims
 
 
 def _assert_same(first, second):
@@ -117,13 +113,11 @@ def test_negating_objective_and_sense_changes_nothing(seed):
 @every_study
 def test_adding_a_constant_changes_no_rank(seed):
     def ranks(comparison):
-        summary, tests = _figures(comparison)
-        leaders = [line for line in comparison.verdicts if line.startswith("In final value")]
-        return (
-            summary[["wins", "rank"]].to_dict(),
-            leaders,
-            {k: v for k, v in tests.items() if "integral" not in k[0]},
-        )
+        summary, claims = _figures(comparison)
+        counts = {
+            k: round(v) for k, v in claims.items() if k[0] in ("value", "feasibility", "proof")
+        }
+        return summary[["wins", "rank"]].dropna().to_dict(), counts
 
     results = _random_study(seed)
     for constant in (-900, 10**6):
@@ -140,48 +134,45 @@ def test_one_that_is_at_least_as_good_everywhere_is_never_behind(seed):
             (result,) = _mapped([result], int(rng.integers(2)).__add__)
         results.append(replace(result, algorithm="worse", id=result.id + "w", key=result.key + "w"))
     comparison = compared(results)
-    ranks = comparison.tables["ranks"].set_index("variant")
-    assert (ranks.loc["A0_"] <= ranks.loc["worse"]).all()
+    ranks = comparison.tables["ranks"].set_index("variant").reindex(["A0_", "worse"])
+    assert not (ranks.loc["A0_"] > ranks.loc["worse"]).any()
     summary = comparison.tables["summary"].set_index("variant")
     assert not (
         summary.loc["A0_", ["time", "gap", "rank"]] > summary.loc["worse", ["time", "gap", "rank"]]
     ).any()
     assert summary.loc["A0_", "wins"] >= summary.loc["worse", "wins"]
-    assert comparison.tables["tests"].query("first == 'worse' and second == 'A0_'").empty
-    for line in comparison.verdicts:
-        winners = re.split(
-            r" finds? the best| (?:is|are) significantly better| proves the most", line
-        )
-        assert len(winners) == 1 or "worse" not in winners[0] or "A0_" in winners[0], line
-
-
-def test_no_sentence_names_a_winner_that_its_own_test_calls_worse():
-    claims = 0
-    for seed in range(25 * THOROUGHNESS):
-        comparison = compared(_random_study(seed))
-        tests = comparison.tables["tests"]
-        shown = {(r.compared, r.first, r.second) for r in tests.itertuples() if r.p_holm < 0.05}
-        for line in comparison.verdicts:
-            if found := re.match(r"(.*) finds? the best solutions", line):
-                assert not [t for t in shown if t[0] == "final value" and t[2] in found[1]]
-            elif found := re.match(r"In (.*?), (.*) significantly better than (.*) \(p", line):
-                winners, losers = (re.findall(r"A\d_", found[k]) for k in (2, 3))
-                assert {(found[1], w, other) for w in winners for other in losers} <= shown
-                claims += 1
-            elif found := re.match(r"In (.*?), no difference from (.*) is", line):
-                assert not [
-                    t for t in shown if t[0] == found[1] and (t[1] in found[2] or t[2] in found[2])
-                ]
-    assert claims > 10
+    assert comparison.claims.query("a == 'worse' and b == 'A0_' and better > 0").empty
 
 
 @every_study
-def test_who_is_ahead_at_the_limit_is_who_the_final_values_favour(seed):
-    results = [r for r in _random_study(seed) if r.algorithm in ("A0_", "A1_")]
-    comparison = compared(results)
-    test = comparison.tables["tests"].query("measure == 'final gap'").iloc[0]
-    behind = test["first"] == "A1_" and test["better"] > test["worse"]
-    assert any("does not overtake" in line for line in comparison.verdicts) == behind
+def test_a_claim_agrees_with_its_own_test_and_interval(seed):
+    for claim in compared(_random_study(seed)).claims.query("outcome != 'withheld'").itertuples():
+        none = 1.0 if claim.unit == "factor" else 0.0
+        assert (claim.p < 0.05) == (claim.outcome == "better")
+        if claim.outcome == "better":
+            assert none <= claim.low <= claim.effect <= claim.high
+            assert claim.effect > none
+        else:
+            assert not claim.low > none
+            assert not claim.high < none
+
+
+def test_the_sentences_name_only_winners_that_the_claims_have():
+    named = 0
+    for seed in range(25 * THOROUGHNESS):
+        comparison = compared(_random_study(seed))
+        won = {
+            (MEASURES[c.measure], c.a, c.b)
+            for c in comparison.claims.itertuples()
+            if c.outcome == "better"
+        }
+        said = re.findall(
+            r"In ([a-z ]+), (\w+) is significantly better than (\w+)", " ".join(comparison.verdicts)
+        )
+        assert set(said) <= won
+        assert {each[0] for each in said} == {each[0] for each in won}
+        named += len(said)
+    assert named > 10
 
 
 @every_study
@@ -198,12 +189,12 @@ def test_a_study_and_its_export_give_the_same_final_measures(seed, tmp_path):
 
 
 @every_study
-def test_the_first_screen_ends_on_the_leaders_that_the_sentences_name(seed):
+def test_the_bands_follow_one_another_and_the_claims_by_budget(seed):
     runs = Runs(_random_study(seed), [])
     (section,) = make_sections(runs.runs(), runs.traces(), 0.001).values()
-    leads, race = section.headline.leads, section.headline.race
-    if named := re.match(r"(.*) (finds? the best|are level)", section.verdicts[0]):
-        assert set(leads[-1].leaders) == set(re.findall(r"A\d_", named[1]))
-    assert all(first.end == second.start for first, second in pairwise(leads))
-    if race and race.interval:
-        assert race.interval[0] <= race.interval[1]
+    bands, table = section.headline.bands, section.tables.get("budgets")
+    assert all(first.end == second.start for first, second in pairwise(bands))
+    for band in bands:
+        if band.leaders:
+            leads = table.frame.query("start <= @band.end <= end and a in @band.leaders")
+            assert set(runs.runs()["variant"]) == {*band.leaders, *leads["b"]}

@@ -40,10 +40,10 @@ def test_seeds_count_by_their_median_run():
 @pytest.mark.parametrize(
     ("sense", "best", "other", "gap"),
     [
-        ("min", 80, 100, 0.2),
+        ("min", 80, 100, 0.25),
         ("max", 100, 80, 0.2),
         ("min", -100, -80, 0.2),
-        ("min", 0, 3, 1),
+        ("min", 0, 3, np.inf),
         ("max", 0, 0, 0),
     ],
 )
@@ -61,7 +61,7 @@ def test_the_summary_worked_by_hand():
     table = summarise(runs_frame([*results, make_result(algorithm="b", instance="q", primal=99)]))
     row = table.loc["a"]
     assert (row.runs, row.instances, row.solved, row.wins, table.loc["b"].wins) == (4, 2, 1, 2, 1)
-    assert (row.gap, row.time) == pytest.approx((0.1 / 3 / 2, (4 * 11) ** 0.5 - 1))
+    assert (row.gap, row.time) == pytest.approx((1 / 9 / 3 / 2, (4 * 11) ** 0.5 - 1))
 
 
 def _curves(results, **options):
@@ -90,7 +90,7 @@ def test_integrals_and_time_to_target_worked_by_hand(sign):
     assert runs["primal_integral"].tolist() == pytest.approx([2.2, 0.5 + 9.5 * 0.2, 10])
     assert runs["primal_dual_integral"].tolist() == pytest.approx([2 + 0.75 + 0.6 + 1, 10, 10])
     assert runs["time_to_target"].tolist() == pytest.approx([4, np.nan, np.nan], nan_ok=True)
-    assert _curves(results, target_gap=0.2)["time_to_target"].tolist()[:2] == [3, 0.5]
+    assert _curves(results, target_gap=0.25)["time_to_target"].tolist()[:2] == [3, 0.5]
 
 
 def test_an_infeasible_instance_counts_for_proofs_and_not_for_quality():

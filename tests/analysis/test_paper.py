@@ -7,9 +7,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from scipy import stats
 
-from boundbench.analysis.statistics import rank_sum_test
 from boundbench.analysis.tabulation.table import P_VALUE, formatted
 from boundbench.problems import InputError, generate_instances
 from boundbench.runners import export, load_results, write_report
@@ -73,7 +71,7 @@ def test_every_table_fits_an_article_and_keeps_its_note(tmp_path, instances, nam
     page = write_report(study, figures="none", group_by="jobs", baseline=name.format(1))
     paths = sorted((page.parent / "tables").glob("*.tex"))
     assert {"gap-classes", "gap-brackets", "gap-par", "gap-baseline"} <= {p.stem for p in paths}
-    assert "bootstrap intervals" in (page.parent / "tables/gap-summary.tex").read_text()
+    assert "Clopper and Pearson" in (page.parent / "tables/gap-summary.tex").read_text()
     assert not [path.name for path in paths if re.search(r"\de[-+]\d", path.read_text())]
     inputs = "\n\n".join(rf"\input{{{path}}}" for path in paths)
     for size in (11, 12, 10):
@@ -138,16 +136,6 @@ def test_a_heuristic_is_in_no_table_of_proofs_even_as_the_baseline():
     assert [*points.x, *points.y] == pytest.approx([1, 1, 2, 2])
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_the_rank_sum_test_agrees_with_all_permutations(seed):
-    rng = np.random.default_rng(seed)
-    first, second = (rng.choice([0, 1, 2, 3, np.inf], rng.integers(2, 7)) for _ in range(2))
-    ranks = np.split(stats.rankdata(np.concatenate([first, second])), [first.size])
-    expected = stats.permutation_test(ranks, lambda a, _: a.sum()).pvalue
-    ahead = np.mean((first[:, None] < second) + 0.5 * (first[:, None] == second))
-    assert rank_sum_test(first, second) == pytest.approx((ahead, expected))
-
-
 def test_seeds_are_tested_only_where_instances_are_too_few():
     def study(instances):
         return compared(
@@ -162,7 +150,6 @@ def test_seeds_are_tested_only_where_instances_are_too_few():
     tests = few.tables["seed_tests"]
     assert set(tests["first"]) == {"b"}
     assert tests["p_holm"].tolist() == pytest.approx([4 * 2 / 924] * 4)
-    assert "tests over seeds" in " ".join(few.verdicts)
     assert "seed_tests" not in study(6).tables
 
 
@@ -200,7 +187,7 @@ def test_classes(tmp_path, key, classes):
 def test_a_class_averages_seeds_first_and_one_of_all_is_the_summary():
     row = compared(classed(), group_by="set").tables["classes"].iloc[0]
     figures = [row[f"{name}[a]"] for name in ("best_gap", "mean_gap", "spread")]
-    assert figures == pytest.approx([0, 0.05, 0.2 / 2**0.5 / 2])
+    assert figures == pytest.approx([0, 0.0625, 0.25 / 2**0.5 / 2])
     tables = compared(wide_study(4), group_by="type").tables
     for _, own in tables["summary"].iterrows():
         row = tables["classes"].iloc[0]
@@ -241,7 +228,7 @@ def test_runs_that_are_filtered_out_are_still_evidence(tmp_path):
         "T=8": "time_limit",
         "tabu t=10": "time_limit",
     }
-    flags = ["--where", "algorithm=tabu", "--where", "time>1", "--rename", "tabu t=8=Short"]
+    flags = ["--where", "algorithm=tabu", "--where", "t>1", "--rename", "tabu t=8=Short"]
     assert (
         dispatch(
             parse_arguments(
@@ -252,7 +239,6 @@ def test_runs_that_are_filtered_out_are_still_evidence(tmp_path):
     )
     page = (study / "report" / "index.html").read_text()
     assert "are compared: 2 of 4" in page
-    assert "chosen by their outcome" in page
 
 
 def test_an_export_keeps_sets_and_sizes(tmp_path):

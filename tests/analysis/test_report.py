@@ -30,7 +30,7 @@ def study(tmp_path_factory):
             algorithm="liar", instance="i1", ending="crashed", message=MARKUP, log="last words"
         ),
         make_result(algorithm="liar", instance="i2", primal=9, reference=10, cpu_time=3.0),
-        make_result(algorithm="liar", instance="i3", environment={"boundbench": "0.0.1"}),
+        make_result(algorithm="liar", instance="i3", memory_limit=10**9),
     ]
     folder = stored(tmp_path_factory.mktemp("study"), *results)
     write_report(folder)
@@ -49,17 +49,14 @@ def test_problems_come_first_and_a_refuted_proof_is_none(study):
     ]
     assert tables["failed_runs"]["ending"].tolist() == ["invalid", "crashed"]
     assert len(tables["missing_runs"]) == 56
-    assert tables["summary"].set_index("variant")["solved"].to_dict() == {
-        MARKUP: 0,
-        "exact": 4,
-        "liar": 0,
-    }
+    assert tables["summary"]["solved"].dropna().tolist() == [0, 60]
+    assert not tables["results"].query("variant == 'liar'")["solved"].any()
 
 
 def test_the_page_works_offline_and_shows_names_as_text(study, page):
     page.goto((study / "report" / "index.html").as_uri())
     page.wait_for_selector("body[data-ready]")
-    assert "exact finds the best solutions" in page.locator(".answer").inner_text()
+    assert "exact is significantly better" in page.locator(".answer").inner_text()
     assert page.locator(".bands span").first.is_visible()
     assert page.locator("pre", has_text="last words").is_visible()
     assert not page.locator("figure").first.is_visible()
@@ -68,7 +65,7 @@ def test_the_page_works_offline_and_shows_names_as_text(study, page):
     page.wait_for_selector("figure.bounds .scatterlayer")
     page.wait_for_selector("body[data-ready]")
     plots = page.locator(".plot").all()
-    assert len(plots) == 12
+    assert len(plots) == 11
     assert all(plot.locator(".scatterlayer .trace").count() for plot in plots)
     assert MARKUP in page.locator(".legendtext").all_text_contents()
 

@@ -7,8 +7,8 @@ from typing import cast, get_args
 
 from ....problems.reading.table import Table
 from ...store.records import Status
-from ..claims import Claim
 from ..named_columns import NamedColumns, squeezed
+from ..table_runs import TableRun
 from .rows import Stated
 
 _NUMBERS = (
@@ -38,7 +38,7 @@ def is_export(table: Table) -> bool:
     return {"id", "fingerprint", "variant", "ending", "integral"} <= set(table.rows[0].cells)
 
 
-def restored(columns: NamedColumns, stated: Stated, claim: Claim) -> Claim:
+def restored(columns: NamedColumns, stated: Stated, claim: TableRun) -> TableRun:
     """A row that was added to the export has no id, and stays a claim."""
     text = {name: columns.text(stated.row, name) for name in (*_TEXTS, "status")}
     if not text["id"] or text["status"] not in get_args(Status):
@@ -61,6 +61,16 @@ def restored(columns: NamedColumns, stated: Stated, claim: Claim) -> Claim:
         code=cells.get("code") or None,
         family=cells.get("family") or None,
         decomposition=cells.get("decomposition") or None,
+        environment=claim.environment
+        | {
+            heading.removeprefix("env."): cell
+            for heading, cell in cells.items()
+            if heading.startswith("env.") and cell
+        },
+        tuned=cells.get("tuned", "").lower() == "true",
+        discredited=cells.get("discredited", "").lower() == "true",
+        crashes=int(cells["crashes"]) if cells.get("crashes", "").isdecimal() else 0,
+        resolution=0.0,
         unread=cells.get("unread", "").split(),
         started=numbers["started"] or 0.0,
         checked=True,

@@ -7,8 +7,8 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 
-from ....problems.objective import CONTRADICTION_TOLERANCE, relative_gap
-from ..claims import FAR, OVERRUN, PLACEHOLDERS
+from ....problems.objective import CONTRADICTION_TOLERANCE, OVERRUN, relative_gap
+from ..table_runs import FAR, PLACEHOLDERS
 from .rows import Stated
 
 _SHORTEST_USUAL_LIMIT = 10

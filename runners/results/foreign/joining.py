@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...store.records import Result
-from ..claims import Claim
+from ..table_runs import TableRun
 
 
 def join_tables(
-    tables: Mapping[Path, list[Claim]], own: Sequence[Result], notes: list[str]
-) -> list[Claim]:
+    tables: Mapping[Path, list[TableRun]], own: Sequence[Result], notes: list[str]
+) -> list[TableRun]:
     """Tables may share out an algorithm's instances or seeds. Where they repeat a run, each has a variant."""
     files = defaultdict(set)
     for path, claims in tables.items():

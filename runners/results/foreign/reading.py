@@ -12,14 +12,14 @@ from ....problems.objective import Sense, relative_gap
 from ....problems.reading.paths import bare_name
 from ....problems.reading.table import Row, looks_like_number
 from ...store.records import Ending, Result, Status
-from ..claims import Claim
 from ..named_columns import NamedColumns, find_columns, squeezed
 from ..naming import AmbiguousNameError, InstanceNames
+from ..table_runs import TableRun
 from . import exports
 from .inference import settle_errors, settle_limits, settle_proofs, suspect_placeholders
 from .layouts import read_runs
 from .options import ForeignOptions
-from .rows import Stated, read_row, read_values, seconds
+from .rows import Stated, read_row, read_values, seconds, seconds_per_unit
 from .words import HEADINGS, SETTINGS, TRUTHS, meaning_of_word
 
 _VALUES = ("primal", "dual", "upper", "lower")
@@ -45,7 +45,7 @@ def read_foreign_results(
     own: Sequence[Result],
     time_limit: float | None,
     notes: list[str],
-) -> list[Claim]:
+) -> list[TableRun]:
     """An instance with the name of one in `own`, the studies' results, is taken to be that one."""
     table = read_runs(path, options, notes)
     is_export = exports.is_export(table)
@@ -75,13 +75,14 @@ def read_foreign_results(
     settle_proofs(rows, contents, options.tolerance, assumed)
     suspect_placeholders(rows, contents, assumed)
 
-    claims = []
+    claims, resolutions = [], _resolutions(columns, rows)
     seeds = _seeds(columns, rows, instances, settings, assumed)
     for row, instance, seed in zip(rows, instances, seeds, strict=True):
         claim = replace(
             _claim(columns, row, instance, seed),
             params={name: row.row.cells[k] for k, name in settings.items() if row.row.cells[k]},
             tolerance=options.tolerance,
+            resolution=resolutions.get(row.algorithm, 0.0),
             value_known=has_values,
             # A table that has no values is about proofs, even where it shows none.
             exact=None if has_values else True,
@@ -95,6 +96,16 @@ def read_foreign_results(
         lead = f"{path.name} has other software's claims, with no solution checked and no trace."
         notes += [lead, *(f"{path.name}: {text}" for text in assumed)]
     return claims
+
+
+def _resolutions(columns: NamedColumns, rows: Sequence[Stated]) -> dict[str, float]:
+    """Return for each algorithm the seconds of the finest digit that any of its times has."""
+    finest: dict[str, float] = {}
+    for stated in rows:
+        if error := columns.rounding_error(stated.row, "time", whole_is_exact=False):
+            digit = 2 * error * seconds_per_unit(columns, "time")
+            finest[stated.algorithm] = min(digit, finest.get(stated.algorithm, digit))
+    return finest
 
 
 def _settings(columns: NamedColumns, options: ForeignOptions, assumed: list[str]) -> dict[int, str]:
@@ -219,7 +230,7 @@ def _seeds(
     return seeds
 
 
-def _claim(columns: NamedColumns, stated: Stated, instance: dict[str, Any], seed: int) -> Claim:
+def _claim(columns: NamedColumns, stated: Stated, instance: dict[str, Any], seed: int) -> TableRun:
     row, primal, dual, meaning = stated.row, stated.primal, stated.dual, stated.meaning
     settled = meaning in ("optimal", "infeasible", "unbounded")
     if settled and math.isnan(stated.time) and any(columns.text(r, "time") for r in columns.rows):
@@ -234,7 +245,7 @@ def _claim(columns: NamedColumns, stated: Stated, instance: dict[str, Any], seed
         ending = cast(Ending, columns.text(row, "ending"))
     found, origin = seconds(columns, row, "time_to_best"), f"{columns.table.path}, line {row.line}"
     identity = f"{columns.table.path.resolve()}:{row.line}:{stated.algorithm}"
-    return Claim(
+    return TableRun(
         **instance,
         origin=origin,
         algorithm=stated.algorithm,
@@ -262,5 +273,5 @@ def _claim(columns: NamedColumns, stated: Stated, instance: dict[str, Any], seed
         message=stated.word if meaning in ("error", "memout") else stated.doubt,
         log="",
         started=0.0,
-        environment={},
+        environment={"cpu": cpu} if (cpu := columns.text(row, "processor")) else {},
     )

@@ -106,17 +106,22 @@ def meaning_of(
 
 def seconds(columns: NamedColumns, row: Row, name: str) -> float:
     """NaN if there is none."""
+    unit, value = seconds_per_unit(columns, name), columns.number(row, name)
+    if value is not None and value < 0:
+        raise columns.table.error(
+            row, f"the {name} is negative. Leave it empty for a run that failed"
+        )
+    return math.nan if value is None else value * unit
+
+
+def seconds_per_unit(columns: NamedColumns, name: str) -> float:
+    """Return the length of the unit that stands in a column's heading."""
     unit = re.search(r"[(\[]\s*(.*?)\s*[)\]]", columns.headings[name].lower())
     if unit and unit[1] not in SECONDS:
         raise columns.table.error(
             columns.table.rows[0], f"the unit of time '{unit[1]}' is not one of s, ms, min, h"
         )
-    value = columns.number(row, name)
-    if value is not None and value < 0:
-        raise columns.table.error(
-            row, f"the {name} is negative. Leave it empty for a run that failed"
-        )
-    return math.nan if value is None else value * SECONDS[unit[1] if unit else ""]
+    return SECONDS[unit[1] if unit else ""]
 
 
 def _is_word(cell: str) -> bool:

@@ -25,6 +25,7 @@ _HEADINGS = {
     "gap": "gap mipgap relativegap",
     "seed": "seed run repetition",
     "sense": "sense",
+    "processor": "processor envcpu cpumodel hardware machine",
 }
 HEADINGS = {column: tuple(words.split()) for column, words in _HEADINGS.items()}
 """What each column may be headed, in order of preference."""

@@ -60,7 +60,7 @@ def test_times_alone_make_a_report(tmp_path):
     rows = _rows(tmp_path, "solver,instance,time\nA,p,2\nA,p,3\nB,p,inf\n")
     assert [row[3] for row in rows] == ["optimal", "optimal", "unknown"]
     page = write_report(tmp_path / "r.csv", out=tmp_path / "out", figures="none")
-    assert "Only A proves instances" in page.read_text()
+    assert "In time to proof, the runs do not decide between A and B" in page.read_text()
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ def test_old_code_is_left_out_unless_the_versions_are_to_be_compared(tmp_path):
     assert study.results == [NEW]
     assert "3 run(s) of mine were made with older code" in study.notes[0]
     both = compared(load_results(tmp_path, versions="all"))
-    assert summary_of(both, "gap") == {"mine code=aaaa": 0.5, "mine code=bbbb": 0.375}
+    assert summary_of(both, "gap") == {"mine code=aaaa": 1, "mine code=bbbb": 0.6}
 
 
 def test_a_colleagues_code_of_the_same_name_is_not_dropped_silently(tmp_path):
@@ -102,7 +102,7 @@ def test_limits_that_differ_only_between_instances_are_no_problem():
 def test_versions_with_labels_of_their_own_are_both_kept(tmp_path):
     labelled = [replace(OLD[0], label="ours"), replace(NEW, label="theirs")]
     comparison = compared(load_study(stored(tmp_path, *labelled)))
-    assert summary_of(comparison, "gap") == {"ours": 0.5, "theirs": 0.375}
+    assert summary_of(comparison, "gap") == {"ours": 1, "theirs": 0.6}
     assert "different versions of mine.py:solve" in comparison.verdicts[-1]
 
 

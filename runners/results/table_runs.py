@@ -2,18 +2,16 @@
 
 from dataclasses import dataclass
 
-from ..store.records import Result
+from ..store.records import Result, RunSpec
 
 PLACEHOLDERS = (0, -1)
 """What tables hold in place of a value that there is not."""
 FAR = 10
 """A value this large is no neighbour of a placeholder."""
-OVERRUN = 1.05
-"""A run that ends within this multiple of a time limit was stopped by it."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Claim(Result):
+class TableRun(Result):
     """It has no trace. It is never stored."""
 
     checked: bool = False
@@ -24,11 +22,15 @@ class Claim(Result):
     """Whether its limit is merely the longest time in its table."""
     error: float = 0.0
     """By how much its printed values may be off."""
+    resolution: float = 0.0
+    """The seconds of the last digit to which its times are printed."""
+    discredited: bool = False
+    """In an export, whether a proof or bound of its variant was refuted in the study."""
     tolerance: float = 0.0
     """The relative gap at which its solver says "optimal"."""
     best_elsewhere: float | None = None
     """In an export, the best checked value of the study's runs that are not in it."""
 
 
-def is_checked(result: Result) -> bool:
-    return not isinstance(result, Claim) or result.checked
+def is_checked(result: RunSpec) -> bool:
+    return not isinstance(result, TableRun) or result.checked

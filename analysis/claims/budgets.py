@@ -1,0 +1,198 @@
+"""The claims by time budget: at which budgets one variant has better solutions than another."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import combinations, groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..measures import are_tied
+from ..profiles import TIME_FLOOR
+from ..statistics import LEVEL, holm, least_untied, sign_test
+from .claim import Claim
+from .gate import Gate, Pair, WithheldError
+
+_BUDGETS_A_DECADE = 12
+
+
+class Lead(NamedTuple):
+    """`a` has significantly better solutions than `b` at each budget from `start` to `end`."""
+
+    a: str
+    b: str
+    start: float
+    end: float
+    p: float
+    lasts: bool
+    """Whether it holds up to their time limit."""
+
+
+class Band(NamedTuple):
+    """Every variant but the `leaders` is behind one of them. Without leaders, the runs do not decide."""
+
+    start: float
+    end: float
+    leaders: tuple[str, ...]
+
+
+class Course:
+    """Which variant of a pair is ahead on each instance over time. To have no solution is worst."""
+
+    def __init__(self, budgets: "Budgets", pair: Pair) -> None:
+        self._budgets, self._sides = budgets, pair.matched()
+        self._places = pair.runs["place"]
+        self._starts = np.flatnonzero(np.diff(self._places[self._sides[0]], prepend=-1))
+        shorter = np.minimum(*(pair.runs["time_limit"][side] for side in self._sides))
+        self.limits = shorter[self._starts]
+        """For each instance, the longest budget that both were given."""
+
+    def on_the_grid(self) -> NDArray[Any]:
+        """Return instances by budgets: 1 where the first is ahead, -1 where it is behind, and else 0."""
+        given = self._budgets.grid <= self.limits[:, None] * (1 + 1e-9)
+        return np.asarray(self._signs(self._budgets.costs_on_the_grid) * given)
+
+    def at(self, times: NDArray[Any]) -> NDArray[Any]:
+        """Return the same for one time on each instance."""
+        by_place = np.zeros(self._places.max() + 1)
+        by_place[self._places[self._sides[0][self._starts]]] = times
+        return self._signs(self._budgets.costs_at(by_place[self._places]))
+
+    def _signs(self, costs: NDArray[np.float64]) -> NDArray[Any]:
+        own, other = (costs[side] for side in self._sides)
+        with np.errstate(invalid="ignore"):
+            is_tie = are_tied(own, other)
+        ahead = ((own < other).astype(np.int32) - (own > other)) * ~is_tie
+        return np.asarray(np.sign(np.add.reduceat(ahead, self._starts)).astype(np.int8))
+
+
+class Budgets:
+    """The budgets of a pair are tested only if one of its `claims` is decided."""
+
+    def __init__(self, gate: Gate, claims: Sequence[Claim]) -> None:
+        self._gate, self._claims, runs = gate, claims, gate.runs
+        points = gate.traces[gate.traces["bound"] == "primal"]
+        run = pd.Index(runs["id"]).get_indexer(points["id"])
+        self._run, self._time = run[run >= 0], points["time"].to_numpy()[run >= 0]
+        self._cost = runs["sign"].to_numpy()[self._run] * points["value"].to_numpy()[run >= 0]
+        horizon = float(runs["horizon"].max())
+        start = min(max(self._time.min(initial=horizon), TIME_FLOOR), horizon / 10)
+        steps = math.ceil(_BUDGETS_A_DECADE * math.log10(horizon / start))
+        self.grid = np.geomspace(start, horizon, steps + 1)
+
+    @cached_property
+    def costs_on_the_grid(self) -> NDArray[np.float64]:
+        """Runs by budgets: the cost of the best solution by then, or infinity."""
+        costs = np.full((len(self._gate.runs), self.grid.size + 1), np.inf)
+        np.minimum.at(costs, (self._run, np.searchsorted(self.grid, self._time)), self._cost)
+        return np.minimum.accumulate(costs, axis=1, out=costs)[:, :-1]
+
+    def costs_at(self, times: NDArray[Any]) -> NDArray[np.float64]:
+        """Return each run's cost at its own one of these times."""
+        costs, in_time = np.full(len(times), np.inf), self._time <= times[self._run]
+        np.minimum.at(costs, self._run[in_time], self._cost[in_time])
+        return costs
+
+    @cached_property
+    def pairs(self) -> dict[tuple[str, str], Pair]:
+        """The pairs whose courses over time the gate lets through, by their names in order."""
+        tested = {
+            frozenset((claim.a, claim.b))
+            for claim in self._claims
+            if claim.measure == "integral" and claim.outcome != "withheld"
+        }
+        admitted = {}
+        for names in combinations(self._gate.variants, 2):
+            if frozenset(names) in tested:
+                with suppress(WithheldError):
+                    admitted[names] = self._gate.admit("integral", *names)
+        return admitted
+
+    @cached_property
+    def leads(self) -> list[Lead]:
+        """Those that are significant, with a correction over all budgets and all pairs."""
+        decided = {
+            frozenset((claim.a, claim.b))
+            for claim in self._claims
+            if claim.outcome == "better" and claim.measure != "proof"
+        }
+        tests = {
+            names: _test_budgets(Course(self, pair))
+            for names, pair in self.pairs.items()
+            if frozenset(names) in decided
+        }
+        least = [test.corrected.min() for test in tests.values()]
+        corrected = holm(np.array(least + [1.0] * (len(self.pairs) - len(tests))))
+        among = max(1, int((corrected >= LEVEL).sum()))
+        return [
+            lead
+            for (names, test), p in zip(tests.items(), corrected, strict=False)
+            if p < LEVEL
+            for lead in self._stretches(names, test, among, float(p))
+        ]
+
+    def _stretches(
+        self, names: tuple[str, str], test: "_BudgetTests", among: int, p: float
+    ) -> Iterator[Lead]:
+        """A lead needs a budget that passes the whole correction. From there it goes on as long as the
+        next budget passes that over pairs: tests in a fixed order need no other."""
+        ahead, first = test.direction * (test.p * among < LEVEL), 0
+        for direction, steps in groupby(ahead.tolist()):
+            last = first + len(list(steps)) - 1
+            start, end = float(self.grid[first]), float(self.grid[last])
+            own = float(test.corrected[first : last + 1].min()) * among
+            lasts = bool(last + 1 == np.searchsorted(self.grid, test.limit * (1 + 1e-9)))
+            if direction and own < LEVEL and (end - start >= TIME_FLOOR or lasts):
+                a, b = names[::direction]
+                yield Lead(a, b, start, test.limit if lasts else end, max(p, own), lasts)
+            first = last + 1
+
+    @cached_property
+    def bands(self) -> list[Band]:
+        """From the shortest budget to the longest. A variant takes part only up to its time limit."""
+        if not self.pairs:
+            return []
+        limits = self._gate.runs.groupby("variant")["time_limit"].max().to_dict()
+        names = sorted({name for pair in self.pairs for name in pair})
+        leaders = []
+        for budget in self.grid[1:]:
+            present = [name for name in names if limits[name] >= budget * (1 - 1e-9)]
+            beats = [(e.a, e.b) for e in self.leads if e.start <= budget <= e.end * (1 + 1e-9)]
+            unbeaten = set(present) - {b for _, b in beats}
+            behind = {b for a, b in beats if a in unbeaten}
+            leaders.append(tuple(name for name in present if name not in behind) if behind else ())
+        bands, first = [], 0
+        for own, steps in groupby(leaders):
+            last = first + len(list(steps))
+            bands.append(Band(float(self.grid[first]), float(self.grid[last]), own))
+            first = last
+        return bands
+
+
+class _BudgetTests(NamedTuple):
+    """A sign test at each budget."""
+
+    direction: NDArray[Any]
+    p: NDArray[np.float64]
+    corrected: NDArray[np.float64]
+    """Over the pair's budgets."""
+    limit: float
+
+
+def _test_budgets(course: Course) -> _BudgetTests:
+    """Budgets at which the same instances agree are one test, which gets their share of the level.
+
+    Swapping the two variants on an instance changes no such share, so the correction is valid.
+    """
+    signs = course.on_the_grid()
+    better, worse = (signs > 0).sum(axis=0), (signs < 0).sum(axis=0)
+    p, testable = sign_test(better, worse), better + worse >= least_untied(LEVEL)
+    first_untied = signs[np.abs(signs).argmax(axis=0), np.arange(signs.shape[1])]
+    patterns = [column.tobytes() for column in (signs * first_untied).T]
+    alike = np.array([patterns.count(pattern) for pattern in patterns])
+    corrected = np.where(testable, np.minimum(p * testable.sum() / alike, 1.0), 1.0)
+    return _BudgetTests(np.sign(better - worse), p, corrected, float(course.limits.max()))

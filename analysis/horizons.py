@@ -1,0 +1,50 @@
+"""Judging runs at a shorter time limit than they had, so that unequal limits become equal."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..problems.objective import OVERRUN
+from .curves import with_curve_measures
+from .measures import with_gaps
+
+
+def at_horizons(
+    runs: pd.DataFrame, traces: pd.DataFrame | None, horizons: NDArray[Any], target_gap: float
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """Return the measured runs and their traces as they stood at each run's horizon.
+
+    The best known values stay. Without a trace, a value is known only if it was found in time.
+    """
+    late = (runs["time_limit"] > horizons) & (runs["time"] > horizons)
+    traced = runs["traced"] & (traces is not None)
+    found = runs["time_to_best"].fillna(runs["time"])
+    in_time = found <= horizons * np.where(runs["traced"], 1.0, OVERRUN)
+    earlier = np.full(len(runs), np.nan)
+    if traces is not None:
+        run = pd.Index(runs["id"]).get_indexer(traces["id"])
+        kept = (run >= 0) & (traces["time"].to_numpy() <= horizons[run])
+        traces, run = traces[kept], run[kept]
+        is_primal = (traces["bound"] == "primal").to_numpy()
+        last = traces["value"][is_primal].groupby(run[is_primal]).last()
+        earlier[last.index] = last
+    lost = late & ~in_time & runs["excess"].notna()
+    runs = runs.assign(
+        primal=runs["primal"].mask(lost, earlier),
+        value_known=runs["value_known"] & (traced | ~lost),
+        time_to_best=runs["time_to_best"].mask(lost),
+        dual=runs["dual"].mask(late),
+        solved=runs["solved"] & ~late,
+        ending=runs["ending"].mask(late & (runs["ending"] != "invalid"), "time_limit"),
+        time=runs["time"].mask(late, horizons),
+        time_limit=np.minimum(runs["time_limit"], horizons),
+        horizon=horizons,
+    )
+    runs = with_gaps(runs, runs["excess"].mask(lost, _excess(runs)))
+    return runs if traces is None else with_curve_measures(runs, traces, target_gap), traces
+
+
+def _excess(runs: pd.DataFrame) -> "pd.Series[float]":
+    return (runs["primal"] - runs["best_known"]).abs()

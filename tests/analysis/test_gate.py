@@ -1,0 +1,245 @@
+"""Each rule of the gate, on runs in which the careless comparison is significant."""
+
+import io
+from dataclasses import replace
+
+import pytest
+
+from boundbench.problems import InputError
+from boundbench.runners import export, load_results, load_study
+from tests.support import claim_of, compared, make_result, stored, summary_of
+
+
+def _runs(name, seconds=1.0, value=100, instances=range(12), proves=True, **more):
+    """It finds its value after about so many seconds, and then proves it or goes on to its limit."""
+    results = []
+    for k in instances:
+        time = seconds * (1 + k / 100)
+        proof = {"status": "optimal", "ending": "finished", "dual": value, "time": time}
+        found = {"primal": value, "primal_trace": [(time, value)], "time_to_best": time}
+        own = {"algorithm": name, "instance": f"i{k}", "exact": proves} | found
+        results.append(make_result(**own | (proof if proves else {}) | more))
+    return results
+
+
+def _on(cpu):
+    return {"environment": {"cpu": cpu}}
+
+
+def _outcomes(comparison):
+    return dict(zip(comparison.claims["measure"], comparison.claims["outcome"], strict=True))
+
+
+def test_a_pair_is_judged_at_the_shorter_limit():
+    quick = _runs("quick", 0.4, instances=range(8), time_limit=1.0)
+    quick += _runs("quick", 0.1, 120, range(8, 24), False, time_limit=1.0, time=1.0, exact=True)
+    slow = _runs("slow", 0.8, instances=range(8)) + _runs("slow", 4.0, instances=range(8, 24))
+    comparison = compared(quick + slow)
+    claim = claim_of(comparison, "proof")
+    assert (claim.a, claim.outcome, claim.effect) == ("quick", "better", pytest.approx(2))
+    assert "shorter time limit, 1 s" in claim.reason
+    assert not (comparison.claims.query("a == 'slow'")["outcome"] == "better").any()
+    assert summary_of(comparison, "solved") == {"quick": 8, "slow": 8}
+    assert summary_of(comparison, "wins") == {"quick": 24, "slow": 8}
+    assert comparison.tables["results"].query("variant == 'slow'")["solved"].sum() == 24
+
+
+def test_two_with_long_limits_are_not_cut_for_a_third():
+    results = _runs("a", 2.0) + _runs("b", 6.0) + _runs("c", 0.1, time_limit=1.0)
+    assert claim_of(compared(results), "proof", "a", "b").effect == pytest.approx(3)
+
+
+def test_one_algorithms_limits_are_compared_as_they_ran():
+    short = _runs("a", 0.1, 110, proves=False, time_limit=1.0, time=1.0, exact=True)
+    long = _runs("a", 5.0)
+    comparison = compared(short + long)
+    for measure, effect in (("value", 0.1), ("proof", 1.0)):
+        claim = claim_of(comparison, measure)
+        assert (claim.a, claim.outcome) == ("a time_limit=10", "better")
+        assert claim.effect == pytest.approx(effect)
+
+
+def test_a_third_algorithm_that_fits_few_instances_unranks_nobody():
+    results = _runs("a", 1.0) + _runs("b", 2.0) + _runs("few", 9.0, instances=range(2))
+    comparison = compared(results + _runs("apart", instances=[99]))
+    claim = claim_of(comparison, "proof", "a", "b")
+    assert (claim.outcome, claim.instances) == ("better", 12)
+    assert claim_of(comparison, "proof", "a", "few").instances == 2
+    assert "no instance in common" in claim_of(comparison, "proof", "a", "apart").reason
+    assert summary_of(comparison, "rank") == {"a": 1.5, "b": 1.5}
+
+
+def test_different_processors_withhold_what_depends_on_time():
+    comparison = compared(_runs("a", 1.0, **_on("Xeon")) + _runs("b", 2.0, **_on("EPYC")))
+    outcomes = _outcomes(comparison)
+    assert {outcomes[name] for name in ("proof", "integral", "target")} == {"withheld"}
+    assert outcomes["value"] == "undecided"
+    assert "different processors (EPYC and Xeon)" in " ".join(comparison.verdicts)
+    assert "brackets" not in comparison.tables
+
+    good, poor = (_runs(n, 1, v, proves=False, **_on(n)) for n, v in (("a", 100), ("b", 110)))
+    comparison = compared(good + poor)
+    assert set(_outcomes(comparison).values()) == {"withheld"}
+    assert summary_of(comparison, "rank") == {}
+    assert "significantly" not in " ".join(comparison.verdicts)
+
+
+def test_runs_that_shared_a_processor_are_compared():
+    halves = (("Xeon", range(6)), ("EPYC", range(6, 12)))
+    results = [
+        run
+        for name, seconds in (("a", 1.0), ("b", 2.0))
+        for cpu, own in halves
+        for run in _runs(name, seconds, instances=own, **_on(cpu))
+    ]
+    results += _runs("b", 0.01, instances=range(6), seed=1, **_on("EPYC"))
+    claim = claim_of(compared(results), "proof")
+    assert (claim.a, claim.effect) == ("a", pytest.approx(2))
+    assert "same processor" in claim.reason
+
+
+def test_a_stated_speed_puts_processors_on_one_clock(tmp_path):
+    study = stored(tmp_path, *_runs("a", 1.0, **_on("AMD EPYC")), *_runs("b", 2.0, **_on("Xeon")))
+    claim = claim_of(compared(load_results(study, speed="epyc=4")), "proof")
+    assert (claim.a, claim.outcome, claim.effect) == ("b", "better", pytest.approx(2))
+    for wrong, message in (("Ryzen=2", "exactly one of"), ("epyc=0", "above 0"), ("2", "FACTOR")):
+        with pytest.raises(InputError, match=message):
+            load_results(study, speed=wrong)
+
+
+def test_a_table_that_names_no_processor_is_not_taken_to_be_the_studys(tmp_path):
+    study = stored(tmp_path / "study", *_runs("ours", 2.0, **_on("Xeon")))
+    rows = [f"theirs,i{k},optimal,100,{1 + k / 100:.2f},10" for k in range(12)]
+    table = tmp_path / "theirs.csv"
+    table.write_text("\n".join(["algorithm,instance,status,objective,time,time_limit", *rows]))
+    assert claim_of(compared(load_results(study, table)), "proof").outcome == "withheld"
+    claim = claim_of(compared(load_results(study, table, speed={"unnamed": 1})), "proof")
+    assert (claim.a, claim.outcome) == ("theirs", "better")
+
+
+def test_times_are_as_exact_as_their_digits(tmp_path):
+    rows = [f"{a},i{k},optimal,{t},60" for k in range(12) for a, t in (("a", "0"), ("b", "0.4"))]
+    (table := tmp_path / "t.csv").write_text(
+        "\n".join(["solver,instance,status,time,time_limit", *rows])
+    )
+    assert claim_of(compared(load_results(table)), "proof").outcome == "undecided"
+
+
+def test_a_lead_below_the_clocks_resolution_is_none():
+    claim = claim_of(compared(_runs("a", 0.002) + _runs("b", 0.0025)), "proof")
+    assert (claim.outcome, claim.reason) == (
+        "undecided",
+        "the lead is below the clock's resolution",
+    )
+    assert claim_of(compared(_runs("a", 0.002) + _runs("b", 0.004)), "proof").outcome == "better"
+
+
+def test_disturbed_runs_withhold_what_depends_on_them():
+    comparison = compared(_runs("a", 1.0) + _runs("b", 2.0, cpu_time=1.0))
+    assert "runs of b were disturbed" in claim_of(comparison, "proof").reason
+    assert _outcomes(comparison)["value"] == "undecided"
+
+
+def test_threads_are_said_in_the_sentence():
+    findings = compared(_runs("a", 1.0, threads=8) + _runs("b", 2.0)).findings
+    assert all("a had 8 threads against 1" in sentence for sentence in findings)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "key", "versions"),
+    [("gurobi", "Gurobi", ("9.5", "14.0")), ("gap/tabu", "numba", ("0.62", "0.68"))],
+)
+def test_versions_are_kept_apart_also_where_they_made_the_same_run(
+    tmp_path, algorithm, key, versions
+):
+    old, new = (
+        _runs(algorithm, seconds, environment={key: version})
+        for seconds, version in zip((2.0, 1.0), versions, strict=True)
+    )
+    both, exported = stored(tmp_path / "both", *old, *new), tmp_path / "both.csv"
+    with exported.open("w") as out:
+        export(both, out)
+    apart = [stored(tmp_path / "old", *old), stored(tmp_path / "new", *new)]
+    for sources in ([both], apart, [exported]):
+        claim = claim_of(compared(load_results(*sources)), "proof")
+        assert (claim.a, claim.outcome) == (f"{algorithm} {key}={versions[1]}", "better")
+
+
+def test_a_built_in_algorithm_is_one_variant_until_its_revision_changes():
+    versions = [{"boundbench": "0.1.0"}, {"boundbench": "0.2.0"}]
+    versions.append({"boundbench": "0.3.0", "revision": "0.2.0"})
+    results = [
+        make_result(algorithm="gap/tabu", seed=seed, primal=1, environment=own)
+        for seed, own in enumerate(versions)
+    ]
+    assert summary_of(compared(results), "runs") == {
+        "gap/tabu revision=0.1.0": 1,
+        "gap/tabu revision=0.2.0": 2,
+    }
+
+
+@pytest.mark.parametrize("exact", [True, None])
+def test_one_refuted_proof_withdraws_all_of_its_variant(tmp_path, exact):
+    liar = _runs("liar", 0.01, instances=range(16), exact=exact)
+    liar += _runs("liar", 0.01, 105, range(16, 20), exact=exact)
+    study = stored(tmp_path / "study", *liar, *_runs("honest", 1.0, instances=range(20)))
+    export(study, out := io.StringIO())
+    kept = [line for line in out.getvalue().splitlines() if "refuted" not in line]
+    (table := tmp_path / "kept.csv").write_text("\n".join(kept))
+    for results in (
+        load_study(study),
+        load_results(study, where="instance=i?"),
+        load_results(table),
+    ):
+        comparison = compared(results)
+        claim = claim_of(comparison, "proof")
+        assert (claim.outcome, "liar is refuted" in claim.reason) == ("withheld", True)
+        assert summary_of(comparison, "solved")["liar"] == 0
+        assert comparison.runs.query("variant == 'liar'")["dual"].isna().all()
+
+
+def test_a_refuted_variant_makes_no_instance_infeasible():
+    hasty = [make_result(algorithm="hasty", instance=i, status="infeasible") for i in "ij"]
+    others = [
+        make_result(algorithm="dive", instance="i", primal=3),
+        make_result(algorithm="dive", instance="j"),
+    ]
+    assert not compared(hasty + others).runs["infeasible"].any()
+
+
+def test_crashes_that_were_tried_again_stand_beside_the_result(tmp_path):
+    flaky = _runs("flaky", 1.0)
+    crashed = [replace(r, id=f"{r.id}{k}", ending="crashed") for k in range(2) for r in flaky[:3]]
+    comparison = compared(load_study(stored(tmp_path, *crashed, *flaky, *_runs("b", 2.0))))
+    assert summary_of(comparison, "retried") == {"b": 0, "flaky": 6}
+    assert "flaky crashed in 6 attempts that were tried again" in comparison.findings[0]
+
+
+def test_instances_that_a_variant_was_tuned_on_are_left_out():
+    tuned = _runs("tuned", 0.5, tuned=True) + _runs("tuned", 1.0, instances=range(12, 20))
+    comparison = compared(tuned + _runs("plain", 1.0, instances=range(20)))
+    claim = claim_of(comparison, "proof")
+    assert (claim.outcome, claim.instances) == ("undecided", 8)
+    assert summary_of(comparison, "instances") == {"plain": 8, "tuned": 8}
+    assert claim_of(compared(tuned[:12] + _runs("plain")), "proof").outcome == "withheld"
+
+
+def test_less_memory_withholds_only_where_it_has_ended_a_run():
+    small = _runs("small", 2.0, memory_limit=10**9)
+    assert claim_of(compared(_runs("a") + small), "proof").outcome == "better"
+    small[0] = replace(small[0], ending="out_of_memory", status="feasible", dual=None)
+    assert "ran out of memory" in claim_of(compared(_runs("a") + small), "proof").reason
+
+
+def test_runs_that_were_chosen_by_their_outcome_make_no_claim(tmp_path):
+    study = stored(tmp_path, *_runs("a", 1.0), *_runs("b", 2.0))
+    assert set(_outcomes(compared(load_results(study, where="time<2.15"))).values()) == {"withheld"}
+    assert _outcomes(compared(load_results(study, where="instance!=i3")))["proof"] == "better"
+
+
+def test_a_bound_makes_no_exact_method():
+    results = _runs("mine", 0.1, proves=False, exact=None, dual=0) + _runs("tabu", 1, proves=False)
+    comparison = compared(results + _runs("highs", 2.0))
+    assert "proof" not in _outcomes(comparison)
+    assert "exact method mine" not in " ".join(comparison.verdicts)
+    assert "the exact method highs" in " ".join(comparison.verdicts)
