@@ -7,10 +7,12 @@ import os
 from pathlib import Path
 
 import numpy as np
+import numpy as np
 import pandas as pd
 from scipy.sparse import csc_array
 
 from boundbench.analysis import compare
+from boundbench.analysis.measures import bounded_gaps
 from boundbench.problems import MipModel
 from boundbench.problems.mip import MipInstance
 from boundbench.runners import solve
@@ -29,14 +31,16 @@ def _half(data: Path, which: int) -> None:
         "mip", files, f"mip/local_search,{PEER},mip/lns,highs", limit, f"seeds={seeds}"
     )
     comparison = compare(study.runs(), study.traces())["mip"]
-    runs = comparison.runs.assign(gap=comparison.runs["primal_gap"].fillna(1.0))
+    runs = comparison.runs
+    gaps = bounded_gaps(runs["primal"].to_numpy(), runs["best_known"].to_numpy())
+    runs = runs.assign(gap=np.nan_to_num(gaps, nan=1.0))
     show(runs, "gap", "primal_integral")
     refused = sum("refused" in result.counters for result in study.results)
     print(f"The check refused {refused} solution(s) of the peer.")
     means = runs.groupby("variant")[["gap", "primal_integral"]].mean()
     found = runs.groupby(["variant", "instance"])["primal"].count().gt(0).groupby("variant").sum()
     print(f"{runs['instance'].nunique()} instances", pd.concat([found, means], axis=1), sep="\n")
-    tests = comparison.tables["tests"].query("measure == 'final gap'")
+    tests = comparison.tables["tests"].query("measure == 'final value'")
     print(tests[["first", "second", "better", "worse", "tied"]].to_string(index=False), flush=True)
 
 
