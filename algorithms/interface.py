@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,6 +49,10 @@ class Run(ABC):
     @abstractmethod
     def report_counters(self, **counters: float) -> None:
         """Set counters, such as `nodes=120`. The last value of each is recorded."""
+
+    def off_the_clock(self) -> AbstractContextManager[None]:
+        """Stop the clock for work that has nothing to do with the instance, such as getting a licence."""
+        return nullcontext()
 
     def _announce(self, value: float, doubt: float) -> None:  # noqa: B027
         """For a solver that hands over its solution only at the end: it has one of this value."""

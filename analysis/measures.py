@@ -31,6 +31,8 @@ _USUAL = {
     "discredited": False,
     "disturbed": False,
     "resolution": 0.0,
+    "error": 0.0,
+    "waited": np.nan,
     "chosen_by": "",
 }
 """For a frame that lacks these columns, such as one that an older version exported."""

@@ -16,7 +16,6 @@ from .figures import panels
 from .figures.chart import Style, line_styles
 from .figures.overview import Headline
 from .figures.panels import Panel
-from .measures import exact_variants
 from .paper.classes import classes_table
 from .paper.grouping import GroupBy, instance_classes
 from .paper.scatter import scatter_panels
@@ -76,7 +75,8 @@ class Section:
 
     @cached_property
     def standings(self) -> Standings:
-        return Standings(self.runs, self._shift, self._traces, self._target_gap)
+        gates = {str(self.runs["problem"].iloc[0]): self._gate}
+        return Standings(self.runs, self._shift, self._traces, self._target_gap, gates)
 
     @cached_property
     def _gate(self) -> Gate:
@@ -88,7 +88,7 @@ class Section:
 
     @cached_property
     def _budgets(self) -> Budgets:
-        return Budgets(self._gate, self.claims)
+        return Budgets(self._gate, self._traces, self.claims)
 
     @cached_property
     def _race(self) -> Race | None:
@@ -115,7 +115,7 @@ class Section:
         first = next(iter(self.findings + self.withheld))
         sentence = on_race(race) if race and race.leads else first
         mark = race.catching_up if race else None
-        return Headline(self._budgets.bands, mark, sentence, exact_variants(self.runs))
+        return Headline(self._budgets.bands, mark, sentence, self._gate.exact)
 
     @cached_property
     def caveats(self) -> list[str]:
@@ -157,7 +157,7 @@ class Section:
         }
         if self._baseline:
             made["baseline"] = claim_tables.baseline_table(claims, self._baseline)
-        made["seed_tests"] = seeds_table(self._gate, claims)
+        made["seed_tests"] = seeds_table(self._gate, self._traces, claims)
         if timed := [each for each in self._timings if len(each.logs.columns) > 1]:
             made["brackets"] = brackets_table(timed)
         if self._timings:

@@ -5,6 +5,7 @@ once. A measure leaves out the variants that it cannot judge.
 """
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +13,7 @@ import pandas as pd
 
 from ..problems import InputError
 from .claims.claim import Measure
+from .claims.gate import Gate
 from .curves import DEFAULT_TARGET_GAP
 from .horizons import at_horizons
 from .measures import INSTANCE, depends_on_time, exact_variants, measured, processors
@@ -33,6 +35,7 @@ class Standings:
         shift: float | None = None,
         traces: pd.DataFrame | None = None,
         target_gap: float = DEFAULT_TARGET_GAP,
+        gates: Mapping[str, Gate] | None = None,
     ) -> None:
         check_shift(shift)
         self.all_runs = measured(runs).reset_index(drop=True)
@@ -44,6 +47,11 @@ class Standings:
             self.runs, self.traces = at_horizons(self.runs, traces, horizons.to_numpy(), target_gap)
         self.shift = self._choose_shift() if shift is None else shift
         self.exact = exact_variants(self.all_runs)
+        self._gates = gates or {
+            str(problem): Gate(own, traces, target_gap)
+            for problem, own in self.all_runs.groupby("problem")
+        }
+        self._comparable: dict[tuple[str, Measure, frozenset[str]], set[str]] = {}
 
     @cached_property
     def stopped(self) -> "pd.Series[bool]":
@@ -118,19 +126,24 @@ class Standings:
     @cached_property
     def value_ranks(self) -> pd.DataFrame:
         """By the mean value of the seeds that have a solution, and last without any. 1 is best."""
-        runs = self.judged
-        runs = self._rankable(
-            runs if depends_on_time(runs).any() else runs.assign(**{"env.cpu": ""})
-        )
+        runs = self.ranked
         return significant_digits(by_instance(runs, runs["excess"])).rank(
             axis=1, na_option="bottom"
         )
 
     @cached_property
+    def ranked(self) -> pd.DataFrame:
+        """The judged runs that wins and ranks by value count."""
+        return equally_many(self.admitted("value", self.judged))
+
+    @cached_property
     def mean_ranks(self) -> "dict[Measure, pd.Series[float]]":
         """For each measure that tells something about one family's runs."""
-        provers, traced = self._rankable(self.provers), self._rankable(self.traced)
-        aiming = self._rankable(self.aiming_at_set_targets)
+        provers, traced = (
+            equally_many(self.admitted("proof", self.provers)),
+            equally_many(self.admitted("integral", self.traced)),
+        )
+        aiming = equally_many(self.admitted("target", self.aiming_at_set_targets))
         values: dict[Measure, pd.DataFrame] = {}
         if (self.found > 0).any(axis=None) and len(self.value_ranks):
             values["value"] = self.value_ranks
@@ -147,12 +160,21 @@ class Standings:
         ranks = self.mean_ranks[measure]
         return wanted if wanted is not None and wanted in ranks else str(ranks.idxmin())
 
-    @staticmethod
-    def _rankable(runs: pd.DataFrame) -> pd.DataFrame:
-        """Return equally many seeds of each variant, on the instances where all had one processor."""
-        runs = equally_many(runs)
-        kinds = processors(runs).groupby([runs[key] for key in INSTANCE]).transform("nunique")
-        return runs[kinds == 1]
+    def admitted(self, measure: Measure, runs: pd.DataFrame) -> pd.DataFrame:
+        """Return those of these runs that may be ranked in a measure.
+
+        They are of the variants among which the gate withholds nothing, on the instances where all had
+        one processor.
+        """
+        kept = pd.Series(False, runs.index)
+        for problem, own in runs.groupby("problem")["variant"]:
+            if (which := (str(problem), measure, frozenset(own))) not in self._comparable:
+                self._comparable[which] = self._gates[which[0]].comparable(measure, which[2])
+            kept[own.index] = own.isin(self._comparable[which])
+        runs = runs[kept]
+        if measure == "value" and not depends_on_time(runs).any():
+            return runs
+        return runs[processors(runs).groupby([runs[k] for k in INSTANCE]).transform("nunique") == 1]
 
     @cached_property
     def found(self) -> pd.DataFrame:

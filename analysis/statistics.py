@@ -96,7 +96,7 @@ def net_share_interval(differences: Floats, level: float) -> tuple[float, float]
     return float(max(differences.mean() - below, -1)), float(min(differences.mean() + above, 1))
 
 
-def sign_test(better: NDArray[Any], worse: NDArray[Any]) -> Floats:
+def sign_test(better: Any, worse: Any) -> Floats:
     """Return the two-sided p for each pair of counts."""
     return np.asarray(
         np.minimum(2 * special.bdtr(np.minimum(better, worse), better + worse, 0.5), 1)
@@ -185,7 +185,7 @@ def _means_of_two(differences: Floats) -> Floats:
     """Return them in order, each difference with itself included. Of very many, quantiles stand for all."""
     count = min(differences.size, _MOST_AVERAGED)
     some = np.sort(differences)[(2 * np.arange(count) + 1) * differences.size // (2 * count)]
-    return np.sort(np.add.outer(some, some)[np.tri(count, dtype=np.bool_)]) / 2
+    return np.asarray(np.sort(np.add.outer(some, some)[np.tri(count, dtype=np.bool_)]) / 2)
 
 
 def _unbounded(value: Any) -> float:

@@ -7,7 +7,6 @@ import os
 from pathlib import Path
 
 import numpy as np
-import numpy as np
 import pandas as pd
 from scipy.sparse import csc_array
 

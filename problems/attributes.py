@@ -42,7 +42,7 @@ def digest_of_attributes(owner: object, ignored: Collection[str]) -> bytes:
     parts = []
     for name in sorted(data):
         try:
-            parts += [_digest(name), _digest(data[name])]
+            parts += [digest_of_value(name), digest_of_value(data[name])]
         except (TypeError, OSError, RecursionError) as error:
             cause = "it contains itself" if isinstance(error, RecursionError) else error
             raise InputError(f"{title}.{name} cannot be fingerprinted: {cause}. {advice}") from None
@@ -76,9 +76,10 @@ def _hash(kind: str, *parts: bytes) -> bytes:
     return digest.digest()
 
 
-def _digest(value: Any) -> bytes:
+def digest_of_value(value: Any) -> bytes:
+    """Return a digest of plain data, or raise `TypeError` for anything else."""
     if isinstance(value, Enum):
-        return _hash("enum", _digest(value.name), _digest(value.value))
+        return _hash("enum", digest_of_value(value.name), digest_of_value(value.value))
     if isinstance(value, os.PathLike) or (
         isinstance(value, str) and _MODEL_FILE.fullmatch(value) and Path(value).is_file()
     ):
@@ -92,7 +93,9 @@ def _digest(value: Any) -> bytes:
     if isinstance(value, float | np.float32 | np.float16):
         number = float(value)
         return (
-            _digest(int(number)) if number.is_integer() else _hash("number", number.hex().encode())
+            digest_of_value(int(number))
+            if number.is_integer()
+            else _hash("number", number.hex().encode())
         )
     if value is None or isinstance(value, Fraction | Decimal | complex | date | time | timedelta):
         return _hash("printed", str(value).encode())
@@ -102,16 +105,18 @@ def _digest(value: Any) -> bytes:
         return _of_array(np.asarray(value))
     # Sorted, because the order of a set, and of a dictionary made from one, differs between processes.
     if isinstance(value, Mapping):
-        return _hash("mapping", *sorted(_digest(k) + _digest(v) for k, v in value.items()))
+        return _hash(
+            "mapping", *sorted(digest_of_value(k) + digest_of_value(v) for k, v in value.items())
+        )
     if isinstance(value, Set):
-        return _hash("set", *sorted(map(_digest, value)))
+        return _hash("set", *sorted(map(digest_of_value, value)))
     return _of_object(value)
 
 
 def _of_sequence(values: Any) -> bytes:
     if all(_is_small_number(value) for value in values):
         return _of_array(np.array(values))
-    return _hash("sequence", *map(_digest, values))
+    return _hash("sequence", *map(digest_of_value, values))
 
 
 def _is_small_number(value: Any) -> bool:
@@ -126,7 +131,7 @@ def _of_array(array: Any) -> bytes:
         # Adding zero turns -0.0 into 0.0, and machines differ in the bits of NaN.
         numbers = np.where(np.isnan(array), np.nan, array.astype(np.float64) + 0.0)
         return _hash("numbers", shape, numbers.astype("<f8").tobytes())
-    return _hash("array", shape, *map(_digest, array.ravel().tolist()))
+    return _hash("array", shape, *map(digest_of_value, array.ravel().tolist()))
 
 
 def _of_object(value: Any) -> bytes:
@@ -136,13 +141,17 @@ def _of_object(value: Any) -> bytes:
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
         parts = matrix.shape, matrix.indptr, matrix.indices, matrix.data
-        return _hash("sparse", *map(_digest, parts))
+        return _hash("sparse", *map(digest_of_value, parts))
     if pandas and isinstance(value, pandas.Series):
-        return _hash("series", _digest(value.index.tolist()), _digest(value.tolist()))
+        return _hash(
+            "series", digest_of_value(value.index.tolist()), digest_of_value(value.tolist())
+        )
     if pandas and isinstance(value, pandas.DataFrame):
-        return _hash("frame", *map(_digest, value.items()))
+        return _hash("frame", *map(digest_of_value, value.items()))
     if callable(getattr(value, "fingerprint", None)) and hasattr(value, "objective"):
-        return _hash("instance", _digest(value.fingerprint()), _digest(value.objective.sense))
+        return _hash(
+            "instance", digest_of_value(value.fingerprint()), digest_of_value(value.objective.sense)
+        )
     if isinstance(value, SimpleNamespace) or (is_dataclass(value) and not isinstance(value, type)):
-        return _hash("record", _digest(_attributes(value)))
+        return _hash("record", digest_of_value(_attributes(value)))
     raise TypeError(f"it holds a {type(value).__name__}")

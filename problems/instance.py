@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from .attributes import digest_of_attributes
 from .decomposition import Decomposition
 from .errors import InputError, InvalidSolutionError, MalformedSolutionError
+from .global_data import digests_of_global_data
 from .mip_model import MipModel
 from .objective import Objective
 from .reading.modelling import as_mip_model, import_libraries
@@ -157,14 +158,23 @@ class Instance(ABC):
     def fingerprint(self) -> str:
         """A hash of `content`, the same for every file name, layout and spelling of the numbers.
 
-        Journals and the tables of published values hold it, so its definition must never change.
+        For a user's class it covers the global data that `evaluate` reads too. Journals and the tables
+        of published values hold it, so its definition must never change.
         """
-        digest = hashlib.sha256(self.problem.encode())
-        for array in self.content():
-            digest.update(repr(array.shape).encode())
-            # Adding zero turns -0.0 into 0.0.
-            digest.update(np.ascontiguousarray(array + 0, array.dtype.newbyteorder("<")).data)
-        return digest.hexdigest()[:24]
+        own = content_hash(self)
+        if outside := digests_of_global_data(self):
+            return hashlib.sha256(b" ".join([own.encode(), *outside])).hexdigest()[:24]
+        return own
+
+
+def content_hash(instance: Instance) -> str:
+    """Return a hash of the instance's problem and of its `content`."""
+    digest = hashlib.sha256(instance.problem.encode())
+    for array in instance.content():
+        digest.update(repr(array.shape).encode())
+        # Adding zero turns -0.0 into 0.0.
+        digest.update(np.ascontiguousarray(array + 0, array.dtype.newbyteorder("<")).data)
+    return digest.hexdigest()[:24]
 
 
 def _converting(method: Any, name: str) -> Any:

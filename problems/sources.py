@@ -1,6 +1,8 @@
 """Named instances, from files or from a generator."""
 
+import hashlib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +11,7 @@ import numpy as np
 
 from .errors import InputError
 from .family import Family, FamilySource, family_names, family_source, get_family
-from .instance import Instance
+from .instance import Instance, content_hash
 from .parameters import Parameters, is_whole_number
 from .published import Reference, published_value, value_beside
 from .reading.kinds import declares_its_kind, kinds_of
@@ -33,6 +35,8 @@ class NamedInstance:
     """The file that holds this problem and no other."""
     _source: FamilySource | None = field(default=None, repr=False, compare=False)
     _set: str | None = field(default=None, repr=False, compare=False)
+    _file_hash: bytes | None = field(default=None, repr=False, compare=False)
+    """Of `file`, just before the instance was read from it."""
 
     def __post_init__(self) -> None:
         # Another family of the same name may be loaded later.
@@ -41,6 +45,19 @@ class NamedInstance:
     @cached_property
     def fingerprint(self) -> str:
         return self.instance.fingerprint()
+
+    @cached_property
+    def _text(self) -> str | None:
+        if self.file is None:
+            return None
+        text = read_text(self.file)
+        if self._file_hash not in (None, _hash_of(self.file)):
+            raise InputError(f"{self.file} has changed since it was read. Read it again.")
+        return text
+
+    @cached_property
+    def _content_hash(self) -> str:
+        return content_hash(self.instance)
 
     @cached_property
     def _size(self) -> int | None:
@@ -67,6 +84,25 @@ def size_of(named: NamedInstance) -> int | None:
     return named._size
 
 
+def text_of_file(named: NamedInstance) -> str | None:
+    """Return the text that it was read from, if a file holds just it. That is kept from the first call."""
+    return named._text
+
+
+def first_content_hash(named: NamedInstance) -> str:
+    """Return its `content_hash` as of the first call. Files that it names can change that later."""
+    return named._content_hash
+
+
+def _hash_of(path: Path) -> bytes | None:
+    """`None` for a pipe, which cannot be read twice, and for what its reader will refuse."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").digest()
+    return None
+
+
 def set_of(named: NamedInstance) -> str | None:
     return named._set
 
@@ -88,7 +124,7 @@ def load_instances(files: str | Path, problem: str, **options: object) -> list[N
     variant = family.name_ending(read_options) if family.name_ending else variant
     loaded = []
     for path in find_files(pattern, family.companion_suffixes):
-        instances = _read(family, path, read_options)
+        file_hash, instances = _hash_of(path), _read(family, path, read_options)
         if number is not None and not 1 <= number <= len(instances):
             raise InputError(
                 f"{path}: there is no problem #{number}; the file holds #1 to #{len(instances)}."
@@ -101,7 +137,8 @@ def load_instances(files: str | Path, problem: str, **options: object) -> list[N
                     instance.name_ending() if isinstance(instance, OnPoints) else ""
                 )
                 name, file = stem + selector + ending, None if selector or ending else path
-                loaded.append(NamedInstance(name, f"{path}{selector}", instance, file))
+                origin = f"{path}{selector}"
+                loaded.append(NamedInstance(name, origin, instance, file, _file_hash=file_hash))
     return loaded
 
 

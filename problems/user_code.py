@@ -4,11 +4,13 @@ import ast
 import hashlib
 import importlib.util
 import os
+import site
 import sys
+import sysconfig
 import tempfile
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from importlib import import_module, metadata
 from pathlib import Path
 from types import ModuleType
@@ -131,6 +133,14 @@ def load_object(reference: str, code: Code | None) -> Any:
 def entry_points(group: str) -> dict[str, str]:
     """What installed packages register under `boundbench.GROUP`, as `package.module:NAME`."""
     return {point.name: point.value for point in metadata.entry_points(group=f"boundbench.{group}")}
+
+
+@cache
+def is_installed(file: str) -> bool:
+    """Whether a file belongs to Python or to an installed package."""
+    folders = [*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib")]
+    in_a_site = not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts)
+    return in_a_site or any(map(Path(file).is_relative_to, folders))
 
 
 def _belongs_to_another(name: str, folder: Path) -> bool:

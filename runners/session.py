@@ -9,8 +9,10 @@ from pathlib import Path
 from .cluster.workers import Workers
 from .console import Display
 from .execution.cores import check_threads
+from .execution.tasks import Task
 from .planning.jobs import Job, Setup
 from .planning.plan import Plan, expand, make_plan
+from .planning.redoing import REPEATS, wants_repeating
 from .planning.reuse import without_reusable
 from .planning.selection import Config
 from .planning.spelling import as_stored
@@ -37,6 +39,7 @@ class Session(ExitStack):
         super().__init__()
         self._display, self._arguments, self._solutions = display, arguments, solutions
         self._keys: set[tuple[str, str | None]] = set()
+        self._standing: dict[str, str] = {}
 
     def run(
         self, setup: Setup, jobs: Sequence[Job], configs: Sequence[Config], notices: list[str]
@@ -54,6 +57,7 @@ class Session(ExitStack):
         plan = make_plan(grid, stored.results, setup.redo_older, notices, stored.superseded)
         stored_as = {key: (plan.keys[key], task.cell.template.code) for key, task in grid.items()}
         self._keys.update(stored_as.values())
+        self._standing |= plan.standing
         plan, reused = without_reusable(plan, stored.results, setup.reuse_finished, notices)
         # Otherwise the study would be held twice when it is read again.
         del stored
@@ -63,7 +67,7 @@ class Session(ExitStack):
         else:
             self._recorder.rename(plan.renamed)
             self._execute(plan, reused, configs)
-        results = {(result.key, result.code): result for result in self.study().results}
+        results = self._own_results()
         return [
             [results[stored_as[k]] for k in keys if stored_as[k] in results] for keys in job_keys
         ]
@@ -86,9 +90,17 @@ class Session(ExitStack):
     def own_part(self) -> Study:
         """The study with the results of this command's grid."""
         whole = self.study()
-        others = whole.others + [r for r in whole.results if (r.key, r.code) not in self._keys]
-        own = [r for r in whole.results if (r.key, r.code) in self._keys]
-        return replace(whole, results=own, others=others)
+        ids = {result.id for result in self._own_results().values()}
+        others = whole.others + [r for r in whole.results if r.id not in ids]
+        return replace(whole, results=[r for r in whole.results if r.id in ids], others=others)
+
+    def _own_results(self) -> dict[tuple[str, str | None], Result]:
+        """Return the grid's results by key and code. Of those of several versions, today's counts."""
+        return {
+            (r.key, r.code): r
+            for r in self.study().results
+            if (r.key, r.code) in self._keys and self._standing.get(r.key, r.id) == r.id
+        }
 
     def _sum_up(self, problems: set[str], tuned: str | None) -> None:
         from .results.gathering import from_study
@@ -154,10 +166,30 @@ class Session(ExitStack):
             import_module(".results.report_folder", __package__)
         if trouble := self._recorder.wait_until_quiet():
             self._display.warn(f"MLflow cannot be written for now, and the runs go on. {trouble}")
-        with self._display.progress(len(plan.todo)) as show:
+        disturbed = self._perform(plan.todo, plan)
+        for _ in range(REPEATS if self._workers.have_own_cores(plan.templates()) else 0):
+            if not disturbed:
+                break
+            self._display.warn(
+                f"Doing {len(disturbed)} run(s) again that other work on the machine has disturbed."
+            )
+            self._workers.start(disturbed, plan.templates(), lambda _: None, is_repeat=True)
+            disturbed = self._perform(disturbed, plan)
+
+    def _perform(self, tasks: dict[str, Task], plan: Plan) -> dict[str, Task]:
+        """Do these runs and record them. Returns those that were disturbed."""
+        disturbed = {}
+        with self._display.progress(len(tasks)) as show:
 
             def keep(results: list[Result]) -> None:
-                self._recorder.keep(results)
+                self._recorder.keep(
+                    [
+                        replace(r, failed_attempts=plan.failed_attempts.get(r.key, []))
+                        for r in results
+                    ]
+                )
+                disturbed.update({r.key: tasks[r.key] for r in results if wants_repeating(r)})
                 show(results)
 
-            self._workers.run(plan.todo, keep)
+            self._workers.run(tasks, keep)
+        return disturbed

@@ -8,6 +8,8 @@ from boundbench.runners.execution.supervisor import Supervisor
 from tests.support import ROOT
 
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+# Tests run side by side, and disturb each other's runs.
+os.environ["BOUNDBENCH_REDO_DISTURBED"] = "0"
 
 
 @pytest.hookimpl(tryfirst=True)

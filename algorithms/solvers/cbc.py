@@ -5,6 +5,7 @@ come, and the last solution backs them.
 """
 
 import ctypes
+import os
 import re
 import subprocess
 from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_void_p
@@ -127,6 +128,9 @@ def _search(cbc: Any, handle: int, search: Search) -> None:
 def _library() -> Any:
     import cbcbox
 
+    # CBC takes options from these variables.
+    for name in [name for name in os.environ if name.startswith(("CBC_", "CLP_", "COIN_"))]:
+        del os.environ[name]
     folder = Path(cbcbox.cbc_lib_dir())
     library = ctypes.CDLL(str(min([*folder.glob("libCbc.so*"), *folder.glob("libCbc.*dylib")])))
     declare(library, "Cbc_newModel", c_void_p)

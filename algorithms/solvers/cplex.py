@@ -22,7 +22,9 @@ def solve(instance: Instance, params: SolverParams, run: Run) -> None:
     if search.has_empty_range:
         run.report_infeasible()
         return
-    with _silent() as cplex:
+    with run.off_the_clock():
+        cplex = _silent()
+    with cplex:
         _build(cplex, search.model)
         _configure(cplex, search, _native(cplex, params.options), run)
         if search.start is not None:
@@ -106,6 +108,8 @@ def _silent() -> Any:
     from cplex import Cplex
 
     cplex = Cplex()
+    # It has read the file that ILOG_CPLEX_PARAMETER_FILE names.
+    cplex.parameters.reset()
     cplex.set_log_stream(None)
     cplex.set_results_stream(None)
     return cplex

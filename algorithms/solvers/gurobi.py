@@ -37,7 +37,9 @@ def solve(instance: Instance, params: SolverParams, run: Run) -> None:
         if search.guarded(follow)(where):
             gurobi.terminate()
 
-    with _environment() as environment, gurobipy.Model(env=environment) as gurobi:
+    with run.off_the_clock():
+        environment = _environment()
+    with environment, gurobipy.Model(env=environment) as gurobi:
         columns, options = _build(gurobi, search.model), _native(gurobi, params.options)
         if "Cutoff" in options:
             search.cut_off_at(options["Cutoff"])
@@ -70,9 +72,14 @@ def solve(instance: Instance, params: SolverParams, run: Run) -> None:
 
 
 def _environment() -> Any:
+    """Return one that has got its licence as the user's files say, and keeps nothing else of them."""
     import gurobipy
 
-    return gurobipy.Env(params={"OutputFlag": 0})
+    # Gurobi reads gurobi.env in the current folder. No reset undoes a ThreadLimit.
+    environment = gurobipy.Env(params={"OutputFlag": 0, "ThreadLimit": 0})
+    environment.resetParams()
+    environment.setParam("OutputFlag", 0)
+    return environment
 
 
 def _sides(model: MipModel) -> list[tuple[str, Any, Any]]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import combinations, groupby
+from itertools import combinations, groupby, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,9 +52,16 @@ class Course:
         """For each instance, the longest budget that both were given."""
 
     def on_the_grid(self) -> NDArray[Any]:
-        """Return instances by budgets: 1 where the first is ahead, -1 where it is behind, and else 0."""
-        given = self._budgets.grid <= self.limits[:, None] * (1 + 1e-9)
-        return np.asarray(self._signs(self._budgets.costs_on_the_grid) * given)
+        """Return instances by budgets: 1 where the first is ahead, -1 where it is behind, and else 0.
+
+        Beyond its limit an instance stays as it ended. The last budget is the first that is beyond all.
+        """
+        grid = self._budgets.grid
+        grid = grid[: np.searchsorted(grid, self.limits.max() * (1 - 1e-9)) + 1]
+        signs = self._signs(self._budgets.costs_on_the_grid[:, : grid.size])
+        if (self.limits == grid[-1]).all():
+            return signs
+        return np.where(grid < self.limits[:, None], signs, self.at(self.limits)[:, None])
 
     def at(self, times: NDArray[Any]) -> NDArray[Any]:
         """Return the same for one time on each instance."""
@@ -63,19 +70,30 @@ class Course:
         return self._signs(self._budgets.costs_at(by_place[self._places]))
 
     def _signs(self, costs: NDArray[np.float64]) -> NDArray[Any]:
-        own, other = (costs[side] for side in self._sides)
+        """Compare by the mean of the seeds that have a solution, unless only one has it with most."""
+        (found, mean), (other_found, other_mean) = (self._means(costs[s]) for s in self._sides)
         with np.errstate(invalid="ignore"):
-            is_tie = are_tied(own, other)
-        ahead = ((own < other).astype(np.int32) - (own > other)) * ~is_tie
-        return np.asarray(np.sign(np.add.reduceat(ahead, self._starts)).astype(np.int8))
+            is_tie = are_tied(mean, other_mean) | np.isclose(mean, other_mean, 1e-14, 0)
+        by_value = ((mean < other_mean).astype(np.int8) - (mean > other_mean)) * ~is_tie
+        by_finding = (found >= 0.5).astype(np.int8) - (other_found >= 0.5)
+        return np.where(by_finding, by_finding, by_value)
+
+    def _means(self, costs: NDArray[np.float64]) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Return for each instance the share of seeds with a solution, and their mean cost or infinity."""
+        has_one = np.isfinite(costs)
+        counts, seeds, totals = (
+            np.add.reduceat(each, self._starts, dtype=float)
+            for each in (has_one, np.ones_like(has_one), np.where(has_one, costs, 0))
+        )
+        return counts / seeds, np.where(counts > 0, totals / np.maximum(counts, 1), np.inf)
 
 
 class Budgets:
-    """The budgets of a pair are tested only if one of its `claims` is decided."""
+    """For the pairs whose integrals the `claims` compare."""
 
-    def __init__(self, gate: Gate, claims: Sequence[Claim]) -> None:
+    def __init__(self, gate: Gate, traces: pd.DataFrame, claims: Sequence[Claim]) -> None:
         self._gate, self._claims, runs = gate, claims, gate.runs
-        points = gate.traces[gate.traces["bound"] == "primal"]
+        points = traces[traces["bound"] == "primal"]
         run = pd.Index(runs["id"]).get_indexer(points["id"])
         self._run, self._time = run[run >= 0], points["time"].to_numpy()[run >= 0]
         self._cost = runs["sign"].to_numpy()[self._run] * points["value"].to_numpy()[run >= 0]
@@ -115,22 +133,12 @@ class Budgets:
     @cached_property
     def leads(self) -> list[Lead]:
         """Those that are significant, with a correction over all budgets and all pairs."""
-        decided = {
-            frozenset((claim.a, claim.b))
-            for claim in self._claims
-            if claim.outcome == "better" and claim.measure != "proof"
-        }
-        tests = {
-            names: _test_budgets(Course(self, pair))
-            for names, pair in self.pairs.items()
-            if frozenset(names) in decided
-        }
-        least = [test.corrected.min() for test in tests.values()]
-        corrected = holm(np.array(least + [1.0] * (len(self.pairs) - len(tests))))
+        tests = {names: _test_budgets(Course(self, pair)) for names, pair in self.pairs.items()}
+        corrected = holm(np.array([test.corrected.min() for test in tests.values()]))
         among = max(1, int((corrected >= LEVEL).sum()))
         return [
             lead
-            for (names, test), p in zip(tests.items(), corrected, strict=False)
+            for (names, test), p in zip(tests.items(), corrected, strict=True)
             if p < LEVEL
             for lead in self._stretches(names, test, among, float(p))
         ]
@@ -143,32 +151,35 @@ class Budgets:
         ahead, first = test.direction * (test.p * among < LEVEL), 0
         for direction, steps in groupby(ahead.tolist()):
             last = first + len(list(steps)) - 1
-            start, end = float(self.grid[first]), float(self.grid[last])
+            start, end = (min(float(self.grid[k]), test.limit) for k in (first, last))
             own = float(test.corrected[first : last + 1].min()) * among
-            lasts = bool(last + 1 == np.searchsorted(self.grid, test.limit * (1 + 1e-9)))
+            lasts = last + 1 == ahead.size
             if direction and own < LEVEL and (end - start >= TIME_FLOOR or lasts):
                 a, b = names[::direction]
-                yield Lead(a, b, start, test.limit if lasts else end, max(p, own), lasts)
+                yield Lead(a, b, start, end, max(p, own), lasts)
             first = last + 1
 
     @cached_property
     def bands(self) -> list[Band]:
-        """From the shortest budget to the longest. A variant takes part only up to its time limit."""
+        """From the shortest budget to the longest. A variant takes part only up to its time limit.
+
+        One whose course cannot be compared is never shown to be behind.
+        """
         if not self.pairs:
             return []
         limits = self._gate.runs.groupby("variant")["time_limit"].max().to_dict()
-        names = sorted({name for pair in self.pairs for name in pair})
+        edges = np.union1d(self.grid, [t for t in limits.values() if t > self.grid[0]]).tolist()
         leaders = []
-        for budget in self.grid[1:]:
-            present = [name for name in names if limits[name] >= budget * (1 - 1e-9)]
-            beats = [(e.a, e.b) for e in self.leads if e.start <= budget <= e.end * (1 + 1e-9)]
+        for start, end in pairwise(edges):
+            present = [name for name in self._gate.variants if limits[name] >= end]
+            beats = [(e.a, e.b) for e in self.leads if e.start <= start and end <= e.end]
             unbeaten = set(present) - {b for _, b in beats}
             behind = {b for a, b in beats if a in unbeaten}
             leaders.append(tuple(name for name in present if name not in behind) if behind else ())
         bands, first = [], 0
         for own, steps in groupby(leaders):
             last = first + len(list(steps))
-            bands.append(Band(float(self.grid[first]), float(self.grid[last]), own))
+            bands.append(Band(edges[first], edges[last], own))
             first = last
         return bands
 

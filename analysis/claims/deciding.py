@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import statistics
-from ..measures import exact_variants
 from ..statistics import ENDLESS, LEVEL
 from .claim import Claim, Measure
 from .differences import Differences, differences
@@ -43,9 +42,9 @@ def _entrants(gate: Gate) -> Iterator[tuple[Measure, list[str]]]:
     has_values = runs["primal"].notna().any()
     if has_values:
         yield "value", gate.variants
-    doubted = runs["variant"][runs["discredited"] & runs["exact"].ne(False)]
-    if runs["solved"].any() or len(doubted):
-        yield "proof", sorted(exact_variants(runs) | set(doubted))
+    undeclared = runs["exact"].isna() & (runs["dual"].notna() | runs["discredited"])
+    if runs["solved"].any() or runs["discredited"].any():
+        yield "proof", sorted(gate.exact | set(runs["variant"][undeclared]))
     if has_values:
         yield "feasibility", gate.variants
     if has_values and runs["traced"].any():
@@ -75,19 +74,26 @@ def _test(a: str, b: str, leads: Differences) -> _Test:
     statistic, p = statistics.signed_rank_test(leads.order)
     if statistic < 0:
         a, b, leads = b, a, leads.reversed()
-    untied, objection = leads.order != 0, ""
+    untied = leads.order != 0
     if leads.unit == "share" or not untied.any():
         effect = float(leads.lead.mean())
     else:
         effect = statistics.typical_difference(leads.lead[untied])
-    if p < LEVEL and effect <= 0:
-        objection = f"{a} succeeds on more instances, but has no lead in size"
-        if leads.unit == "factor":
-            objection = f"{a} succeeds more often, but {b} is faster where it succeeds"
-    elif p < LEVEL and leads.ticks is not None:
-        is_resolved = statistics.typical_difference(leads.ticks[untied]) >= 1 - 1e-9
-        objection = "" if is_resolved else "the lead is below the clock's resolution"
-    return _Test(a, b, leads, p, effect, objection)
+    return _Test(a, b, leads, p, effect, _objection(a, b, leads, effect) if p < LEVEL else "")
+
+
+def _objection(a: str, b: str, leads: Differences, effect: float) -> str:
+    """Return why a significant test names no winner, if it does not."""
+    if leads.ticks is None or leads.cut_short is None:
+        return "" if effect > 0 else f"{a} is better on more instances, but has no lead in size"
+    if effect <= 0:
+        return f"{a} succeeds more often, but {b} is faster where it succeeds"
+    alone, other_alone = (leads.cut_short > 0).sum(), (leads.cut_short < 0).sum()
+    if other_alone > alone and statistics.sign_test(alone, other_alone) < LEVEL:
+        return f"{b} succeeds more often, but {a} is faster where it succeeds"
+    if statistics.typical_difference(leads.ticks[leads.order != 0]) < 1 - 1e-9:
+        return "the lead is below the clock's resolution"
+    return ""
 
 
 def _claim(measure: Measure, test: _Test, p: float, level: float) -> Claim:

@@ -30,11 +30,12 @@ class Differences(NamedTuple):
     cut_short: Floats | None = None
     """1 or -1 where the limit has cut a lead of that sign short, so that it may be any larger."""
     ticks: Floats | None = None
-    """For times, the lead in units of the clock's resolution."""
+    """For times, the lead in units of the clock's resolution, without either's waiting for its core."""
 
     def reversed(self) -> "Differences":
         """Return them as the second variant sees them."""
-        return self._make(-each if isinstance(each, np.ndarray) else each for each in self)
+        fields: list[Any] = [-each if isinstance(each, np.ndarray) else each for each in self]
+        return Differences(*fields)
 
 
 def differences(pair: Pair, measure: Measure) -> Differences:
@@ -76,7 +77,7 @@ class _Matching:
     """Equally many runs of each variant, and means over them for each instance."""
 
     def __init__(self, pair: Pair) -> None:
-        self.first, self.second = pair.matched()
+        self.first, self.second = self.sides = pair.matched()
         self._starts = np.flatnonzero(np.diff(pair.runs["place"][self.first], prepend=-1))
         self._seeds = np.diff(self._starts, append=self.first.size)
         self.examples: Positions = self.first[self._starts]
@@ -98,9 +99,12 @@ def _of_values(pair: Pair) -> Differences:
     if not matching.first.size:
         raise WithheldError("there is no instance on which both have a solution")
     best = (runs["sign"] * runs["best_known"])[matching.examples]
-    own, other = (matching.mean(excess[side]) for side in (matching.first, matching.second))
+    own, other = (matching.mean(excess[side]) for side in matching.sides)
     is_exact = runs["integral"][matching.examples]
     tied = np.where(is_exact, np.isclose(own, other, 1e-13, 0), are_tied(best + own, best + other))
+    # A table may have cut its values off after their last digit.
+    digit = 2 * np.maximum(*(matching.mean(runs["error"][side]) for side in matching.sides))
+    tied |= np.abs(other - own) < digit * (1 - 1e-6)
     lead = np.where(tied, 0.0, other - own)
     remarks = _remarks(pair, excess, "has a solution")
     gapless = (best == 0) & ~tied
@@ -119,16 +123,19 @@ def _of_times(pair: Pair, times: Floats, success: str) -> Differences:
     runs, matching = pair.runs, _Matching(pair)
     resolution, failed = resolution_of(pair), np.isnan(times)
     seconds = np.maximum(np.where(failed, runs["horizon"], times), resolution)
-    logs = np.log(seconds)
+    logs, waited = (
+        np.log(seconds),
+        np.nan_to_num(runs["waited"] * seconds / np.maximum(runs["time"], resolution)),
+    )
     lead, failures = matching.lead(logs).round(12), matching.lead(failed.astype(float))
-    widest = np.ptp(logs[np.concatenate([matching.first, matching.second])])
+    widest = np.ptp(logs[np.concatenate(matching.sides)])
     return Differences(
         "factor",
         (lead + (widest + 1) * failures).round(12),
         lead,
         _remarks(pair, times, success),
         np.sign(failures) * (np.abs(failures) >= 0.5),
-        matching.lead(seconds) / resolution,
+        matching.lead(np.maximum(seconds - waited, resolution)) / resolution,
     )
 
 

@@ -1,6 +1,9 @@
 """The gate before all claims. Each rule makes two variants' conditions equal, or withholds the claim."""
 
+from collections import Counter
+from collections.abc import Iterable
 from functools import cached_property
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..horizons import at_horizons
-from ..measures import depends_on_time, processors
+from ..measures import depends_on_time, exact_variants, processors
 from ..wording import counted, join, number
 from .claim import Measure
 
@@ -70,17 +73,18 @@ class Pair(NamedTuple):
 class Gate:
     """For the measured runs of one family, and their traces."""
 
-    def __init__(self, runs: pd.DataFrame, traces: pd.DataFrame, target_gap: float) -> None:
+    def __init__(self, runs: pd.DataFrame, traces: pd.DataFrame | None, target_gap: float) -> None:
         runs = runs.assign(processor=processors(runs), place=pd.factorize(runs["instance"])[0])
         runs = runs.assign(cell=runs.groupby(["place", "processor"]).ngroup())
         self.runs = runs.sort_values(["cell", "seed"], kind="stable", ignore_index=True)
         """With the `place` of each run's instance, and the `cell` of its instance and processor."""
-        self.traces, self._target_gap = traces, target_gap
+        self._traces, self._target_gap = traces, target_gap
         self._rows = {
             str(name): np.asarray(rows)
             for name, rows in self.runs.groupby("variant").indices.items()
         }
         self.variants = sorted(self._rows)
+        self.exact = exact_variants(runs)
         self._as_run = _with_flags(self.runs)
         self._judged: dict[bytes, Columns] = {}
         self._pairs: dict[tuple[str, str], Pair] = {}
@@ -95,8 +99,28 @@ class Gate:
             if not pair.sides[0].size:
                 raise WithheldError("no instance has a best solution")
         _check_evidence(pair, measure)
+        for name in pair.names if measure == "proof" else ():
+            if name not in self.exact:
+                raise WithheldError(
+                    f"{name} has no proof, and is not declared exact (by Algorithm(exact=True), or for "
+                    "a table by --set exact=NAME)"
+                )
         _check_limits(pair, measure)
         return _on_equal_machines(pair, measure)
+
+    def comparable(self, measure: Measure, variants: Iterable[str]) -> set[str]:
+        """Return those of the variants among which it withholds nothing. The most troubled go first."""
+        kept, withheld = set(variants), []
+        for names in combinations(sorted(kept), 2):
+            try:
+                self.admit(measure, *names)
+            except WithheldError:
+                withheld.append(names)
+        while counts := Counter(
+            name for names in withheld if kept.issuperset(names) for name in names
+        ):
+            kept -= {name for name, count in counts.items() if count == max(counts.values())}
+        return kept
 
     @cached_property
     def _limits(self) -> dict[str, NDArray[np.float64]]:
@@ -140,7 +164,7 @@ class Gate:
         if (by_run == longest).all():
             return self._as_run
         if (key := horizons.tobytes()) not in self._judged:
-            cut, _ = at_horizons(self.runs, self.traces, by_run, self._target_gap)
+            cut, _ = at_horizons(self.runs, self._traces, by_run, self._target_gap)
             self._judged[key] = _with_flags(cut)
         return self._judged[key]
 

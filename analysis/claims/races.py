@@ -83,7 +83,7 @@ def _hardness(race: Race) -> tuple[float, float]:
 def _catching_up(course: Course, grid: NDArray[np.float64], side: int) -> NDArray[np.float64]:
     """Return for each instance the budget from which one `side`, 1 or -1, is never behind again."""
     behind = side * course.on_the_grid() < 0
-    last = grid.size - 1 - behind[:, ::-1].argmax(axis=1)
+    last = behind.shape[1] - 1 - behind[:, ::-1].argmax(axis=1)
     low, high = grid[last], np.minimum(np.append(grid, math.inf)[last + 1], course.limits)
     for _ in range(_HALVINGS):
         middle = (low + high) / 2

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from ..claims.claim import Measure
 from ..curves import mean_gap_curves
 from ..measures import BOUNDED_GAP_FORMULA
 from ..profiles import over_the_best, quality_ratios, target_ratios, time_ratios
@@ -76,12 +77,12 @@ def _profile_panels(
             (
                 "time_profile",
                 "time to proof",
-                _PROFILE_RULE,
+                _rule(standings, "proof", standings.provers),
                 time_ratios(equally_many(standings.provers)),
             )
         )
     if len(aiming):
-        caption = f"{on_target} {_PROFILE_RULE}"
+        caption = f"{on_target} {_rule(standings, 'target', aiming)}"
         timed.append(
             ("target_profile", "time to target", caption, target_ratios(equally_many(aiming)))
         )
@@ -97,7 +98,8 @@ def _profile_panels(
     if standings.gauged["primal"].notna().any():
         ratios = quality_ratios(equally_many(standings.gauged))
         chart = plots.quality_profile(ratios, styles)
-        yield _single("quality_profile", "Profile of final quality", _PROFILE_RULE, chart)
+        caption = _rule(standings, "value", standings.gauged)
+        yield _single("quality_profile", "Profile of final quality", caption, chart)
         for pair in _pairs(ratios):
             chart = plots.quality_profile(ratios[pair], styles, virtual_best=False)
             pairs[f"final quality: {' and '.join(pair)}"] = chart
@@ -107,6 +109,13 @@ def _profile_panels(
             f"of the best {_MOST_PAIRED}."
         )
         yield Panel("pairs", "Pairwise profiles", caption, pairs)
+
+
+def _rule(standings: Standings, measure: Measure, runs: pd.DataFrame) -> str:
+    """Return a profile's caption."""
+    if len(standings.admitted(measure, runs)) < len(runs):
+        return f"These runs were not on equal terms, so this ranks no algorithm. {_PROFILE_RULE}"
+    return _PROFILE_RULE
 
 
 def _integral_panels(runs: pd.DataFrame, styles: Styles) -> Iterator[Panel]:

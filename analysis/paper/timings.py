@@ -40,6 +40,7 @@ def make_timings(standings: Standings, baseline: str | None) -> list[Timing]:
     for name in standings.mean_ranks:
         if name in ("proof", "target"):
             runs = standings.provers if name == "proof" else standings.aiming_at_set_targets
+            runs = standings.admitted(name, runs)
             times = (
                 runs["time"].where(runs["solved"]) if name == "proof" else runs["time_to_target"]
             )

@@ -42,7 +42,9 @@ def _on_the_summary(standings: Standings) -> Iterator[str]:
         limits = runs.groupby(INSTANCE)["horizon"].first()
         which = f"{number(limits.iloc[0])} s" if limits.nunique() == 1 else "each instance's"
         yield f"The summary and the profiles judge all runs at {which}, the shortest time limit."
-    if stopped := _variants(runs[standings.stopped]):
+    if stopped := _variants(
+        runs[standings.stopped & ~runs["variant"].isin(standings.judged["variant"])]
+    ):
         yield f"Runs of {stopped} were to stop at a target, so the summary leaves out their values."
     if gapless := standings.judged["instance"][standings.gapless].nunique():
         yield f"Mean gaps leave out {counted(gapless, 'instance')} whose best known value is 0."

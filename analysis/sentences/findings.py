@@ -174,6 +174,8 @@ def on_race(race: Race) -> str:
 
 
 def _span(lead: Lead) -> str:
+    if lead.start == lead.end:
+        return f"at the limit of {number(lead.end)} s"
     end = f"the limit of {number(lead.end)}" if lead.lasts else number(lead.end, 2)
     return f"from {number(lead.start, 2)} s to {end} s"
 

@@ -21,6 +21,7 @@ def find_anomalies(runs: pd.DataFrame) -> dict[str, Table]:
     """The tables that are not empty, for the measured runs of one family."""
     tables = {
         "failed_runs": _failed(runs),
+        "failed_attempts": _retried(runs),
         "better_than_published": _better_than_published(runs),
         "unverified_references": _unverified_references(runs),
         "unverified_values": _unverified(runs),
@@ -54,6 +55,14 @@ def _failed(runs: pd.DataFrame) -> Table:
         "A run whose dual bound crosses a known solution is invalid, and does not count as a proof."
     )
     return Table("Runs that did not end in order", failed[list(columns)], columns, note)
+
+
+def _retried(runs: pd.DataFrame) -> Table:
+    columns = _RUN | {"crashes": ("crashes", "{}"), "last_crash": ("last cause", "{}")}
+    note = "These runs crashed, and were done again. Every other figure is of their last attempt."
+    return Table(
+        "Failed attempts", runs[runs["crashes"] > 0].reindex(columns=list(columns)), columns, note
+    )
 
 
 def _better_than_published(runs: pd.DataFrame) -> Table:
@@ -112,8 +121,12 @@ def _doubtful(runs: pd.DataFrame) -> Table:
 
 
 def _overloaded(runs: pd.DataFrame) -> Table:
-    columns = _RUN | {"time": ("time, s", "{:.2f}"), "cpu_time": ("CPU time, s", "{:.2f}")}
-    note = "Other work kept them from their core, so the claims that depend on them are withheld."
+    columns = _RUN | {"time": ("time, s", "{:.3f}"), "cpu_time": ("CPU time, s", "{:.3f}")}
+    columns |= {"waited": ("waited, s", "{:.3f}")}
+    note = (
+        "Other work kept them from their core, so the claims that depend on them are withheld. "
+        "The same command does them again."
+    )
     return Table("Disturbed runs", runs.loc[runs["disturbed"], list(columns)], columns, note)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..measures import BOUNDED_GAP_FORMULA, FAILED, GAP_FORMULA
-from ..standings import Standings, by_instance, equally_many
+from ..standings import Standings, by_instance
 from ..statistics import share_interval
 from ..wording import counted
 from .table import Table, formatted
@@ -61,7 +61,7 @@ def summary_frame(standings: Standings) -> pd.DataFrame:
 
 def _has_solution(standings: Standings, ranks: pd.DataFrame) -> pd.DataFrame:
     """Return whether any of the seeds that are ranked has one."""
-    runs = equally_many(standings.judged)
+    runs = standings.ranked
     return by_instance(runs, runs["excess"].notna()).reindex_like(ranks) > 0
 
 

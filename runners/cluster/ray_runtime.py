@@ -11,7 +11,7 @@ import tempfile
 import threading
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from ipaddress import ip_address
 from pathlib import Path
 from typing import Any
@@ -49,6 +49,7 @@ FOR_TIMING = {
 }
 _TOKEN = os.environ.get("RAY_AUTH_TOKEN") or secrets.token_hex(32)
 """Ray makes one in its home, but only once in a process. A second private Ray would not start."""
+_MOST_STARTS = 3
 _KNOWN_RAY = "2.61.0"
 _LONGEST_TEMPORARY_PATH = 25
 """Ray puts sockets about 80 characters below this folder, and their paths hold 103 to 107."""
@@ -103,14 +104,24 @@ def _cluster(address: str) -> Iterator[None]:
 
 @contextmanager
 def _private(workers: int) -> Iterator[None]:
+    """On a busy machine Ray's start times out, and another try works."""
     short = len(tempfile.gettempdir()) + len("/bb-12345678") <= _LONGEST_TEMPORARY_PATH
-    scratch = Path(tempfile.mkdtemp(prefix="bb-", dir=None if short else "/tmp"))
-    with janitor(scratch):
-        try:
-            _start(scratch, workers)
+    for tries_left in reversed(range(_MOST_STARTS)):
+        scratch = Path(tempfile.mkdtemp(prefix="bb-", dir=None if short else "/tmp"))
+        with janitor(scratch), ExitStack() as stack:
+            stack.callback(_stop, scratch)
+            try:
+                _start(scratch, workers)
+            except _StartError:
+                if tries_left:
+                    continue
+                raise
             yield
-        finally:
-            _stop(scratch)
+            return
+
+
+class _StartError(PlatformError):
+    pass
 
 
 def _start(scratch: Path, workers: int) -> None:
@@ -135,7 +146,7 @@ def _start(scratch: Path, workers: int) -> None:
         # Ray raises many kinds, the plain one included.
         except Exception as error:
             cause = str(error).strip().partition("\n")[0]
-            raise PlatformError(f"Ray did not start: {type(error).__name__}: {cause}") from error
+            raise _StartError(f"Ray did not start: {type(error).__name__}: {cause}") from error
     _insist_on_loopback(ray, _listening_addresses(scratch))
 
 

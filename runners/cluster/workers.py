@@ -33,6 +33,7 @@ class Workers(ExitStack):
         tasks: Mapping[str, Task],
         templates: list[RunSpec],
         announce: Callable[[Callable[[int], int]], None],
+        is_repeat: bool = False,
     ) -> None:
         """Unless they are running. `announce` gets, as soon as it is known, their number by threads."""
         if self._started:
@@ -41,7 +42,8 @@ class Workers(ExitStack):
         if self._address is None and not self._has_announced:
             announce(self.on_this_machine)
             self._has_announced = True
-        if self._can_do_without_ray(tasks, most):
+        # Tuning has many batches, which are better off with warm workers.
+        if (self._few is None or is_repeat) and self._can_do_without_ray(tasks, most):
             self._few = self._few_stack.enter_context(FewRuns(tasks))
             return
         if self._address is None:
@@ -61,17 +63,18 @@ class Workers(ExitStack):
         self._pool_for(min(spec.threads for spec in templates))
 
     def _can_do_without_ray(self, tasks: Mapping[str, Task], threads: int) -> bool:
-        """Only for a command's first batch: tuning has many, which are better off with warm workers.
-
-        Users' families stay out of it, since their checks would share one process.
-        """
+        """Users' families stay out of it, since their checks would share one process."""
         return (
             self._address is None
-            and self._few is None
             and len(tasks) <= min(self.on_this_machine(threads), default_workers() // threads)
             and not any(source_of(task.cell.named) for task in tasks.values())
             and not is_running()
         )
+
+    def have_own_cores(self, templates: list[RunSpec]) -> bool:
+        """Whether no more workers were asked for than the machine has cores for."""
+        most = max(spec.threads for spec in templates)
+        return self._address is not None or most * self.on_this_machine(most) <= default_workers()
 
     def on_this_machine(self, threads: int) -> int:
         return self._count or max(1, default_workers() // threads)

@@ -97,14 +97,14 @@ class ClockedRun(Run):
             self._free_checking -= self._discount(start, cpu_start)
 
     @contextmanager
-    def compiling(self) -> Iterator[None]:
+    def off_the_clock(self, is_compiling: bool = False) -> Iterator[None]:
         """Stop the clock, and tell the supervisor to wait."""
-        self.send("compiling")
+        self.send("paused")
         start, cpu_start = time.perf_counter(), _cpu_time()
         try:
             yield
         finally:
-            self.send("compiled", self._discount(start, cpu_start))
+            self.send("resumed", is_compiling * self._discount(start, cpu_start))
 
     def _discount(self, start: float, cpu_start: float) -> float:
         self._cpu_origin += _cpu_time() - cpu_start

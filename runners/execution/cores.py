@@ -1,27 +1,33 @@
 """The cores that runs are pinned to."""
 
 import os
+import re
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import IO
 
 import psutil
 
 from ...problems import InputError
-from ...problems.reading.paths import scratch_folder
 from ..store.locks import try_lock
+
+_CPUS = Path("/sys/devices/system/cpu")
 
 
 def physical_cores() -> list[int]:
     """One CPU number for each physical core that this process may use."""
     if sys.platform != "linux":
         return list(range(psutil.cpu_count(logical=False) or 1))
-    cores: dict[str, int] = {}
+    cores: dict[int, int] = {}
     for cpu in sorted(os.sched_getaffinity(0)):
-        siblings = Path(f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list")
-        cores.setdefault(siblings.read_text() if siblings.exists() else str(cpu), cpu)
+        cores.setdefault(_first_sibling(cpu), cpu)
     return list(cores.values())
+
+
+def _first_sibling(cpu: int) -> int:
+    """Return the least CPU number on the same physical core."""
+    siblings = _CPUS / f"cpu{cpu}/topology/thread_siblings_list"
+    return int(re.split(r"\D", siblings.read_text())[0]) if siblings.exists() else cpu
 
 
 def default_workers() -> int:
@@ -36,17 +42,26 @@ def default_workers() -> int:
 
 
 class CoreClaim:
-    """`count` cores that no other boundbench process of this user holds, if so many are free."""
+    """`count` cores that no other boundbench process on this machine holds, if so many are free.
+
+    A claim is a lock on the kernel's own folder for the core, which every user can open.
+    """
 
     def __init__(self, count: int = 1) -> None:
-        self._locks: dict[int, IO[str]] = {}
-        for cpu in physical_cores() if sys.platform == "linux" else []:
-            lock = (scratch_folder() / f"core-{cpu}.lock").open("w")
-            if len(self._locks) < count and try_lock(lock.fileno()):
-                self._locks[cpu] = lock
-            else:
-                lock.close()
-        if len(self._locks) < count:
+        self._count = count
+        self._locks: dict[int, int] = {}
+        self.renew()
+
+    def renew(self) -> None:
+        """Try again, if there were not enough free cores."""
+        for cpu in physical_cores() if sys.platform == "linux" and not self._locks else []:
+            with suppress(OSError):
+                lock = os.open(_CPUS / f"cpu{_first_sibling(cpu)}", os.O_RDONLY)
+                if len(self._locks) < self._count and try_lock(lock):
+                    self._locks[cpu] = lock
+                else:
+                    os.close(lock)
+        if len(self._locks) < self._count:
             self.release()
 
     @property
@@ -64,7 +79,7 @@ class CoreClaim:
 
     def release(self) -> None:
         while self._locks:
-            self._locks.popitem()[1].close()
+            os.close(self._locks.popitem()[1])
 
 
 def check_threads(threads: int) -> None:

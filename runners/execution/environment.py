@@ -15,7 +15,7 @@ _PACKAGES = ("boundbench", "highspy", "numba", "numpy", "scipy")
 @cache
 def describe_environment() -> dict[str, str]:
     return {
-        **{package: metadata.version(package) for package in _PACKAGES},
+        "boundbench": metadata.version("boundbench"),
         "commit": _own_commit(),
         "python": platform.python_version(),
         "system": f"{platform.system()} {platform.release()}",

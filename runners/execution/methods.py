@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from packaging.version import Version
 
 from ...algorithms import Algorithm, Parameters, algorithm_names, get_algorithm, parameter
 from ...problems import InputError, Instance, NamedInstance
@@ -20,6 +21,7 @@ from ...problems.formulations import with_formulation
 from ...problems.sources import source_of
 from ...problems.user_code import Code, entry_points, find_code, load_object
 from . import program
+from .libraries import solver_packages
 from .users.digests import Digest
 from .users.free_params import FreeParams
 from .users.objects import PREFIX, live_code
@@ -136,6 +138,23 @@ class Method:
     def exact(self) -> bool | None:
         """`None` for a user's algorithm that does not say that it is."""
         return self.algorithm.exact or (False if self.name in algorithm_names() else None)
+
+    @property
+    def built_ins(self) -> list[str]:
+        """The names of the built-in algorithms among it and its start."""
+        return [each.name for each in (self, self.start) if each and each.name in algorithm_names()]
+
+    @property
+    def revision(self) -> str | None:
+        """The version of boundbench in which the course of any of them last changed."""
+        return max(
+            (get_algorithm(name).revision for name in self.built_ins), key=Version, default=None
+        )
+
+    @property
+    def solver_packages(self) -> list[str]:
+        """The packages of the outside solvers that they run."""
+        return [package for name in self.built_ins for package in solver_packages(name)]
 
     @property
     def decomposes(self) -> bool:

@@ -20,11 +20,12 @@ import psutil
 from ...algorithms.interface import without_a_model
 from ...problems import InputError, Instance
 from ...problems.reading.paths import scratch_folder, suggest_path
-from ...problems.user_code import Code
+from ...problems.user_code import Code, read_code
 from .clock import ClockedRun
 from .processes import with_descendants
 from .protocol import Dialect, FalseClaimError, Protocol
 from .shipment import Shipment
+from .users.opened_files import is_users
 
 _MODELS = ("model", "model_min", "model_lp")
 PLACEHOLDERS = ("instance", *_MODELS, "seed", "time_limit", "sense")
@@ -32,6 +33,7 @@ PLACEHOLDERS = ("instance", *_MODELS, "seed", "time_limit", "sense")
 _PLACEHOLDER = re.compile(r"(?<!\$)\{([A-Za-z_]\w*)\}")
 _LARGEST_SHIPPED = 10**8
 _LONGEST_LINE = 2**28
+_PEEKING = os.WEXITED | os.WNOHANG | os.WNOWAIT
 _GOOD_STATUSES = (0, 10, 20, 30)
 """SAT and MaxSAT solvers tell their result by 10, 20 and 30."""
 
@@ -102,7 +104,8 @@ def read_program(arguments: Sequence[str]) -> tuple[Code, str]:
         )
         raise InputError(f"There is no program '{arguments[0]}'.{hint}")
     digest, files = hashlib.sha256(), {}
-    for path in [Path(word) for word in (executable, *arguments[1:]) if os.path.isfile(word)]:  # noqa: PTH113
+    named = [Path(word) for word in (executable, *arguments[1:]) if os.path.isfile(word)]  # noqa: PTH113
+    for path in dict.fromkeys([*named, *_needed_by(named)]):
         with path.open("rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())
         if (
@@ -112,6 +115,17 @@ def read_program(arguments: Sequence[str]) -> tuple[Code, str]:
         ):
             files[path.as_posix()] = path.read_bytes()
     return Code(Path.cwd(), files), digest.hexdigest()[:16]
+
+
+def _needed_by(named: list[Path]) -> Iterator[Path]:
+    """Yield the user's own libraries that the executable links, and the modules beside a Python script."""
+    with suppress(OSError):
+        linked = subprocess.run(["ldd", named[0]], capture_output=True, text=True).stdout.split()
+        libraries = (Path(word).resolve() for word in linked if "/" in word)
+        yield from (Path(os.path.relpath(each)) for each in libraries if is_users(each))
+    for script in (path for path in named if path.suffix == ".py"):
+        with suppress(InputError):
+            yield from (script.parent / name for name in read_code(script).files)
 
 
 @contextmanager
@@ -159,7 +173,7 @@ def run_program(instance: Instance, call: Invocation, run: Any) -> None:
             call.arguments, cwd=call.folder, stdin=subprocess.DEVNULL, stdout=theirs
         )
         protocol, told = Protocol(instance, run, call.dialect), False
-        for line in _lines(ours, process):
+        for line in _lines(ours, process, run):
             if line is not None:
                 was_silent = told and protocol.complaint()
                 protocol.read(line)
@@ -178,21 +192,29 @@ def run_program(instance: Instance, call: Invocation, run: Any) -> None:
     finally:
         os.close(ours)
         os.close(theirs)
+    if told or protocol.doubt():
+        run.send("remark", protocol.complaint() or protocol.doubt())
     if told:
-        run.send("remark", protocol.complaint())
-    elif process.returncode not in _GOOD_STATUSES:
+        return
+    if process.returncode not in _GOOD_STATUSES:
         cause = "died of signal" if process.returncode < 0 else "exited with status"
         fault = f"{call.arguments[0]} {cause} {abs(process.returncode)}. {protocol.complaint()}"
         raise ProgramError(fault.strip())
-    elif protocol.complaint():
+    if protocol.complaint():
         raise ProgramError(protocol.complaint())
 
 
-def _lines(terminal: int, process: "subprocess.Popen[bytes]") -> Iterator[str | None]:
+def _lines(
+    terminal: int, process: "subprocess.Popen[bytes]", run: ClockedRun
+) -> Iterator[str | None]:
     """Each line until the process has ended, and `None` every few milliseconds while there is none."""
-    pending, reads_left = bytearray(), 64
+    pending, reads_left, has_printed = bytearray(), 64, False
     while reads_left:
-        ended = process.poll() is not None
+        if process.returncode is None and os.waitid(os.P_PID, process.pid, _PEEKING):
+            # Once it is reaped, nobody can tell how long it has waited for its core.
+            run.send("sample")
+            process.wait()
+        ended = process.returncode is not None
         # What it has left behind may go on printing.
         reads_left -= ended
         if not select.select([terminal], [], [], 0.002 if ended else 0.005)[0]:
@@ -205,6 +227,10 @@ def _lines(terminal: int, process: "subprocess.Popen[bytes]") -> Iterator[str | 
         if b"\n" in data or len(pending) > _LONGEST_LINE:
             *whole, pending = pending.split(b"\n") if b"\n" in data else (bytearray(), bytearray())
             yield from (line.decode(errors="replace") for line in whole)
+            if not has_printed:
+                # It has loaded its libraries by now, and may end before the supervisor looks.
+                run.send("sample")
+                has_printed = True
         else:
             yield None
     # A signal may have cut the last line short.

@@ -1,6 +1,7 @@
 """The model files that a program can ask for."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from ...problems import Instance, InvalidSolutionError, MipModel
 from ...problems.reading.model_files import lp_text, mps_text
 from .protocol import Dialect
 
-_PROBING_SECONDS = 1.0
+_PROBING_SECONDS = 0.5
 
 
 def write_models(
@@ -24,7 +25,7 @@ def write_models(
     if "model" in wanted:
         write("model", "model.mps", mps_text(model))
         if model.sense == "max" and not instance.has_improving_ray:
-            dialect = Dialect(attained=_some_value(instance, model))
+            dialect = Dialect(attained=_some_values(instance, model))
     if "model_lp" in wanted:
         write("model_lp", "model.lp", lp_text(model))
         dialect = dialect._replace(num_columns=model.costs.size if model.offset else None)
@@ -37,22 +38,26 @@ def write_models(
     return files, dialect
 
 
-def _some_value(instance: Instance, model: MipModel) -> float | None:
-    """Of a solution that is quickly found. Nearly any will show a minimum up as no maximum."""
+def _some_values(instance: Instance, model: MipModel) -> tuple[float, ...] | None:
+    """Return the values of a poor and a good solution, as far as they are quickly found.
+
+    Returns `None` if all solutions have one value, so that the direction does not matter.
+    """
     from scipy.optimize import milp
 
-    found = milp(
-        -model.costs,
-        integrality=model.integer,
-        bounds=(model.lower, model.upper),
-        constraints=(model.matrix, model.row_lower, model.row_upper)
-        if model.row_lower.size
-        else (),
-        options={"time_limit": _PROBING_SECONDS, "node_limit": 1, "mip_rel_gap": 0.1},
-    )
-    try:
-        return (
-            None if found.x is None else instance.evaluate(instance.solution_from_columns(found.x))
+    rows = (model.matrix, model.row_lower, model.row_upper) if model.row_lower.size else ()
+    values, are_proved = [], True
+    for costs in (model.costs, -model.costs):
+        options = {"time_limit": _PROBING_SECONDS, "node_limit": 1, "mip_rel_gap": 0.1}
+        found = milp(
+            costs,
+            integrality=model.integer,
+            bounds=(model.lower, model.upper),
+            constraints=rows,
+            options=options,
         )
-    except InvalidSolutionError:
-        return None
+        are_proved &= found.status == 0 and not found.mip_gap
+        if found.x is not None:
+            with suppress(InvalidSolutionError):
+                values.append(instance.evaluate(instance.solution_from_columns(found.x)))
+    return None if are_proved and values[:1] == values[1:] != [] else tuple(values)

@@ -12,6 +12,7 @@ from .clock import ClockedRun
 from .referee import Announcement
 
 _QUOTED_LINES, _QUOTED_LENGTH = 3, 100
+_ADVICE = "Some solvers ignore OBJSENSE in {model}. Give it {model_min} or {model_lp}."
 
 
 class Dialect(NamedTuple):
@@ -22,8 +23,8 @@ class Dialect(NamedTuple):
     """A printed value, times the sign, plus this, is the instance's."""
     num_columns: int | None = None
     """If the file has one more column, for its constant: how many the model has."""
-    attained: float | None = None
-    """For a file that may be minimised by mistake, the value of a checked solution."""
+    attained: tuple[float, ...] | None = None
+    """For a file that may be minimised by mistake, the values of some checked solutions."""
 
 
 class FalseClaimError(Exception):
@@ -45,6 +46,10 @@ class Protocol:
         self._understood = False
         self._first_lines: list[str] = []
         self._claims_optimum = False
+        self._attained = list(dialect.attained or ())
+        self._maximises = dialect.attained is None
+        self._held: tuple[float, float] | None = None
+        """The last bound and its slack, while it waits for evidence of the program's direction."""
 
     def read(self, line: str) -> None:
         """A line that is not of the protocol goes to the log."""
@@ -64,7 +69,8 @@ class Protocol:
         elif word == "bound" and numeric and len(rest) == 1:
             # The weakest bound that these digits can stand for.
             self._bound = self._translated(values[0])
-            self._report_bound(self._bound - self._instance.objective.sign * self._doubt(rest[0]))
+            doubt = self._doubt(rest[0])
+            self._report_bound(self._bound - self._instance.objective.sign * doubt, 2 * doubt)
             self._settle_claim()
         elif word in ("value", "o") and numeric and len(rest) == 1:
             value = self._value_of_cost(values[0]) if word == "o" else self._translated(values[0])
@@ -99,6 +105,12 @@ class Protocol:
             f"It began with: {', '.join(map(repr, self._first_lines))}."
         )
 
+    def doubt(self) -> str:
+        """Return why its bounds were not passed on, if they were not."""
+        if self._maximises or self._held is None:
+            return ""
+        return f"Its bounds do not count, as nothing shows that it has maximised. {_ADVICE}"
+
     def finish(self, cut_off: bool) -> None:
         """`cut_off`: a signal ended the program, so half a solution is not its fault."""
         if cut_off:
@@ -128,15 +140,24 @@ class Protocol:
     def _translated(self, value: float) -> float:
         return self._dialect.sign * value + self._dialect.offset
 
-    def _report_bound(self, bound: float) -> None:
-        objective, attained = self._instance.objective, self._dialect.attained
-        if attained is not None and objective.contradicts(objective.round_bound(bound), attained):
-            raise FalseClaimError(
-                f"The program claims that the maximum is at most {bound:.10g}, but there is a "
-                f"solution of value {attained:.10g}. It may have minimised: some solvers ignore "
-                "OBJSENSE in {model}. Give it {model_min} or {model_lp}."
-            )
-        self._run.report_bound(bound)
+    def _report_bound(self, bound: float, slack: float = 0.0) -> None:
+        """Pass a bound on, once it is certain that the program optimises in the right direction.
+
+        No bound of a minimiser is above any solution's value. So one that is, by more than the
+        `slack` of its digits, shows a maximiser.
+        """
+        if not self._maximises:
+            objective = self._instance.objective
+            rounded = objective.round_bound(bound)
+            if refuting := [v for v in self._attained if objective.contradicts(rounded, v)]:
+                raise FalseClaimError(
+                    f"The program claims that the maximum is at most {bound:.10g}, but there is a "
+                    f"solution of value {max(refuting):.10g}. It may have minimised. {_ADVICE}"
+                )
+            self._held = bound, slack
+            self._maximises = any(objective.contradicts(v, bound - slack) for v in self._attained)
+        if self._maximises:
+            self._run.report_bound(bound)
 
     def _is_last_announced(self, value: float) -> bool:
         objective, last, before = self._instance.objective, self._announced, self._announced_before
@@ -160,6 +181,12 @@ class Protocol:
     def _report(self, solution: list[float]) -> None:
         self._solution, self._value = solution, None
         self._run.report_solution(solution)
+        if not self._maximises:
+            with suppress(InvalidSolutionError):
+                self._value = self._instance.evaluate(solution)
+                self._attained.append(self._value)
+            if self._held is not None:
+                self._report_bound(*self._held)
         self._settle_claim()
 
     def _report_columns(self, values: list[float]) -> None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from ...problems import InputError, Instance, NamedInstance, get_family
 from ...problems.family import FamilySource
+from ...problems.instance import content_hash
 from ...problems.reading.paths import uncompressed_name
-from ...problems.reading.text import read_text
-from ...problems.sources import source_of
+from ...problems.sources import first_content_hash, source_of, text_of_file
 from .users.digests import Digest
 from .users.objects import LiveFamily, by_value
 
@@ -19,6 +19,8 @@ class Shipment:
     """A user's own family, which must be loaded before its instance can be."""
     file: tuple[str, str] | None
     """A file's name and text, for a program that reads the instance itself."""
+    content: str | None
+    """For a user's family, the hash of the instance's data when the study began."""
 
     def open(self) -> Instance:
         """A new copy each time, so that no run sees what another has done to it."""
@@ -26,6 +28,11 @@ class Shipment:
             self.family.load()
         instance: Instance = pickle.loads(self.pickled)
         return instance
+
+    def check(self, instance: Instance) -> None:
+        """Refuse an instance whose data lie in a file that has been edited."""
+        if self.content and self.content != content_hash(instance):
+            raise InputError("A file that the instance names has changed since the study began.")
 
 
 def pack(named: NamedInstance, with_file: bool = False) -> Shipment:
@@ -35,13 +42,14 @@ def pack(named: NamedInstance, with_file: bool = False) -> Shipment:
     else:
         # This protocol keeps read-only arrays read-only.
         pickled = pickle.dumps(named.instance, protocol=5)
-    return Shipment(pickled, source, _as_file(named) if with_file else None)
+    content = first_content_hash(named) if source else None
+    return Shipment(pickled, source, _as_file(named) if with_file else None, content)
 
 
 def _as_file(named: NamedInstance) -> tuple[str, str]:
     """The user's own file if it holds just this problem; otherwise in the family's usual format."""
-    if named.file is not None:
-        return uncompressed_name(named.file), read_text(named.file)
+    if named.file and (text := text_of_file(named)) is not None:
+        return uncompressed_name(named.file), text
     source = source_of(named)
     family = source.load() if source else get_family(named.instance.problem)
     if family.to_text is None:

@@ -33,7 +33,6 @@ _STAND_IN = "boop"
 """Rehearsed in place of a user's family. It is pure 0-1, so every general algorithm takes it."""
 _LEFTOVER_BYTES = 50 * 10**6
 _MOST_WORKERS = 4
-_SHARED = ""
 
 
 @dataclass
@@ -110,6 +109,7 @@ class Supervisor:
 
     def run(self, spec: RunSpec, shipment: Shipment, code: Code | None = None) -> Result:
         self.rehearse(spec)
+        self.core.renew()
         kind, instance = _kind(spec), shipment.open()
         if spec.algorithm == COMMAND:
             # A program's clock runs on while its solutions are checked here.
@@ -176,10 +176,7 @@ class Supervisor:
 
 
 def _kind(spec: RunSpec) -> str:
-    if spec.algorithm in NEED_AN_EXTRA:
-        return spec.algorithm
-    return (
-        _SHARED
-        if spec.algorithm in algorithm_names()
-        else f"{spec.params.get('function', spec.algorithm)} {spec.code}"
-    )
+    """Return what runs must have in common to share a worker."""
+    if spec.algorithm in algorithm_names():
+        return f"{spec.algorithm * (spec.algorithm in NEED_AN_EXTRA)} {spec.code}"
+    return f"{spec.params.get('function', spec.algorithm)} {spec.code}"

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from ...problems import InputError, NamedInstance
 from ...problems.instance import decomposition_fingerprint
-from ...problems.sources import source_of
+from ...problems.sources import first_content_hash, source_of, text_of_file
+from ...problems.user_code import Code
 from ..store.limits import Limits
 from ..store.records import RunSpec, instance_fields
 from .methods import Method
@@ -22,6 +23,12 @@ class Cell:
     method: Method
     tuned_on: frozenset[str]
     """The fingerprints of the instances on which the job's parameters were tuned."""
+
+    @property
+    def codes(self) -> list[Code]:
+        """The user's code in its runs: the algorithm's, and then the family's."""
+        source = source_of(self.named)
+        return [code for code in (self.method.code, source and source.code) if code]
 
 
 class Task(NamedTuple):
@@ -43,6 +50,11 @@ def describe_run(
         if refusal := method.refusal(named.instance, params):
             return refusal
         fields = instance_fields(named)
+        # Both are taken now, since files may be edited while the study runs.
+        if method.needs_file:
+            text_of_file(named)
+        if source_of(named):
+            first_content_hash(named)
     except Exception as error:
         # A fault of a built-in family is ours, and keeps its traceback.
         if isinstance(error, InputError) or not (source_of(named) or method.version):

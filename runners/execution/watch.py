@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from ..store.records import Ending
 from .clock import Report
 from .cores import CoreClaim
+from .methods import COMMAND
 from .referee import Referee
 from .users.free_params import take_unread
+from .waiting import Waiting
 from .worker import Order
 from .worker_process import WorkerDiedError, WorkerProcess
 
@@ -24,6 +26,7 @@ class Observation:
     message: str = ""
     time: float = 0.0
     cpu_time: float = 0.0
+    waited: float | None = None
     compile_time: float = 0.0
     peak_memory: int = 0
     counters: dict[str, float] = field(default_factory=dict)
@@ -31,6 +34,7 @@ class Observation:
     started: float = 0.0
     log: str = ""
     environment: dict[str, str] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
     memory_at_start: int = 0
     """Not part of the result."""
 
@@ -50,14 +54,19 @@ class Watch:
         self._stop_time = order.time_limit
         self._last_report = time.monotonic()
         self._cpu_at_start = self._children_cpu = 0.0
+        self._waiting: Waiting | None = None
+        self._own_cpu_at_start, self._samples = 0.0, 0
 
     def follow(self) -> Observation:
+        if self._order.codes:
+            self._worker.opened.begin()
         try:
             self._worker.send(self._order)
             self._serve()
         except WorkerDiedError:
             self._give_up("crashed", "")
             self.seen.message = self._worker.cause_of_death()
+        self._sum_up_samples()
         self.seen.peak_memory = max(self.seen.peak_memory, self._worker.peak_memory())
         if self._over_memory() and self.seen.ending != "crashed":
             self.seen.ending = "out_of_memory"
@@ -87,6 +96,7 @@ class Watch:
                 continue
             self.seen.peak_memory = max(self.seen.peak_memory, self._worker.memory())
             self._children_cpu = max(self._children_cpu, self._worker.cpu_time(first=1))
+            self._sample(self._worker.processes())
             if self._over_memory():
                 return self._give_up("out_of_memory", "")
             if self._clock() > self._stop_time + self._grace:
@@ -97,13 +107,17 @@ class Watch:
     def _answer(self, report: Report) -> None:
         seen, stop = self.seen, False
         seen.time, seen.cpu_time, seen.counters = report.time, report.cpu_time, report.counters
-        self._on_the_clock = report.kind != "compiling"
+        if report.kind != "imported":
+            self._on_the_clock = report.kind != "paused"
         if report.kind == "started":
             seen.started, (self._worker.pid, seen.environment) = time.time(), report.claim
             self._core.pin(self._worker.pid)
-        elif report.kind == "compiled":
+            if self._order.codes:
+                self._worker.opened.sample([self._worker.pid], is_importing=True)
+            self._waiting, self._own_cpu_at_start = Waiting(self._worker.pid), time.thread_time()
+        elif report.kind == "resumed":
             seen.compile_time += report.claim
-        if report.kind in ("started", "compiled"):
+        if report.kind in ("started", "resumed"):
             self._worker.begin_measuring()
             seen.memory_at_start = self._worker.memory()
             self._cpu_at_start = self._worker.cpu_time() - report.cpu_time
@@ -115,7 +129,11 @@ class Watch:
             seen.ending = "crashed" if report.kind == "crashed" else "out_of_memory"
         elif report.kind == "remark":
             seen.message = report.claim
-        elif report.kind != "compiling":
+        elif report.kind == "imported":
+            seen.environment = seen.environment | report.claim
+        elif report.kind == "sample":
+            self._sample(self._worker.processes(anew=True))
+        elif report.kind != "paused":
             # A spike between two polls must not earn the run a result.
             if self._order.memory_limit is not None:
                 seen.peak_memory = max(seen.peak_memory, self._worker.peak_memory())
@@ -126,6 +144,28 @@ class Watch:
                 self._stop_time = min(self._stop_time, report.time)
         self._worker.send(stop)
         self._last_report = time.monotonic()
+
+    def _sample(self, processes: list[int]) -> None:
+        if self._waiting:
+            self._waiting.sample(processes)
+        self._samples += 1
+        # Libraries are loaded early, and looking for them takes time on the run's core.
+        if self._order.codes and self._samples.bit_count() == 1:
+            self._worker.opened.sample(processes)
+
+    def _sum_up_samples(self) -> None:
+        seen, order, processes = self.seen, self._order, self._worker.processes()
+        if self._waiting:
+            self._waiting.sample(processes)
+            unused = order.threads * seen.time - seen.cpu_time
+            if order.algorithm == COMMAND or order.threads > 1:
+                # Their clock runs on while this thread checks their solutions on their core.
+                unused -= time.thread_time() - self._own_cpu_at_start
+            waited = self._waiting.seconds(unused)
+            seen.waited = waited and round(waited / order.threads, 6)
+        if order.codes:
+            self._worker.opened.sample(processes)
+            seen.files = self._worker.opened.hashes(order.codes)
 
     def _clock(self) -> float:
         """The run's clock, which has been running since the last report was answered."""

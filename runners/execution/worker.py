@@ -5,7 +5,7 @@ import gc
 import os
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import partial
@@ -20,10 +20,13 @@ from ...problems.instance import Instance, import_ahead
 from ...problems.user_code import Code
 from ..store.locks import locked
 from .clock import ClockedRun, Report
-from .methods import COMMAND, find_method
+from .libraries import built_in_packages, imported_packages, versions_of
+from .methods import COMMAND, Method, find_method
 from .program import ProgramError, invocation
 from .shipment import Shipment
 from .users.free_params import note_reading
+from .users.opened_files import note_openings
+from .users.seeding import prepare_seeding
 from .users.template import Template
 from .warm_start import solve_after
 
@@ -40,6 +43,12 @@ class Order(NamedTuple):
     memory_limit: int | None
     rehearsal: bool = False
     threads: int = 1
+
+    @property
+    def codes(self) -> list[Code]:
+        """The user's code in the run: the algorithm's, and then the family's."""
+        family = self.shipment.family
+        return [code for code in (self.code, family and family.code) if code]
 
     @property
     def has_users_code(self) -> bool:
@@ -91,9 +100,10 @@ def serve(connection: Connection) -> None:
         has_users_code = order.has_users_code
         if has_users_code:
             template = template or Template(connection)
+            note_openings(_run_folder())
         with ExitStack() as resources:
             try:
-                perform = partial(_perform, order, connection, *_prepare(order, resources))
+                perform = partial(_perform, order, connection, _prepare(order, resources))
             except BaseException as error:
                 run = ClockedRun(_Line(connection).submit, order.seed, order.time_limit)
                 run.send(*_failure(error))
@@ -111,8 +121,21 @@ def serve(connection: Connection) -> None:
         gc.collect()
 
 
-def _prepare(order: Order, resources: ExitStack) -> tuple[Algorithm, Instance, Any]:
+class _Prepared(NamedTuple):
+    algorithm: Algorithm
+    instance: Instance
+    params: Any
+    versions: dict[str, str]
+    seed_generators: Callable[[int], None] | None
+
+
+def _run_folder() -> Path:
+    return Path(os.environ["BOUNDBENCH_RUN_FOLDER"])
+
+
+def _prepare(order: Order, resources: ExitStack) -> _Prepared:
     instance = order.shipment.open()
+    order.shipment.check(instance)
     method = find_method(order.algorithm, order.params, order.code)
     instance, params = method.formulated(instance, order.params), method.build(order.params)
     if method.name == COMMAND and order.code:
@@ -123,22 +146,30 @@ def _prepare(order: Order, resources: ExitStack) -> tuple[Algorithm, Instance, A
     # Our own algorithms import what they need in their rehearsal.
     if order.has_users_code or method.name in (COMMAND, *SOLVERS):
         import_ahead(instance)
-    note_reading(params, Path(os.environ["BOUNDBENCH_RUN_FOLDER"]))
+    note_reading(params, _run_folder())
     algorithm = method.algorithm
     if method.start:
         solve = partial(solve_after, method.start, order.params["start_share"], method)
         algorithm = replace(algorithm, solve=solve)
-    return algorithm, instance, params
+    own = next((m for m in (method, method.start) if m and m.version and m.name != COMMAND), None)
+    seeding = prepare_seeding(own.algorithm.solve, f"{own.label} {own.version}") if own else None
+    return _Prepared(algorithm, instance, params, _versions(method, own is not None), seeding)
 
 
-def _perform(
-    order: Order, connection: Connection, algorithm: Algorithm, instance: Instance, params: Any
-) -> None:
-    line = _Line(connection)
+def _versions(method: Method, has_users_function: bool) -> dict[str, str]:
+    """Return the versions of the solvers and libraries that the run depends on, and of no others."""
+    packages = {package for name in method.built_ins for package in built_in_packages(name)}
+    packages |= imported_packages() if has_users_function else set()
+    revision = {"revision": method.revision} if method.revision else {}
+    return method.algorithm.versions() | versions_of(packages) | revision
+
+
+def _perform(order: Order, connection: Connection, prepared: _Prepared) -> None:
+    algorithm, instance, params, versions, seed_generators = prepared
+    line, modules = _Line(connection), len(sys.modules)
     kind = _BriefRun if order.rehearsal and not algorithm.exact else ClockedRun
-    versions = algorithm.versions()
-    if order.algorithm in algorithm_names():
-        versions = versions | {"revision": algorithm.revision}
+    if seed_generators:
+        seed_generators(order.seed)
     run = kind(line.submit, order.seed, order.time_limit, order.memory_limit)
     run.threads = order.threads
     if order.threads > 1:
@@ -150,6 +181,9 @@ def _perform(
             algorithm.solve(instance, params, run)
     except BaseException as error:
         ending, message = _failure(error)
+    if seed_generators and len(sys.modules) != modules:
+        with run.off_the_clock():
+            run.send("imported", versions_of(imported_packages()))
     run.send(ending, message)
     line.close()
 
@@ -193,7 +227,7 @@ def _compilation_off_the_clock(run: ClockedRun) -> AbstractContextManager[object
 @contextmanager
 def _compiling_alone(run: ClockedRun) -> Iterator[None]:
     """Processes that compile at once race on the disk cache. The later ones wait, and then load."""
-    with run.compiling(), locked(cache_folder() / "compile.lock"):
+    with run.off_the_clock(is_compiling=True), locked(cache_folder() / "compile.lock"):
         yield
 
 

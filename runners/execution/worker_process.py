@@ -12,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cached_property
 from multiprocessing import Pipe
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -22,6 +23,7 @@ from .processes import CHILDREN_ARE_LISTED, kill_trees, python_module, with_desc
 
 if TYPE_CHECKING:
     from .clock import Report
+    from .users.opened_files import OpenedFiles
 
 _LOG_BYTES = 4000
 _CENSUS_INTERVAL = 0.1 if CHILDREN_ARE_LISTED else 0.5
@@ -152,6 +154,17 @@ class WorkerProcess:
             with suppress(psutil.Error):
                 total += sum(process.cpu_times()[:4])
         return total
+
+    def processes(self, anew: bool = False) -> list[int]:
+        """Return the ids of the run's processes, as of the last census unless it is taken `anew`."""
+        return [process.pid for process in (self._census() if anew else self._tree)]
+
+    @cached_property
+    def opened(self) -> "OpenedFiles":
+        """The user's files that its runs have read."""
+        from .users.opened_files import OpenedFiles
+
+        return OpenedFiles(self.folder)
 
     @property
     def is_fork(self) -> bool:

@@ -21,12 +21,12 @@ def on_changes(cells: Sequence[Cell], stored: Sequence[Result]) -> list[str]:
 
 
 def _on_changed_instances(cells: Sequence[Cell], stored: Sequence[Result]) -> list[str]:
-    places = {(c.template.problem, c.template.instance, c.template.origin) for c in cells}
+    places = {_place(cell.template) for cell in cells}
     contents = {cell.template.fingerprint for cell in cells}
     older = {
         r.fingerprint: r.instance
         for r in stored
-        if r.fingerprint not in contents and (r.problem, r.instance, r.origin) in places
+        if r.fingerprint not in contents and _place(r) in places
     }
     if not older:
         return []
@@ -36,6 +36,11 @@ def _on_changed_instances(cells: Sequence[Cell], stored: Sequence[Result]) -> li
         "compares on the old ones too. To drop those: boundbench remove STUDY --where "
         f"fingerprint={','.join(older)}"
     ]
+
+
+def _place(run: RunSpec) -> Hashable:
+    """Runs on a family whose code has changed are set aside anyway."""
+    return run.problem, run.instance, run.origin, run.family and (run.code or "").rpartition(" ")[2]
 
 
 def _on_changed_decompositions(cells: Sequence[Cell], stored: Sequence[Result]) -> list[str]:

@@ -4,9 +4,6 @@ import json
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from importlib import metadata
-
-from packaging.version import Version
 
 from ...problems import InputError, family_names
 from ...problems.formulations import formulation_names
@@ -15,6 +12,7 @@ from ..execution.tasks import Cell, Task, describe_run
 from ..store.records import Names, Result, RunSpec
 from .changes import on_changes
 from .jobs import Job
+from .redoing import Present, reason_to_redo
 
 
 @dataclass(frozen=True)
@@ -25,6 +23,10 @@ class Plan:
     """That key for each run of the grid, done or not."""
     renamed: dict[Names, list[str]]
     """The ids of the stored runs that now go by other names."""
+    failed_attempts: dict[str, list[str]]
+    """For the runs that are done again, by their keys, why earlier attempts have crashed."""
+    standing: dict[str, str]
+    """The id of the run that stands for a key, where the study has a later one of other software."""
 
     def templates(self) -> list[RunSpec]:
         """One run of each cell that has some to do."""
@@ -115,30 +117,33 @@ def make_plan(
     cells = list({id(task.cell): task.cell for task in grid.values()}.values())
     as_today = _Modernising(cells)
     current = [(result, as_today(result)) for result in stored]
+    attempts: dict[str, list[Result]] = defaultdict(list)
     # After an edit is undone, the older code's runs are done again, and so become the newest.
-    earlier = {as_today(result).key: replace(result, code="superseded") for result in superseded}
-    earlier |= {today.key: result for result, today in current}
-    earlier |= {
-        t.key: r for r, t in current if t.key in grid and grid[t.key].cell.template.code == r.code
-    }
-    version = metadata.version("boundbench")
-    todo, keys = {}, {}
+    for result in superseded:
+        attempts[as_today(result).key].append(replace(result, code="superseded"))
+    for result, today in current:
+        attempts[today.key].append(result)
+    todo, keys, failures, standing = {}, {}, {}, {}
     reasons: Counter[str] = Counter()
+    present = Present()
     # Keys are hashes, so their order is a shuffle that is the same every time.
     for key in sorted(grid):
-        result = earlier.get(key)
+        changes = [(r, present.change_since(r, grid[key].cell)) for r in attempts.get(key, ())]
+        if not changes:
+            keys[key], todo[key] = key, grid[key]
+            continue
+        result, change = min(reversed(changes), key=lambda each: each[1] is not None)
         # The grid's own string where it will do: a result's would keep its memory from being returned.
-        keys[key] = key if result is None or result.key == key else result.key
-        if result is None:
-            todo[key] = grid[key]
-        elif reason := _reason_to_redo(
-            result, grid[key].cell.template.code, version if redo_older else None
-        ):
+        keys[key] = key if result.key == key else result.key
+        if reason := reason_to_redo(result, change, redo_older):
             todo[result.key] = grid[key]
             reasons[reason] += 1
+            failures[result.key] = [] if change else result.with_this_attempt()
+        elif result is not changes[-1][0]:
+            standing[result.key] = result.id
     notices += [f"Doing {count} run(s) again {reason}." for reason, count in reasons.items()]
     notices += on_changes(cells, [result for result, _ in current])
-    return Plan(todo, keys, _renamed(cells, current))
+    return Plan(todo, keys, _renamed(cells, current), failures, standing)
 
 
 class _Modernising:
@@ -157,7 +162,7 @@ class _Modernising:
         }
 
     def __call__(self, result: Result) -> Result:
-        """A run that predates a parameter counts as a run with that parameter's default."""
+        """A run that predates a parameter gets its default. Whether it then stands is up to its revision."""
         defaults = self._defaults.get(result.algorithm, {})
         if result.params.keys() >= defaults.keys() and result.problem not in self._families:
             return result
@@ -197,13 +202,3 @@ def _renamed(
         ):
             renamed[names].append(result.id)
     return renamed
-
-
-def _reason_to_redo(result: Result, code: str | None, oldest_kept: str | None) -> str | None:
-    if result.code != code:
-        return f"of {result.label or result.algorithm}, because your code has changed"
-    if result.ending == "crashed":
-        return "that crashed"
-    if oldest_kept and Version(result.environment["boundbench"]) < Version(oldest_kept):
-        return "that an older version made"
-    return None

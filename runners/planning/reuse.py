@@ -7,6 +7,7 @@ from dataclasses import replace
 from ...problems.objective import WELL_WITHIN
 from ..store.records import SETTLED, Result
 from .plan import Plan
+from .redoing import Present
 
 
 def without_reusable(
@@ -33,11 +34,12 @@ def _reusable(plan: Plan, stored: Iterable[Result]) -> list[Result]:
             filter(_finished_by_itself, stored if plan.todo else ()), key=lambda r: -r.time_limit
         )
     }
-    copies = []
+    copies, present = [], Present()
     for key, task in plan.todo.items() if finished else ():
         spec = task.spec
         earlier = finished.get((replace(spec, time_limit=0.0).compute_key(), spec.code))
-        if earlier and earlier.time_limit < spec.time_limit:
+        is_shorter = earlier and earlier.time_limit < spec.time_limit
+        if earlier and is_shorter and not present.change_since(earlier, task.cell):
             mark = {"reused": f"from a time limit of {earlier.time_limit:g} s"}
             copy = replace(earlier, **vars(spec), id=uuid.uuid4().hex, key=key)
             copies.append(replace(copy, environment=mark | earlier.environment))
@@ -45,5 +47,7 @@ def _reusable(plan: Plan, stored: Iterable[Result]) -> list[Result]:
 
 
 def _finished_by_itself(result: Result) -> bool:
+    if result.disturbed:
+        return False
     early = result.status in SETTLED or result.time < WELL_WITHIN * result.time_limit
     return result.ending == "target" or (result.ending == "finished" and early)

@@ -18,7 +18,7 @@ Where = str | Iterable[str] | Mapping[str, object] | None
 _CONDITION = re.compile(r"\s*([\w./-]+)\s*(!=|<=|>=|=|<|>)\s*(.*?)\s*", re.DOTALL)
 _OUTCOMES = (
     *("status", "ending", "primal", "dual", "gap", "unverified", "message", "crashes"),
-    *("time", "cpu_time", "time_to_best", "peak_memory", "value_known", "disturbed"),
+    *("time", "cpu_time", "time_to_best", "peak_memory", "value_known", "waited", "disturbed"),
 )
 _ORDERS: dict[str, Callable[[float, float], bool]] = {
     "<": operator.lt,

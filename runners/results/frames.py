@@ -33,8 +33,9 @@ _COLUMNS = (
         "value_known",
     ),
     *("reference_error", "best_elsewhere", "instance_set", "instance_size", "decomposition"),
-    *("tuned", "crashes", "discredited", "disturbed", "resolution"),
+    *("tuned", "crashes", "discredited", "waited", "disturbed", "resolution"),
 )
+_SETTINGS = ("threads", "memory_limit", "target", "decomposition")
 _LOG_SHOWN = 1500
 _MOST_LOOSE_COLUMNS = 60
 """Joining columns into blocks copies them. But pandas warns of 100 loose ones, and `analysis` adds some."""
@@ -42,7 +43,7 @@ _ABSENT = object()
 """A parameter that a run lacks is not one that it has set to null."""
 _NUMBERS = (
     *("primal", "dual", "gap", "unverified", "reference", "target", "best_elsewhere"),
-    *("time", "cpu_time", "time_to_best", "time_limit", "memory_limit", "instance_size"),
+    *("time", "cpu_time", "time_to_best", "time_limit", "memory_limit", "instance_size", "waited"),
 )
 
 
@@ -55,6 +56,10 @@ def runs_frame(results: Sequence[Result], others: Sequence[Result] = ()) -> pd.D
         if r.ending not in ("finished", "target", "time_limit")
     }
     columns["log"] = [logs.get(run, "") for run in columns["id"]]
+    causes = {r.id: r.failed_attempts[-1] for r in results if r.failed_attempts}
+    columns["last_crash"] = [causes.get(run, "") for run in columns["id"]]
+    errors = {r.id: r.error for r in results if isinstance(r, TableRun)}
+    columns["error"] = [errors.get(run, 0.0) for run in columns["id"]]
     columns["setting"] = _settings(results, columns)
     if not results:
         return pd.DataFrame([], columns=list(columns)).astype(dict.fromkeys(_NUMBERS, float))
@@ -66,13 +71,15 @@ def runs_frame(results: Sequence[Result], others: Sequence[Result] = ()) -> pd.D
 
 
 def _settings(results: Sequence[Result], columns: dict[str, list[Any]]) -> list[str]:
-    """Return for each row a digest that variants share if they differ only in their limits."""
+    """Return for each row a digest that variants share if they differ only in their time limit."""
     by_id = {result.id: result for result in results}
     variants = list(zip(columns["problem"], columns["variant"], strict=True))
     examples = {which: by_id[run] for which, run in zip(variants, columns["id"], strict=True)}
     ways = procedures(list(examples.values()))
     digests = {
-        which: hashlib.sha256(repr([way, run.threads]).encode()).hexdigest()[:12]
+        which: hashlib.sha256(
+            repr([way, *(getattr(run, key) for key in _SETTINGS)]).encode()
+        ).hexdigest()[:12]
         for (which, run), way in zip(examples.items(), ways, strict=True)
     }
     return [digests[which] for which in variants]

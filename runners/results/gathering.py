@@ -1,6 +1,6 @@
 """The results of a report, from any mix of studies, MLflow experiments and other software's tables."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -16,8 +16,10 @@ from .foreign.options import ForeignOptions
 from .foreign.reading import read_foreign_results
 from .hindsight import cut_at
 from .references import with_references
+from .software import software_of
 from .speeds import Speeds, on_one_clock
 from .studies import Kept, Runs, Study, last_attempts
+from .table_runs import is_checked
 
 
 @dataclass(frozen=True)
@@ -71,11 +73,27 @@ def gather(
     launches = [launch for source in own for launch in source.launches]
     gathered, left_out = Gathered(results, launches, " + ".join(titles))._judged(versions)
     if limit is not None:
-        cut = [[cut_at(r, limit) for r in each] for each in (gathered.results, gathered.others)]
-        gathered = replace(gathered, results=cut[0], others=cut[1])
+        gathered = _cut(gathered, limit)
         notes.append(f"Runs are judged as if they had stopped after {limit:g} s at the latest.")
     folder = own[0].folder if len(own) == 1 and not tables else None
     return replace(gathered, notes=list(dict.fromkeys(notes + left_out)), folder=folder)
+
+
+def _cut(gathered: Gathered, limit: float) -> Gathered:
+    """Runs of one seed under several longer limits become copies. That with the shortest limit counts."""
+    first: dict[Hashable, Result] = {}
+    for result in sorted(gathered.results, key=lambda r: r.time_limit):
+        run = cut_at(result, limit)
+        first.setdefault(
+            (run.compute_key(), run.code, is_checked(run), *software_of(run).items()), run
+        )
+    kept = {run.id: run for run in first.values()}
+    others = [*gathered.others, *(r for r in gathered.results if r.id not in kept)]
+    return replace(
+        gathered,
+        results=[kept[r.id] for r in gathered.results if r.id in kept],
+        others=[cut_at(result, limit) for result in others],
+    )
 
 
 def narrowed(gathered: Gathered, where: Where) -> Gathered:

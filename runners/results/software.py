@@ -14,9 +14,12 @@ _NOT_SOFTWARE = ("host", "cpu", "system", "commit", "reused", "boundbench")
 
 
 def software_of(run: RunSpec) -> Mapping[str, str]:
-    """Return the version of each solver and library that a run has recorded, and its revision."""
-    environment = getattr(run, "environment", {})
-    return _software(run.algorithm, *environment.items())
+    """Return the version of each solver and library that a run has recorded, and its revision.
+
+    The version of a file that it read is the file's hash.
+    """
+    environment, files = getattr(run, "environment", {}), getattr(run, "files", {})
+    return _software(run.algorithm, *environment.items(), *files.items())
 
 
 @lru_cache(1024)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from ...analysis.measures import UNNAMED_PROCESSOR
 from ...problems import InputError
 from ..store.records import Result
+from .hindsight import cut_at
 from .table_runs import TableRun
 
 Speeds = str | Iterable[str] | Mapping[str, float] | None
@@ -30,7 +31,16 @@ def on_one_clock(results: Sequence[Result], speeds: Speeds, notes: list[str]) ->
         f"The times of {name} are multiplied by {factor:g}, its stated speed relative to {unit}."
         for name, factor in factors.items()
     ]
-    return [_scaled(result, factors.get(_processor(result), 1.0), unit) for result in results]
+    scaled = [_scaled(result, factors.get(_processor(result), 1.0), unit) for result in results]
+    # Seeds that had one limit on several processors stay one variant, under the shortest.
+    cells = [(result.compute_key(seed=0), result.code) for result in results]
+    limits: dict[object, float] = {}
+    for cell, run in zip(cells, scaled, strict=True):
+        limits[cell] = min(run.time_limit, limits.get(cell, math.inf))
+    return [
+        cut_at(run, limits[cell]) if limits[cell] < run.time_limit else run
+        for cell, run in zip(cells, scaled, strict=True)
+    ]
 
 
 def _parse(speeds: Speeds) -> dict[str, float]:
@@ -66,6 +76,7 @@ def _scaled(result: Result, factor: float, processor: str) -> Result:
         result,
         time=factor * result.time,
         cpu_time=factor * result.cpu_time,
+        waited=result.waited and factor * result.waited,
         time_limit=factor * result.time_limit,
         time_to_best=result.time_to_best and factor * result.time_to_best,
         primal_trace=[(factor * time, value) for time, value in result.primal_trace],

@@ -160,7 +160,7 @@ def read_study(folder: Path, solutions: bool) -> Study:
 def last_attempts(results: list[Result]) -> list[Result]:
     """Return the last attempt at each run, with the number of earlier ones that crashed.
 
-    Another version of the user's code or of a solver makes another run.
+    Another version of the user's code or files, or of any software, makes another run.
     """
     kept: dict[int, Result] = {}
     places: dict[tuple[str, str | None], list[int]] = defaultdict(list)
@@ -169,15 +169,12 @@ def last_attempts(results: list[Result]) -> list[Result]:
         for earlier in [each for each in own if _is_replaced(kept[each], result)]:
             own.remove(earlier)
             attempt = kept.pop(earlier)
-            crashes = attempt.crashes + (attempt.ending == "crashed" and attempt.id != result.id)
-            if crashes > result.crashes:
-                result = replace(result, crashes=crashes)
+            if attempt.id != result.id and len(attempt.with_this_attempt()) > result.crashes:
+                result = replace(result, failed_attempts=attempt.with_this_attempt())
         own.append(place)
         kept[place] = result
     return list(kept.values())
 
 
 def _is_replaced(earlier: Result, later: Result) -> bool:
-    """`redo_older` replaces a run of an older boundbench, whatever else has changed with that."""
-    versions = {result.environment.get("boundbench") for result in (earlier, later)}
-    return earlier.ending == "crashed" or len(versions) > 1 or have_same_software(earlier, later)
+    return earlier.ending == "crashed" or have_same_software(earlier, later)

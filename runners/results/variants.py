@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ...algorithms import algorithm_names, get_algorithm
 from ..store.records import Result, RunSpec
-from .software import differing_software
+from .software import REVISION, differing_software, software_of
 from .table_runs import TableRun, is_checked
 
 _LIMITS = ("time_limit", "memory_limit", "target", "decomposition")
@@ -28,7 +28,7 @@ class Versions(NamedTuple):
         counts = Counter(f"of {r.label or r.algorithm}" for r in self.older_algorithm)
         counts.update(f"on the family {r.family or r.problem}" for r in self.older_family)
         return [
-            f"{count} run(s) {what} were made with older code, and are left out. "
+            f"{count} run(s) {what} were made with older code or data, and are left out. "
             "'report --versions all' compares the versions."
             for what, count in sorted(counts.items())
         ]
@@ -47,12 +47,20 @@ def by_version(results: Sequence[Result]) -> Versions:
             newest[result.problem, _method(result), _own_label(result)] = own
             # The first format did not say which `Family` object it was.
             newest[result.problem, result.family] = newest[result.problem, None] = family
+        for name, digest in result.files.items():
+            newest[result.problem, _method(result), _own_label(result), name] = digest
     versions = Versions([], [], [])
     for result in results:
         own, family = _codes(result)
-        if family and family != newest[result.problem, result.family]:
+        has_old_files = any(
+            digest != newest[result.problem, _method(result), _own_label(result), name]
+            for name, digest in result.files.items()
+        )
+        if family and (has_old_files or family != newest[result.problem, result.family]):
             versions.older_family.append(result)
-        elif own and own != newest[result.problem, _method(result), _own_label(result)]:
+        elif has_old_files or (
+            own and own != newest[result.problem, _method(result), _own_label(result)]
+        ):
             versions.older_algorithm.append(result)
         else:
             versions.newest.append(result)
@@ -63,6 +71,7 @@ def variant_names(results: Sequence[RunSpec]) -> list[str]:
     """For each run, its label with the settings in which its namesakes differ: `gap/tabu tenure=3`."""
     methods = [_method(result) for result in results]
     defaults, splitting = _later_defaults(results), _splitting_limits(results, methods)
+    ordinals = _ordinal_limits(results, methods, splitting)
     versioned = _in_several_versions(results, methods)
     software = differing_software(
         results, [(r.problem, method) for r, method in zip(results, methods, strict=True)]
@@ -70,8 +79,10 @@ def variant_names(results: Sequence[RunSpec]) -> list[str]:
     members: dict[tuple[str, str], list[int]] = defaultdict(list)
     settings = {}
     for place, (result, method) in enumerate(zip(results, methods, strict=True)):
-        params = defaults.get(result.algorithm, {}) | result.params
+        params = _full_params(result, defaults)
         limits = {k: getattr(result, k) for k in splitting.get((result.problem, method), ())}
+        if place in ordinals:
+            limits["time_limit"] = ordinals[place]
         # Each family has formulations of its own, so they tell variants apart only within one.
         model = {"formulation": params.pop("formulation")} if "formulation" in params else {}
         circumstances = _circumstances(result, (result.problem, method) in versioned)
@@ -149,13 +160,22 @@ def _circumstances(result: RunSpec, with_code: bool) -> dict[str, Any]:
 
 
 def _later_defaults(results: Sequence[RunSpec]) -> dict[str, dict[str, Any]]:
-    """A built-in algorithm's run that predates a parameter ran with its default."""
+    """Return the defaults of the built-in algorithms of which some runs predate a parameter."""
     spellings = Counter(name for name, _ in {(r.algorithm, frozenset(r.params)) for r in results})
     return {
         name: vars(get_algorithm(name).params())
         for name, count in spellings.items()
         if count > 1 and name in algorithm_names()
     }
+
+
+def _full_params(result: RunSpec, defaults: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    """A parameter that came without a new revision has a default that keeps the course."""
+    if result.algorithm not in defaults:
+        return dict(result.params)
+    present = get_algorithm(result.algorithm).revision
+    is_present = software_of(result).get(REVISION, present) == present
+    return (defaults[result.algorithm] if is_present else {}) | result.params
 
 
 def _splitting_limits(
@@ -178,6 +198,33 @@ def _splitting_limits(
         for which in {cell[0] for cell, count in counts.items() if count > 1}:
             splitting[which].append(limit)
     return splitting
+
+
+def _ordinal_limits(
+    results: Sequence[RunSpec],
+    methods: Sequence[Hashable],
+    splitting: dict[tuple[str, Hashable], list[str]],
+) -> dict[int, str]:
+    """Name time limits by their order, as `1of2`, where each instance has equally many of its own.
+
+    Returns the names by the runs' places.
+    """
+    limits: dict[Hashable, dict[str, set[float]]] = defaultdict(lambda: defaultdict(set))
+    places = {}
+    for place, (run, method) in enumerate(zip(results, methods, strict=True)):
+        if "time_limit" in splitting.get((run.problem, method), ()):
+            places[place] = run.problem, method
+            limits[places[place]][run.fingerprint].add(run.time_limit)
+    scaled = {
+        which
+        for which, own in limits.items()
+        if len(set(map(len, own.values()))) == 1 < len(set(map(frozenset, own.values())))
+    }
+    return {
+        place: f"{own.index(results[place].time_limit) + 1}of{len(own)}"
+        for place, which in places.items()
+        if which in scaled and (own := sorted(limits[which][results[place].fingerprint]))
+    }
 
 
 def _spelt_out(

@@ -156,7 +156,8 @@ def to_result(entry: Entry) -> Result:
         values[trace] = [tuple(point) for point in values[trace]]
     for name in ("params", "counters"):
         values[name] = {_shared(key): _shared(value) for key, value in values[name].items()}
-    values["environment"] = _environment(*values["environment"].items())
+    values["files"] = _shared_mapping(*values.get("files", {}).items())
+    values["environment"] = _shared_mapping(*values["environment"].items())
     return Result(**values)
 
 
@@ -165,7 +166,7 @@ def _shared(value: Any) -> Any:
 
 
 @lru_cache(1024)
-def _environment(*items: tuple[str, str]) -> dict[str, str]:
+def _shared_mapping(*items: tuple[str, str]) -> dict[str, str]:
     return dict(items)
 
 

@@ -17,8 +17,10 @@ Ending = Literal[
 Trace = list[tuple[float, float]]
 """(seconds, value) at each improvement of a bound."""
 
-_SHORTEST_JUDGED = 0.5
-_LEAST_CPU_SHARE = 0.8
+_LEAST_WAIT, _MOST_WAITING = 0.005, 0.1
+"""A run is disturbed if it has waited for more than these seconds, and more than this share of its time."""
+_SHORTEST_JUDGED, _LEAST_CPU_SHARE = 0.5, 0.8
+"""Where its waiting was not measured, a run that is longer is disturbed if it had less of a core."""
 _KEY_ENCODER = json.JSONEncoder(sort_keys=True)
 
 
@@ -114,10 +116,12 @@ class Result(RunSpec):
     """A value better than `primal` that a program announced without a solution. It counts for nothing."""
     unread: list[str] = field(default_factory=list)
     """The parameters that were set for a function that declares none, and that it never read."""
-    crashes: int = 0
-    """The earlier attempts at this run that crashed."""
+    failed_attempts: list[str] = field(default_factory=list)
+    """Why each earlier attempt at this run has crashed."""
     time: float
     cpu_time: float
+    waited: float | None = None
+    """The seconds of `time` for which other work kept it from its cores, if that was measured."""
     time_to_best: float | None
     peak_memory: int
     compile_time: float
@@ -132,14 +136,26 @@ class Result(RunSpec):
     started: float
     """Unix time."""
     environment: dict[str, str] = field(repr=False)
+    files: dict[str, str] = field(default_factory=dict, repr=False)
+    """A hash of each of the user's files that it read, beside those of `code`, by its path from theirs."""
 
     @property
     def failed(self) -> bool:
         return self.ending in ("crashed", "invalid")
 
     @property
+    def crashes(self) -> int:
+        return len(self.failed_attempts)
+
+    def with_this_attempt(self) -> list[str]:
+        """Return the `failed_attempts` of the next attempt at this run."""
+        return self.failed_attempts + [self.message] * (self.ending == "crashed")
+
+    @property
     def disturbed(self) -> bool:
         """Whether the machine kept it from its core for so long that its times are not its own."""
+        if self.waited is not None:
+            return self.waited > max(_LEAST_WAIT, _MOST_WAITING * self.time)
         return self.time > _SHORTEST_JUDGED and self.cpu_time < _LEAST_CPU_SHARE * self.time
 
 

@@ -3,7 +3,7 @@
 import shutil
 import sqlite3
 import uuid
-from contextlib import closing
+from contextlib import closing, suppress
 from itertools import count
 from pathlib import Path
 from urllib.parse import quote
@@ -35,12 +35,20 @@ def prepare_database(path: Path) -> str:
 def _empty_database() -> Path:
     """Creating the tables takes seconds, and must not be left half done."""
     empty = cache_folder() / f"mlflow-{mlflow.__version__}.db"
-    if not empty.exists():
+    if not _is_whole(empty):
         scratch = empty.with_suffix(f".{uuid.uuid4().hex}")
         # MLflow's own first experiment would otherwise keep the current folder's path.
         SqlAlchemyStore(_uri(scratch), "mlflow-artifacts:/")
         scratch.replace(empty)
     return empty
+
+
+def _is_whole(database: Path) -> bool:
+    if schema_of(database) is None:
+        return False
+    with suppress(sqlite3.DatabaseError), closing(sqlite3.connect(database)) as connection:
+        return bool(connection.execute("pragma quick_check").fetchall() == [("ok",)])
+    return False
 
 
 def _migrate(path: Path, empty: Path) -> bool:

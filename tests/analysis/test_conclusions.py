@@ -185,6 +185,14 @@ def test_one_that_proves_more_but_is_far_slower_is_no_winner():
     )
 
 
+def test_nor_is_one_that_is_a_little_faster_but_proves_less():
+    claim = claim_of(
+        compared(_proofs({"sure": [2.0] * 60, "hasty": [1.9] * 52 + [None] * 8})), "proof"
+    )
+    assert claim.outcome == "undecided"
+    assert claim.reason.startswith("sure succeeds more often, but hasty is faster")
+
+
 def test_a_lead_that_the_limit_has_cut_short_has_no_upper_end():
     claim = claim_of(compared(_proofs({"a": [2.0] * 8, "b": [None] * 8})), "proof")
     assert (claim.effect, claim.low, claim.high) == pytest.approx((5, 5, float("inf")))

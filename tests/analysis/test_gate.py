@@ -96,12 +96,37 @@ def test_runs_that_shared_a_processor_are_compared():
     claim = claim_of(compared(results), "proof")
     assert (claim.a, claim.effect) == ("a", pytest.approx(2))
     assert "same processor" in claim.reason
+    mixed = _runs("a", **_on("Xeon")) + _runs("b", 1.1, instances=range(6), **_on("Xeon"))
+    brackets = compared(mixed + _runs("b", 0.1, instances=range(6, 12), **_on("EPYC"))).tables[
+        "brackets"
+    ]
+    assert set(brackets["instances"]) == {6}
+
+
+def test_one_seed_under_several_limits_counts_once_when_they_are_cut(tmp_path):
+    runs = [r for limit in (2.0, 4.0, 8.0) for r in _runs("a", 0.5, time_limit=limit)]
+    comparison = compared(load_results(stored(tmp_path, *runs, *_runs("b")), time_limit=1.5))
+    assert summary_of(comparison, "runs") == {"a": 12, "b": 12}
+
+
+def test_limits_that_grow_with_the_instances_make_a_variant_for_each_budget():
+    results = [
+        run
+        for k in range(12)
+        for name, seconds in (("a", 0.1), ("b", 0.2))
+        for factor in (1, 10)
+        for run in _runs(name, seconds, instances=[k], time_limit=factor * (1 + k / 7))
+    ]
+    claim = claim_of(compared(results), "proof", "a time_limit=1of2", "b time_limit=1of2")
+    assert (claim.outcome, claim.instances) == ("better", 12)
 
 
 def test_a_stated_speed_puts_processors_on_one_clock(tmp_path):
     study = stored(tmp_path, *_runs("a", 1.0, **_on("AMD EPYC")), *_runs("b", 2.0, **_on("Xeon")))
     claim = claim_of(compared(load_results(study, speed="epyc=4")), "proof")
     assert (claim.a, claim.outcome, claim.effect) == ("b", "better", pytest.approx(2))
+    stored(study, *_runs("a", 4.0, instances=[0], seed=1, **_on("Xeon")))
+    assert summary_of(compared(load_results(study, speed="epyc=4")), "runs") == {"a": 13, "b": 12}
     for wrong, message in (("Ryzen=2", "exactly one of"), ("epyc=0", "above 0"), ("2", "FACTOR")):
         with pytest.raises(InputError, match=message):
             load_results(study, speed=wrong)
@@ -125,6 +150,29 @@ def test_times_are_as_exact_as_their_digits(tmp_path):
     assert claim_of(compared(load_results(table)), "proof").outcome == "undecided"
 
 
+def test_values_that_a_table_has_cut_off_win_nothing(tmp_path):
+    ours = _runs("ours", value=100.129, proves=False, integral=False)
+    rows = [f"theirs,i{k},feasible,100.12,10,10" for k in range(12)]
+    (table := tmp_path / "t.csv").write_text(
+        "\n".join(["solver,instance,status,value,time,time_limit", *rows])
+    )
+    claim = claim_of(compared(load_results(stored(tmp_path / "s", *ours), table)), "value")
+    assert (claim.outcome, claim.better) == ("undecided", 0)
+
+
+def test_a_tables_solver_without_a_proof_is_compared_once_it_is_declared_exact(tmp_path):
+    rows = [
+        f"{a},i{k},100,{end},60"
+        for k in range(12)
+        for a, end in (("g", "optimal,100,1.5"), ("cbc", "timeout,90,60"))
+    ]
+    (table := tmp_path / "t.csv").write_text(
+        "\n".join(["solver,instance,value,status,bound,time,time_limit", *rows])
+    )
+    assert "--set exact=NAME" in claim_of(compared(load_results(table)), "proof").reason
+    assert claim_of(compared(load_results(table, exact="cbc")), "proof").effect == pytest.approx(40)
+
+
 def test_a_lead_below_the_clocks_resolution_is_none():
     claim = claim_of(compared(_runs("a", 0.002) + _runs("b", 0.0025)), "proof")
     assert (claim.outcome, claim.reason) == (
@@ -138,6 +186,18 @@ def test_disturbed_runs_withhold_what_depends_on_them():
     comparison = compared(_runs("a", 1.0) + _runs("b", 2.0, cpu_time=1.0))
     assert "runs of b were disturbed" in claim_of(comparison, "proof").reason
     assert _outcomes(comparison)["value"] == "undecided"
+    assert "brackets" not in comparison.tables
+    waiting = _runs("b", value=110, proves=False, waited=3.0)
+    assert summary_of(compared(_runs("a") + _runs("c") + waiting), "rank") == {"a": 1.5, "c": 1.5}
+    sleeping = _runs("b", 2.0, cpu_time=0.0, waited=0.0)
+    assert claim_of(compared(_runs("a") + sleeping), "proof").outcome == "better"
+
+
+def test_a_lead_that_is_only_the_others_waiting_is_none():
+    claim = claim_of(
+        compared(_runs("a", 1.0, waited=0.0) + _runs("b", 1.05, waited=0.056)), "proof"
+    )
+    assert claim.outcome == "undecided"
 
 
 def test_threads_are_said_in_the_sentence():
@@ -240,6 +300,6 @@ def test_runs_that_were_chosen_by_their_outcome_make_no_claim(tmp_path):
 def test_a_bound_makes_no_exact_method():
     results = _runs("mine", 0.1, proves=False, exact=None, dual=0) + _runs("tabu", 1, proves=False)
     comparison = compared(results + _runs("highs", 2.0))
-    assert "proof" not in _outcomes(comparison)
+    assert "mine has no proof, and is not declared exact" in claim_of(comparison, "proof").reason
     assert "exact method mine" not in " ".join(comparison.verdicts)
     assert "the exact method highs" in " ".join(comparison.verdicts)

@@ -140,7 +140,7 @@ def test_one_that_is_at_least_as_good_everywhere_is_never_behind(seed):
     assert not (
         summary.loc["A0_", ["time", "gap", "rank"]] > summary.loc["worse", ["time", "gap", "rank"]]
     ).any()
-    assert summary.loc["A0_", "wins"] >= summary.loc["worse", "wins"]
+    assert not summary.loc["A0_", "wins"] < summary.loc["worse", "wins"]
     assert comparison.claims.query("a == 'worse' and b == 'A0_' and better > 0").empty
 
 

@@ -153,6 +153,16 @@ def test_seeds_are_tested_only_where_instances_are_too_few():
     assert "seed_tests" not in study(6).tables
 
 
+def test_identical_runs_are_not_tested_as_seeds():
+    course = [(0.1, 120), (0.2, 110), (0.3, 105)]
+    results = [
+        make_result(algorithm=a, seed=s, primal=own[-1][1], primal_trace=own)
+        for s in range(10)
+        for a, own in (("a", course[: 2 + s % 2]), ("copy", [(0.1, 120), (0.2, 112)]))
+    ]
+    assert "seed_tests" not in compared(results).tables
+
+
 def classed():
     return [
         make_result(

@@ -1,6 +1,7 @@
 """The claims by time budget: the overview's bands, and the sentence on an exact method and its rival."""
 
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -105,3 +106,35 @@ def test_a_method_that_only_gives_bounds_is_no_rival():
 def test_a_band_names_all_that_are_not_behind_one_of_them():
     twins = [_runs(name, False, [(0.001, 100)]) for name in "ab"]
     assert {band.leaders for band in _bands(TABU, *twins)} == {("a", "b")}
+
+
+def test_a_lead_lasts_to_the_limit_only_if_it_holds_there():
+    late = [
+        replace(run, primal_trace=[(0.01, 120), (9.9, 100)])
+        for run in _runs("late", False, [(1, 100)])
+    ]
+    tree = _runs("tree", True, [(0.001, 110)], time_limit=60.0, time=60.0, waited=0.0)
+    assert "and worse ones at the limit of 10 s" in _sentence(late, tree)
+
+
+def test_budgets_weigh_seeds_as_final_values_do():
+    values = (99, 99, 99, 130, 130)
+    risky = [r for s, v in enumerate(values) for r in _runs("risky", False, [(0.0001, v)], seed=s)]
+    tree = [r for s in range(5) for r in _runs("tree", True, [(0.0001, 100)], seed=s)]
+    assert "tree has significantly better solutions than risky" in _sentence(risky, tree)
+
+
+def test_leads_that_cancel_in_every_other_measure_are_found():
+    tree = _runs("tree", True, [(0.1, 105)])
+    tabu = [
+        replace(run, primal=value, primal_trace=[(0.001, 110), (5, value)])
+        for k, run in enumerate(TABU)
+        for value in [100 + 9 * (k % 2)]
+    ]
+    assert [band.leaders for band in _bands(tabu, tree) if band.leaders] == [("tabu",), ("tree",)]
+
+
+def test_a_band_does_not_pass_over_a_variant_that_cannot_be_compared():
+    apart = _runs("apart", False, [(0.001, 90)], environment={"cpu": "another"})
+    bands = _bands(TABU, _runs("poor", False, [(0.001, 120)]), apart)
+    assert {band.leaders for band in bands if band.leaders} == {("apart", "tabu")}

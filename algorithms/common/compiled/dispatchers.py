@@ -1,8 +1,6 @@
 """numba's side of `jit`, with a disk cache that follows all the source that a kernel depends on."""
 
-import hashlib
 import inspect
-import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -11,6 +9,7 @@ from typing import Any
 import numba
 from numba.core.caching import FunctionCache
 
+from ...sources import hash_of_sources, with_imports
 from .cache import cache_folder
 from .link_only import LinkOnlyCompiler
 
@@ -22,7 +21,6 @@ _OPTIONS = {
     "fastmath": False,
     "forceinline": False,
 }
-_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def cached_dispatcher(function: Callable[..., Any]) -> Any:
@@ -61,23 +59,17 @@ class _KernelCache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         # numba would first import its whole compiler and SciPy, a second that loading does not need.
-        with self._guard_against_spurious_io_errors():
+        try:
             return self._load_overload(signature, context)
+        # A file that is cut short fails in many ways. With an empty index, all is compiled anew.
+        except Exception:
+            self.flush()
+            return None
 
 
 @cache
 def _source_version(path: Path) -> str:
-    """A hash of the file, of this folder, and of the kernel files that it imports, directly or not."""
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    package = Path(__file__).parents[2]
-    files = list(dict.fromkeys([path, *sorted(Path(__file__).parent.glob("*.py"))]))
-    for file in files:
-        source = file.read_text(encoding="utf-8")
-        digest.update(source.encode())
-        for dots, module, names in _RELATIVE_IMPORT.findall(source):
-            base = file.parents[len(dots) - 1].joinpath(*module.split("."))
-            for target in (base, *(base / name for name in re.findall(r"\w+", names))):
-                imported = target.with_suffix(".py")
-                if imported.is_relative_to(package) and imported not in files and imported.exists():
-                    files.append(imported)
-    return digest.hexdigest()[:16]
+    """Return a hash of the file, of this folder, of all that they import, and of numba's settings."""
+    files = with_imports([path, *sorted(Path(__file__).parent.glob("*.py"))])
+    settings = (numba.config.BOUNDSCHECK, int(numba.config.OPT), numba.config.LOOP_VECTORIZE)
+    return "-".join(map(str, [hash_of_sources(files), numba.__version__, *settings]))

@@ -5,19 +5,21 @@ It is the same in every session, and for every cell or line that the code stands
 
 import dis
 import hashlib
-import site
+import random
 import sys
-import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import Field
-from functools import cache, cached_property
+from functools import cached_property
 from importlib.util import find_spec, resolve_name
-from pathlib import Path
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 import numpy as np
+
+from ....problems.user_code import is_installed
+
+GENERATORS = (random.Random, np.random.RandomState, np.random.Generator, np.random.BitGenerator)
 
 _BOOKKEEPING = {
     *("__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__", "__slotnames__"),
@@ -32,6 +34,8 @@ class Digest:
         self.modules: set[ModuleType] = set()
         self.imported_late: dict[str, ModuleType] = {}
         """Those of them that a function imports when it is called."""
+        self.generators: list[Any] = []
+        """The random generators that it met, in their order. Runs seed them, so their state is left out."""
         self._seen: dict[int, tuple[int, object]] = {}
         self.text = self._of(things)[:16]
 
@@ -82,6 +86,8 @@ class Digest:
             yield from thing
         elif isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
             yield thing.shape, str(thing.dtype), thing.tobytes()
+        elif isinstance(thing, GENERATORS):
+            self.generators.append(thing)
         elif isinstance(thing, Field):
             yield thing.name, thing.default, thing.default_factory
         elif isinstance(thing, property | cached_property):
@@ -122,7 +128,7 @@ class Digest:
                 if step.opname == "IMPORT_NAME":
                     top = resolve_name("." * level.argval + step.argval, package).partition(".")[0]
                     spec = find_spec(top)
-                    if spec and not _is_installed(spec.origin or "") and top != "boundbench":
+                    if spec and not is_installed(spec.origin or "") and top != "boundbench":
                         __import__(
                             step.argval,
                             {"__package__": package},
@@ -144,7 +150,7 @@ class Digest:
             return True
         file = getattr(module, "__file__", None) or ""
         is_ours = (name or "").partition(".")[0] in ("boundbench", "hydra_plugins")
-        if is_ours or not file.endswith(".py") or _is_installed(file):
+        if is_ours or not file.endswith(".py") or is_installed(file):
             return False
         self.modules.add(module)
         return True
@@ -168,15 +174,4 @@ def _state(thing: Any) -> Iterator[object]:
         reduced
         if isinstance(reduced, str)
         else (*reduced[:3], *(list(i or ()) for i in reduced[3:5]))
-    )
-
-
-@cache
-def _is_installed(file: str) -> bool:
-    folders = [*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib")]
-    parts = Path(file).parts
-    return (
-        "site-packages" in parts
-        or "dist-packages" in parts
-        or any(map(Path(file).is_relative_to, folders))
     )

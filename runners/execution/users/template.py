@@ -1,7 +1,6 @@
 """A worker that has imported users' code stays as it is, and each run takes place in a fork of it."""
 
 import os
-import random
 import sys
 import tempfile
 import traceback
@@ -9,7 +8,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-import numpy as np
 import psutil
 
 from ..processes import die_with_parent
@@ -23,7 +21,6 @@ class Template:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._kernels = UserKernels()
-        self._unseeded = random.getstate(), _numpy_state()
 
     def can_fork(self) -> bool:
         """Threads do not survive a fork, and numba ends a fork of a process that has begun OpenMP."""
@@ -38,11 +35,10 @@ class Template:
     def run_in_copy(self, perform: Callable[[], None]) -> None:
         """Returns when the next order has come. If the copy dies, this process ends in the same way."""
         with tempfile.TemporaryFile() as legacy:
-            state, pages = random.getstate(), resident_pages()
+            pages = resident_pages()
             if (copy := os.fork()) == 0:
                 try:
                     die_with_parent()
-                    self._seed_as_if_new(state)
                     claim_pages(pages)
                     own = os.getpid()
                     perform()
@@ -59,15 +55,3 @@ class Template:
             if not legacy.read(1):
                 os._exit(128 - code if code < 0 else code)
             self._kernels.expect(legacy.read())
-
-    def _seed_as_if_new(self, state: tuple[object, ...]) -> None:
-        """A global generator keeps a seed that it got on import, and otherwise differs in each run."""
-        if state != self._unseeded[0]:
-            random.setstate(state)
-        if _numpy_state() == self._unseeded[1]:
-            np.random.seed()
-
-
-def _numpy_state() -> tuple[bytes, int]:
-    state = np.random.get_state(legacy=False)["state"]
-    return np.asarray(state.get("key", 0)).tobytes(), state.get("pos", 0)

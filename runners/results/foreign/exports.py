@@ -20,6 +20,8 @@ _NUMBERS = (
     "unverified",
     "started",
     "instance_size",
+    "crashes",
+    "waited",
 )
 _TEXTS = (
     "id",
@@ -69,7 +71,8 @@ def restored(columns: NamedColumns, stated: Stated, claim: TableRun) -> TableRun
         },
         tuned=cells.get("tuned", "").lower() == "true",
         discredited=cells.get("discredited", "").lower() == "true",
-        crashes=int(cells["crashes"]) if cells.get("crashes", "").isdecimal() else 0,
+        failed_attempts=[""] * int(numbers["crashes"] or 0),
+        waited=numbers["waited"],
         resolution=0.0,
         unread=cells.get("unread", "").split(),
         started=numbers["started"] or 0.0,

@@ -20,6 +20,7 @@ class _Plain(Parameters):
     tolerance: float = parameter(1e-4, "the gap that still counts as a proof", minimum=0, maximum=1)
     cells: Literal["time", "primal"] | None = None
     missing: float | None = None
+    exact: str | None = None
     codes: Literal["gurobi", "cplex", "pulp"] | None = None
 
 
@@ -32,6 +33,8 @@ class ForeignOptions:
     """What a table with a column for each algorithm holds."""
     missing: float | None = None
     """The value that stands for no solution."""
+    exact: str | None = None
+    """The algorithms that are exact methods though they may prove nothing, with commas between them."""
     columns: dict[str, str] = field(default_factory=dict)
     """From `column.time=HEADING`."""
     words: dict[str, Meaning] = field(default_factory=dict)

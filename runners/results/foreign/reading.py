@@ -75,6 +75,7 @@ def read_foreign_results(
     settle_proofs(rows, contents, options.tolerance, assumed)
     suspect_placeholders(rows, contents, assumed)
 
+    declared = [name.strip() for name in (options.exact or "").split(",")]
     claims, resolutions = [], _resolutions(columns, rows)
     seeds = _seeds(columns, rows, instances, settings, assumed)
     for row, instance, seed in zip(rows, instances, seeds, strict=True):
@@ -85,7 +86,7 @@ def read_foreign_results(
             resolution=resolutions.get(row.algorithm, 0.0),
             value_known=has_values,
             # A table that has no values is about proofs, even where it shows none.
-            exact=None if has_values else True,
+            exact=True if row.algorithm in declared or not has_values else None,
         )
         claims.append(exports.restored(columns, row, claim) if is_export else claim)
     if all(claim.checked for claim in claims):
