@@ -20,6 +20,13 @@ def with_imports(paths: Iterable[Path]) -> list[Path]:
     return waiting
 
 
+def sources_of(name: str) -> list[Path]:
+    """Return the files under `algorithms` that a built-in algorithm is made of."""
+    root = Path(__file__).parent
+    entry = root / f"{name if '/' in name else f'solvers/{name}'}.py"
+    return [file for file in with_imports([entry]) if file.is_relative_to(root)]
+
+
 def hash_of_sources(paths: Iterable[Path]) -> str:
     """Return a hash of these files' text."""
     return hashlib.sha256("".join(map(source_text, paths)).encode()).hexdigest()[:16]

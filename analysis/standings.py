@@ -134,7 +134,10 @@ class Standings:
     @cached_property
     def ranked(self) -> pd.DataFrame:
         """The judged runs that wins and ranks by value count."""
-        return equally_many(self.admitted("value", self.judged))
+        runs = equally_many(self.admitted("value", self.judged))
+        # One that is left alone would win everything.
+        is_alone = runs["variant"].nunique() < min(2, self.all_runs["variant"].nunique())
+        return runs.iloc[:0] if is_alone else runs
 
     @cached_property
     def mean_ranks(self) -> "dict[Measure, pd.Series[float]]":

@@ -33,7 +33,11 @@ def test_it_opens_reports_and_resumes(name, tmp_path, monkeypatch, capsys):
     multirun, config_dir, *keys = stored.launches[0]["arguments"]
     assert (multirun, config_dir) == ("-m", "--config-dir=conf")
     resumed = run_study([*keys, "report=false", "seeds=2"], multirun=True, config_dir="conf")
-    assert f"{len(then)} runs to do ({len(then)} already done)" in capsys.readouterr().out
-    assert all(result in resumed.results for result in stored.results)
+    # A run of another revision, or of another version of a solver, stays beside the one of today.
+    kept = [result for result in stored.results if result in resumed.results]
+    assert f"{2 * len(then) - len(kept)} runs to do" in capsys.readouterr().out
+    assert bool(kept) == (name != "format-1")
+    whole = load_study(folder).results
+    assert all(result in whole for result in stored.results)
     held = contents_held(f"sqlite:///{folder}/mlflow.db", "study")
-    assert held.keys() == {result.id for result in resumed.results}
+    assert held.keys() == {result.id for result in whole}

@@ -40,6 +40,11 @@ class Band(NamedTuple):
     leaders: tuple[str, ...]
 
 
+def _usual(limits: Any) -> float:
+    """Return the longest time that half of these limits allow. Later budgets would speak for too few."""
+    return float(np.quantile(limits, 0.5, method="higher"))
+
+
 class Course:
     """Which variant of a pair is ahead on each instance over time. To have no solution is worst."""
 
@@ -48,16 +53,21 @@ class Course:
         self._places = pair.runs["place"]
         self._starts = np.flatnonzero(np.diff(self._places[self._sides[0]], prepend=-1))
         shorter = np.minimum(*(pair.runs["time_limit"][side] for side in self._sides))
-        self.limits = shorter[self._starts]
-        """For each instance, the longest budget that both were given."""
+        limits = shorter[self._starts]
+        self.limit = _usual(limits)
+        self.limits = np.minimum(limits, self.limit)
+        """For each instance, the longest budget that counts."""
+        self.remarks = pair.remarks
+        if np.ptp(limits):
+            self.remarks += ("the instances' limits differ, and budgets end at their median",)
 
     def on_the_grid(self) -> NDArray[Any]:
         """Return instances by budgets: 1 where the first is ahead, -1 where it is behind, and else 0.
 
-        Beyond its limit an instance stays as it ended. The last budget is the first that is beyond all.
+        Beyond its limit an instance stays as it ended. The last budget stands for the pair's `limit`.
         """
         grid = self._budgets.grid
-        grid = grid[: np.searchsorted(grid, self.limits.max() * (1 - 1e-9)) + 1]
+        grid = grid[: np.searchsorted(grid, self.limit * (1 - 1e-9)) + 1]
         signs = self._signs(self._budgets.costs_on_the_grid[:, : grid.size])
         if (self.limits == grid[-1]).all():
             return signs
@@ -167,7 +177,7 @@ class Budgets:
         """
         if not self.pairs:
             return []
-        limits = self._gate.runs.groupby("variant")["time_limit"].max().to_dict()
+        limits = self._gate.runs.groupby("variant")["time_limit"].agg(_usual).to_dict()
         edges = np.union1d(self.grid, [t for t in limits.values() if t > self.grid[0]]).tolist()
         leaders = []
         for start, end in pairwise(edges):
@@ -206,4 +216,4 @@ def _test_budgets(course: Course) -> _BudgetTests:
     patterns = [column.tobytes() for column in (signs * first_untied).T]
     alike = np.array([patterns.count(pattern) for pattern in patterns])
     corrected = np.where(testable, np.minimum(p * testable.sum() / alike, 1.0), 1.0)
-    return _BudgetTests(np.sign(better - worse), p, corrected, float(course.limits.max()))
+    return _BudgetTests(np.sign(better - worse), p, corrected, course.limit)

@@ -45,6 +45,8 @@ class Claim:
     needed: float = math.nan
     """About how many instances would decide an undecided claim."""
     uncorrected_p: float = math.nan
+    is_cut: bool = False
+    """Whether one of the two is judged at a shorter time limit than it had."""
     cause: str = ""
     """Why it is withheld, or undecided whatever its test says."""
     remarks: tuple[str, ...] = ()

@@ -12,7 +12,7 @@ from .. import statistics
 from ..statistics import ENDLESS, LEVEL
 from .claim import Claim, Measure
 from .differences import Differences, differences
-from .gate import Gate, WithheldError
+from .gate import Gate, Pair, WithheldError
 
 
 class _Test(NamedTuple):
@@ -25,6 +25,7 @@ class _Test(NamedTuple):
     effect: float
     objection: str
     """Why no p would make `a` the winner."""
+    is_cut: bool
 
 
 def make_claims(gate: Gate, baseline: str | None = None) -> list[Claim]:
@@ -60,7 +61,7 @@ def _in_measure(
         try:
             if baseline in variants and baseline not in (a, b):
                 raise WithheldError(f"only pairs with the baseline {baseline} are tested")
-            tests.append(_test(a, b, differences(gate.admit(measure, a, b), measure)))
+            tests.append(_test(gate.admit(measure, a, b), measure))
         except WithheldError as reason:
             withheld.append(Claim(measure, a, b, "withheld", cause=str(reason)))
     corrected = statistics.holm(np.array([1.0 if test.objection else test.p for test in tests]))
@@ -70,7 +71,8 @@ def _in_measure(
     return sorted(claims, key=lambda c: (c.outcome != "better", c.a, c.b)) + withheld
 
 
-def _test(a: str, b: str, leads: Differences) -> _Test:
+def _test(pair: Pair, measure: Measure) -> _Test:
+    (a, b), leads = pair.names, differences(pair, measure)
     statistic, p = statistics.signed_rank_test(leads.order)
     if statistic < 0:
         a, b, leads = b, a, leads.reversed()
@@ -79,11 +81,16 @@ def _test(a: str, b: str, leads: Differences) -> _Test:
         effect = float(leads.lead.mean())
     else:
         effect = statistics.typical_difference(leads.lead[untied])
-    return _Test(a, b, leads, p, effect, _objection(a, b, leads, effect) if p < LEVEL else "")
+    return _Test(
+        a, b, leads, p, effect, _objection(a, b, leads, effect) if p < LEVEL else "", pair.is_cut
+    )
 
 
 def _objection(a: str, b: str, leads: Differences, effect: float) -> str:
     """Return why a significant test names no winner, if it does not."""
+    better, worse = (leads.order > 0).sum(), (leads.order < 0).sum()
+    if worse > better and statistics.sign_test(better, worse) < LEVEL:
+        return f"{b} is better on more instances, but {a} by more"
     if leads.ticks is None or leads.cut_short is None:
         return "" if effect > 0 else f"{a} is better on more instances, but has no lead in size"
     if effect <= 0:
@@ -117,6 +124,7 @@ def _claim(measure: Measure, test: _Test, p: float, level: float) -> Claim:
         better=int((leads.order > 0).sum()),
         worse=int((leads.order < 0).sum()),
         uncorrected_p=test.p,
+        is_cut=test.is_cut,
         cause=test.objection,
         remarks=leads.remarks,
     )
@@ -142,12 +150,13 @@ def _interval(leads: Differences, level: float) -> tuple[float, float]:
 def by_standing(claims: Sequence[Claim]) -> list[str]:
     """Return the variants of one measure's claims, the best first.
 
-    First come those that no other beats, then those that beat most, then those that lead most often.
+    First come those that no other beats, then those that beat most, then those that lead most often,
+    and by most.
     """
     records: dict[str, list[float]] = {}
     for claim in claims:
         if claim.outcome != "withheld":
-            first, second = (records.setdefault(name, [0, 0, 0]) for name in (claim.a, claim.b))
+            first, second = (records.setdefault(name, [0, 0, 0, 0]) for name in (claim.a, claim.b))
             decided, lead = (
                 claim.outcome == "better",
                 (claim.better - claim.worse) / claim.instances,
@@ -156,4 +165,7 @@ def by_standing(claims: Sequence[Claim]) -> list[str]:
             first[1] -= decided
             first[2] -= lead
             second[2] += lead
+            size = np.tanh(math.log(claim.effect) if claim.unit == "factor" else claim.effect)
+            first[3] -= size
+            second[3] += size
     return sorted(records, key=lambda name: (np.round(records[name], 9).tolist(), name))

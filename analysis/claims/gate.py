@@ -45,6 +45,8 @@ class Pair(NamedTuple):
     """All runs of the family, judged at this pair's time limits."""
     is_of_limits: bool
     """Whether the two are one algorithm, and differ only in their time limit."""
+    is_cut: bool
+    """Whether one of them is judged at a shorter time limit than it had."""
     remarks: tuple[str, ...] = ()
     by: str = "cell"
     """The column in which two runs must agree to be matched: instance and processor, or instance."""
@@ -76,6 +78,7 @@ class Gate:
     def __init__(self, runs: pd.DataFrame, traces: pd.DataFrame | None, target_gap: float) -> None:
         runs = runs.assign(processor=processors(runs), place=pd.factorize(runs["instance"])[0])
         runs = runs.assign(cell=runs.groupby(["place", "processor"]).ngroup())
+        runs = runs.drop_duplicates(["variant", "cell", "seed"])
         self.runs = runs.sort_values(["cell", "seed"], kind="stable", ignore_index=True)
         """With the `place` of each run's instance, and the `cell` of its instance and processor."""
         self._traces, self._target_gap = traces, target_gap
@@ -148,12 +151,16 @@ class Gate:
                 remarks.append(f"the instances on which {name} was tuned are left out")
 
         is_of_limits = runs["setting"][sides[0][0]] == runs["setting"][sides[1][0]]
-        are_unequal = (limits[0] != limits[1])[common].any()
+        are_unequal = bool((limits[0] != limits[1])[common].any())
         horizons = limits.max(axis=0) if is_of_limits else limits.min(axis=0)
         if are_unequal and not is_of_limits:
-            remarks.append(f"both are judged at the shorter time limit{_one_of(horizons[common])}")
+            remarks.append(
+                f"{a} and {b} are judged at the shorter time limit{_one_of(horizons[common])}"
+            )
         judged = self._at(np.where(common, horizons, np.nan))
-        pair = Pair((a, b), sides, judged, is_of_limits and are_unequal)
+        pair = Pair(
+            (a, b), sides, judged, is_of_limits and are_unequal, are_unequal and not is_of_limits
+        )
         pair = pair.having(common[runs["place"]])
         return pair._replace(remarks=(*remarks, *_unequal_terms(pair)))
 

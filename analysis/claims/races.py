@@ -1,6 +1,7 @@
 """The claims by budget of the best exact method against the heuristic that is hardest for it to pass."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -47,25 +48,30 @@ def find_race(runs: pd.DataFrame, claims: Sequence[Claim], budgets: Budgets) -> 
     final = [claim for claim in claims if claim.measure in ("value", "feasibility")]
     beaten = {c.b for c in final if c.outcome == "better" and c.a in exact} & exact
     order = by_standing([claim for claim in claims if claim.measure == "integral"])
-    races = {
-        method: [
-            Race(method, rival, _leads(budgets, method, rival), budgets.pairs[names].remarks)
-            for rival in order
-            if rival not in exact | only_bounds
-            and (names := (min(method, rival), max(method, rival))) in budgets.pairs
-        ]
+    courses = {
+        (method, rival): Course(budgets, budgets.pairs[names])
         for method in order
+        for rival in order
         if method in exact
+        and rival not in exact | only_bounds
+        and (names := (min(method, rival), max(method, rival))) in budgets.pairs
     }
-    hardest = [max(own, key=_hardness) for own in races.values() if own]
+    # In a sweep of limits, the longest has the whole story.
+    longest = max((course.limit for course in courses.values()), default=0.0)
+    races = defaultdict(list)
+    for (method, rival), course in courses.items():
+        if course.limit == longest:
+            races[method].append(
+                Race(method, rival, _leads(budgets, method, rival), course.remarks)
+            )
+    hardest = [max(own, key=_hardness) for own in races.values()]
     if not hardest:
         return None
     race = min(hardest, key=lambda each: (each.method in beaten, _hardness(each)))
     if not 0 < race.behind_until() < math.inf:
         return race
-    pair = budgets.pairs[min(race.method, race.rival), max(race.method, race.rival)]
-    side = 1 if pair.names[0] == race.method else -1
-    times = _catching_up(Course(budgets, pair), budgets.grid, side)
+    side = 1 if race.method < race.rival else -1
+    times = _catching_up(courses[race.method, race.rival], budgets.grid, side)
     # The pair is chosen by its results, so the interval must hold for all that could have been.
     low, high = median_interval(times, LEVEL / sum(map(len, races.values())))
     median = float(np.median(times))

@@ -46,6 +46,9 @@ def _on_the_summary(standings: Standings) -> Iterator[str]:
         runs[standings.stopped & ~runs["variant"].isin(standings.judged["variant"])]
     ):
         yield f"Runs of {stopped} were to stop at a target, so the summary leaves out their values."
+    ranked = standings.ranked["variant"]
+    if len(ranked) and (unranked := _variants(runs[~runs["variant"].isin(ranked)])):
+        yield f"Wins and ranks leave out {unranked}."
     if gapless := standings.judged["instance"][standings.gapless].nunique():
         yield f"Mean gaps leave out {counted(gapless, 'instance')} whose best known value is 0."
 

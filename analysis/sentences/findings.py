@@ -51,6 +51,10 @@ def withholdings(claims: Sequence[Claim]) -> list[str]:
 
 def _on_leader(claims: Sequence[Claim]) -> str:
     """Speak of the best variant that beats another: its narrowest win, and whom it does not beat."""
+    # In a sweep of limits, pairs that are cut to different limits can beat each other in a circle.
+    if any(claim.outcome == "better" and not claim.is_cut for claim in claims):
+        whole = {name for c in claims if not c.is_cut for name in (c.a, c.b)}
+        claims = [c for c in claims if not (c.is_cut and {c.a, c.b} <= whole)]
     order = by_standing(claims)
     leader = next(n for n in order if any(c.a == n and c.outcome == "better" for c in claims))
     against = {c.b if c.a == leader else c.a: c for c in claims if leader in (c.a, c.b)}
@@ -63,22 +67,32 @@ def _on_leader(claims: Sequence[Claim]) -> str:
         f"In {MEASURES[first.measure]}, {leader} is significantly better than {first.b}, "
         f"{_lead(first)}{_in_brackets(first.remarks)}."
     )
-    alike = [c for c in claims if c.outcome == "better" and c.b == first.b and c.a in open_ones]
+    winners = {c.a: c for c in claims if c.outcome == "better" and c.b == first.b}
+    behind = {leader, *(claim.b for claim in wins)}
+    alike = [winners[name] for name in order if name in winners and name not in behind]
     if alike:
         verb = "are" if alike[1:] else "is"
-        sentence += f" So {verb} {join(c.a for c in alike)}{_new_remarks(alike, sentence)}."
+        sentence += (
+            f" So {verb} {_with_sizes((c.a, c) for c in alike)}{_new_remarks(alike, sentence)}."
+        )
     if others:
-        beaten = join(f"{claim.b} ({size(claim, claim.effect)})" for claim in others)
+        beaten = _with_sizes((claim.b, claim) for claim in others)
         sentence += f" {leader} also beats {beaten}{_new_remarks(others, sentence)}."
     if defeats:
         sentence += f" But it is beaten by {join(claim.a for claim in defeats)}."
     if open_ones:
         closest = next(iter(open_ones))
         sentence += f" The runs do not decide between {leader} and {closest}: "
-        sentence += f"{_left_open(open_ones[closest])}."
+        sentence += (
+            f"{_left_open(open_ones[closest])}{_new_remarks([open_ones[closest]], sentence)}."
+        )
         if len(open_ones) > 1:
             sentence += f" Nor do they against {join(list(open_ones)[1:])}."
     return sentence
+
+
+def _with_sizes(named: Iterable[tuple[str, Claim]]) -> str:
+    return join(f"{name} ({size(claim, claim.effect)})" for name, claim in named)
 
 
 def _new_remarks(claims: Sequence[Claim], said: str) -> str:
@@ -103,7 +117,7 @@ def _lead(claim: Claim) -> str:
     amounts = {
         "gap": f"typically by {effect} of the best known value",
         "objective": f"typically by {effect} in the objective's units",
-        "factor": f"typically by a factor of {number(claim.effect)}",
+        "factor": f"typically by a factor of {_factor(claim.effect)}",
         "share": f"by {effect} of all runs",
     }
     where = " where they differ" * (claim.unit != "share" and claim.ties > 0)
@@ -145,8 +159,14 @@ def size(claim: Claim, value: float) -> str:
     if math.isinf(value):
         return "-" * (value < 0) + "infinity"
     if claim.unit == "factor":
-        return f"{number(value)} times"
+        return f"{_factor(value)} times"
     return number(value) if claim.unit == "objective" else percent(value)
+
+
+def _factor(value: float) -> str:
+    """With enough digits to tell it from 1."""
+    distance = abs(value - 1)
+    return number(value, 2 - math.floor(math.log10(distance)) if 0 < distance < 0.1 else 3)
 
 
 def on_race(race: Race) -> str:

@@ -75,9 +75,13 @@ def baseline_table(claims: Sequence[Claim], baseline: str) -> Table:
     """The baseline's claims, from the side of its rivals."""
     columns = {"measure": ("measure", "{}"), "variant": ("algorithm", "{}")}
     columns |= {name: (name, "{}") for name in ("better", "worse", "tied")}
-    columns |= {"p_holm": ("p, corrected", P_VALUE), "outcome": ("outcome", "{}")}
+    columns |= {
+        "p_holm": ("p, corrected", P_VALUE),
+        "outcome": ("outcome", "{}"),
+        "reason": ("reason", "{}"),
+    }
     rows = [
-        (MEASURES[c.measure], c.a, c.better, c.worse, c.ties, c.p, c.outcome)
+        (MEASURES[c.measure], c.a, c.better, c.worse, c.ties, c.p, c.outcome, c.reason)
         if c.b == baseline
         else (
             MEASURES[c.measure],
@@ -87,6 +91,7 @@ def baseline_table(claims: Sequence[Claim], baseline: str) -> Table:
             c.ties,
             c.p,
             c.outcome.replace("better", "worse"),
+            c.reason,
         )
         for c in claims
         if baseline in (c.a, c.b) and c.outcome != "withheld"

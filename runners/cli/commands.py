@@ -86,7 +86,8 @@ def _print_result(result: "runners.Result") -> None:
         "primal": "none" if result.primal is None else f"{result.primal}{best_at}",
         "dual": "none" if result.dual is None else result.dual,
         "gap": "none" if result.gap is None else f"{result.gap:.4%}",
-        "time": f"{result.time:.3f} s (CPU {result.cpu_time:.3f} s)",
+        "time": f"{result.time:.3f} s (CPU {result.cpu_time:.3f} s)"
+        + ", disturbed by other work on the machine" * result.disturbed,
         **result.counters,
     }
     if result.message and not result.failed:

@@ -1,6 +1,5 @@
 """The installed packages that a run depends on, and their versions."""
 
-import inspect
 import os
 import re
 import sys
@@ -8,7 +7,6 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
-from pathlib import Path
 
 from ...algorithms import get_algorithm, sources
 
@@ -47,11 +45,7 @@ def solver_packages(name: str) -> tuple[str, ...]:
     algorithm = get_algorithm(name)
     if algorithm.extra:
         return _packages_of(algorithm.extra[1])
-    ours = Path(inspect.getfile(sources)).parent
-    module = Path(
-        inspect.getfile(inspect.unwrap(getattr(algorithm.solve, "func", algorithm.solve)))
-    )
-    files = [file for file in sources.with_imports([module]) if file.is_relative_to(ours)]
+    files = sources.sources_of(name)
     return ("highspy",) * any(_USES_HIGHS.search(sources.source_text(file)) for file in files)
 
 
@@ -63,11 +57,13 @@ def built_in_packages(name: str) -> list[str]:
 def imported_packages() -> set[str]:
     """Return the packages of which this process has imported a module."""
     tops = {name.partition(".")[0] for name in list(sys.modules)} - sys.stdlib_module_names
-    return {package for top in tops for package in _owners().get(top, ())} - set(_THE_PLATFORMS)
+    return {package for top in tops for package in _packages_of(top)} - set(_THE_PLATFORMS)
 
 
+@cache
 def _packages_of(module: str) -> tuple[str, ...]:
-    with suppress(metadata.PackageNotFoundError):
+    """Most packages have their module's name, and looking through all of them takes a while."""
+    with suppress(metadata.PackageNotFoundError, ValueError):
         return (metadata.distribution(module).name,)
     return tuple(_owners().get(module, ()))
 

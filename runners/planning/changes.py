@@ -64,7 +64,7 @@ def _on_changed_decompositions(cells: Sequence[Cell], stored: Sequence[Result]) 
 
 
 def _on_changed_limits(wanted: Sequence[RunSpec], stored: Sequence[Result]) -> list[str]:
-    """Each limit then makes a variant, and one that lacks instances narrows the whole comparison."""
+    """Each of an instance's limits then makes a variant."""
     outdated: dict[str, Result] = {}
     commands = []
     for key in _LIMITS:
@@ -88,7 +88,7 @@ def _on_changed_limits(wanted: Sequence[RunSpec], stored: Sequence[Result]) -> l
     advice = "\n".join(["To drop the earlier runs:", *lines])
     return [
         f"The limits of {len(instances)} instance(s), such as {min(instances.values())}, have changed. "
-        "Each limit now makes a variant, and only instances that all variants have are compared. "
+        "The runs under both stay, as variants of their own. "
         + (advice if len(lines) <= _MOST_COMMANDS else "Give these limits a study of their own.")
     ]
 

@@ -85,7 +85,14 @@ def _cut(gathered: Gathered, limit: float) -> Gathered:
     for result in sorted(gathered.results, key=lambda r: r.time_limit):
         run = cut_at(result, limit)
         first.setdefault(
-            (run.compute_key(), run.code, is_checked(run), *software_of(run).items()), run
+            (
+                run.compute_key(),
+                run.code,
+                is_checked(run),
+                run.environment.get("cpu"),
+                *software_of(run).items(),
+            ),
+            run,
         )
     kept = {run.id: run for run in first.values()}
     others = [*gathered.others, *(r for r in gathered.results if r.id not in kept)]

@@ -177,4 +177,9 @@ def last_attempts(results: list[Result]) -> list[Result]:
 
 
 def _is_replaced(earlier: Result, later: Result) -> bool:
-    return earlier.ending == "crashed" or have_same_software(earlier, later)
+    """A sound run on another processor stays: it may be the only one that its rivals can be compared with."""
+    cpus, versions = (
+        {r.environment.get(key) for r in (earlier, later)} for key in ("cpu", "boundbench")
+    )
+    is_redone = earlier.ending == "crashed" or earlier.disturbed or len(versions) > 1
+    return have_same_software(earlier, later) and (is_redone or len(cpus) == 1)

@@ -3,6 +3,7 @@
 import json
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -71,7 +72,6 @@ def variant_names(results: Sequence[RunSpec]) -> list[str]:
     """For each run, its label with the settings in which its namesakes differ: `gap/tabu tenure=3`."""
     methods = [_method(result) for result in results]
     defaults, splitting = _later_defaults(results), _splitting_limits(results, methods)
-    ordinals = _ordinal_limits(results, methods, splitting)
     versioned = _in_several_versions(results, methods)
     software = differing_software(
         results, [(r.problem, method) for r, method in zip(results, methods, strict=True)]
@@ -80,13 +80,10 @@ def variant_names(results: Sequence[RunSpec]) -> list[str]:
     settings = {}
     for place, (result, method) in enumerate(zip(results, methods, strict=True)):
         params = _full_params(result, defaults)
-        limits = {k: getattr(result, k) for k in splitting.get((result.problem, method), ())}
-        if place in ordinals:
-            limits["time_limit"] = ordinals[place]
         # Each family has formulations of its own, so they tell variants apart only within one.
         model = {"formulation": params.pop("formulation")} if "formulation" in params else {}
         circumstances = _circumstances(result, (result.problem, method) in versioned)
-        within_family = model | circumstances | limits | software[place]
+        within_family = model | circumstances | splitting[place] | software[place]
         own = ({"algorithm": result.algorithm} | params, within_family)
         variant = (result.problem, _ENCODER.encode([result.algorithm, own]))
         members[variant].append(place)
@@ -180,51 +177,39 @@ def _full_params(result: RunSpec, defaults: dict[str, dict[str, Any]]) -> dict[s
 
 def _splitting_limits(
     results: Sequence[RunSpec], methods: Sequence[Hashable]
-) -> dict[tuple[str, Hashable], list[str]]:
-    """For each problem and method, the limits that differ between its runs on one instance."""
-    splitting = defaultdict(list)
-    for limit in _LIMITS:
-        seen = {
-            (
-                (r.problem, method),
-                r.fingerprint,
-                r.sense,
-                isinstance(r, TableRun),
-                getattr(r, limit),
-            )
-            for r, method in zip(results, methods, strict=True)
-        }
-        counts = Counter(each[:-1] for each in seen)
-        for which in {cell[0] for cell, count in counts.items() if count > 1}:
-            splitting[which].append(limit)
+) -> list[dict[str, Any]]:
+    """Return for each run the limits that differ between its method's runs on some instance."""
+    splitting: list[dict[str, Any]] = [{} for _ in results]
+    groups = defaultdict(list)
+    for place, (result, method) in enumerate(zip(results, methods, strict=True)):
+        groups[result.problem, method].append(place)
+    for places, limit in product(groups.values(), _LIMITS):
+        runs = [results[place] for place in places]
+        cells = [(run.fingerprint, run.sense, isinstance(run, TableRun)) for run in runs]
+        names = _limit_names([getattr(run, limit) for run in runs], cells)
+        for place, name in zip(places, names, strict=False):
+            splitting[place][limit] = name
     return splitting
 
 
-def _ordinal_limits(
-    results: Sequence[RunSpec],
-    methods: Sequence[Hashable],
-    splitting: dict[tuple[str, Hashable], list[str]],
-) -> dict[int, str]:
-    """Name time limits by their order, as `1of2`, where each instance has equally many of its own.
+def _limit_names(values: list[Any], cells: Sequence[Hashable]) -> list[Any]:
+    """Return what each run's limit is called, or nothing if no instance has several.
 
-    Returns the names by the runs' places.
+    Where the instances have limits of their own, those go by their order on each: `1of2` and `2of2`.
     """
-    limits: dict[Hashable, dict[str, set[float]]] = defaultdict(lambda: defaultdict(set))
-    places = {}
-    for place, (run, method) in enumerate(zip(results, methods, strict=True)):
-        if "time_limit" in splitting.get((run.problem, method), ()):
-            places[place] = run.problem, method
-            limits[places[place]][run.fingerprint].add(run.time_limit)
-    scaled = {
-        which
-        for which, own in limits.items()
-        if len(set(map(len, own.values()))) == 1 < len(set(map(frozenset, own.values())))
-    }
-    return {
-        place: f"{own.index(results[place].time_limit) + 1}of{len(own)}"
-        for place, which in places.items()
-        if which in scaled and (own := sorted(limits[which][results[place].fingerprint]))
-    }
+    on_each = defaultdict(set)
+    for cell, value in zip(cells, values, strict=True):
+        on_each[cell].add(value)
+    if max(map(len, on_each.values())) == 1:
+        return []
+    ordered = {cell: sorted(own - {None}) for cell, own in on_each.items()}
+    most = max(map(len, ordered.values()))
+    if len(set(values) - {None}) == most or any(isinstance(value, str) for value in values):
+        return values
+    return [
+        None if value is None else f"{ordered[cell].index(value) + 1}of{most}"
+        for cell, value in zip(cells, values, strict=True)
+    ]
 
 
 def _spelt_out(

@@ -104,6 +104,26 @@ def test_a_winner_that_is_worse_on_average_is_said_to_be():
     assert "b is better on average" in claim.reason
 
 
+def test_more_wins_against_larger_ones_name_no_winner():
+    claim = claim_of(compared(_values({"a": [100] * 200, "b": [99] * 122 + [150] * 78})), "value")
+    assert (claim.outcome, claim.reason) == (
+        "undecided",
+        "b is better on more instances, but a by more",
+    )
+
+
+def test_all_that_beat_a_baseline_are_named_and_the_largest_lead_first():
+    table = {"base": [200] * 9, "a": [199] * 9, "b": [150] * 9, "c": [100] * 9}
+    sentence = compared(_values(table), baseline="base").findings[0]
+    assert sentence.startswith("In final value, c is significantly better than base")
+    assert sentence.endswith("So are b (50%) and a (1%).")
+
+
+def test_one_that_is_left_alone_wins_nothing():
+    stopped = _values({"good": [100] * 8}, target=100.0, ending="target")
+    assert summary_of(compared(stopped + _values({"bad": [150] * 8})), "wins") == {}
+
+
 def test_a_solvers_noise_wins_nothing():
     results = _values({"a": [82.2] * 8, "b": [82.19999999] * 8}, integral=False)
     assert summary_of(compared(results), "wins") == {"a": 8, "b": 8}
@@ -201,7 +221,7 @@ def test_a_lead_that_the_limit_has_cut_short_has_no_upper_end():
 def test_a_circle_of_significant_defeats_has_no_winner():
     cycle = [1, 2, 3] * 400
     text = _text(_values({"a": cycle, "b": cycle[1:] + cycle[:1], "c": cycle[2:] + cycle[:2]}))
-    assert "But it is beaten by" in text
+    assert text.startswith("In final value, the runs do not decide between any two of 3")
 
 
 def test_programs_and_unread_parameters_are_pointed_out():

@@ -109,6 +109,15 @@ def test_one_seed_under_several_limits_counts_once_when_they_are_cut(tmp_path):
     assert summary_of(comparison, "runs") == {"a": 12, "b": 12}
 
 
+def test_one_longer_run_does_not_split_limits_that_grow_with_the_instances():
+    results = [r for k in range(12) for r in _runs("a", 0.1, instances=[k], time_limit=1.0 + k)]
+    results += _runs("a", 0.1, instances=[0], time_limit=99.0)
+    assert summary_of(compared(results), "runs") == {
+        "a time_limit=1of2": 12,
+        "a time_limit=2of2": 1,
+    }
+
+
 def test_limits_that_grow_with_the_instances_make_a_variant_for_each_budget():
     results = [
         run
@@ -223,6 +232,23 @@ def test_versions_are_kept_apart_also_where_they_made_the_same_run(
     for sources in ([both], apart, [exported]):
         claim = claim_of(compared(load_results(*sources)), "proof")
         assert (claim.a, claim.outcome) == (f"{algorithm} {key}={versions[1]}", "better")
+
+
+def test_an_old_versions_crashes_stay_its_own(tmp_path):
+    old = _runs("gurobi", environment={"Gurobi": "13"}, ending="crashed")
+    study = load_study(stored(tmp_path, *old, *_runs("gurobi", environment={"Gurobi": "14"})))
+    assert summary_of(compared(study), "failed") == {"gurobi Gurobi=13": 12, "gurobi Gurobi=14": 0}
+
+
+def test_a_baseline_that_ran_on_two_machines_serves_on_both(tmp_path):
+    studies = [
+        stored(tmp_path / cpu, *_runs("base", 2.0, **_on(cpu)), *_runs(f"on {cpu}", **_on(cpu)))
+        for cpu in ("Xeon", "EPYC")
+    ]
+    comparison = compared(load_results(*studies))
+    assert {
+        claim_of(comparison, "proof", "base", f"on {cpu}").outcome for cpu in ("Xeon", "EPYC")
+    } == {"better"}
 
 
 def test_a_built_in_algorithm_is_one_variant_until_its_revision_changes():

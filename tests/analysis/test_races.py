@@ -91,7 +91,7 @@ def test_the_rival_is_the_heuristic_that_is_hardest_to_pass():
 def test_nobody_overtakes_one_that_was_stopped_earlier():
     tabu = _runs("tabu", False, [(0.001, 110)], time_limit=1.0, time=1.0)
     tree = _runs("tree", True, [(0.2, 150), (5, 100)])
-    assert "to the limit of 1 s [both are judged at the shorter" in _sentence(tabu, tree)
+    assert "to the limit of 1 s [tabu and tree are judged at the shorter" in _sentence(tabu, tree)
     assert [band.leaders for band in _bands(tabu, tree)] == [("tabu",), ()]
 
 
@@ -138,3 +138,22 @@ def test_a_band_does_not_pass_over_a_variant_that_cannot_be_compared():
     apart = _runs("apart", False, [(0.001, 90)], environment={"cpu": "another"})
     bands = _bands(TABU, _runs("poor", False, [(0.001, 120)]), apart)
     assert {band.leaders for band in bands if band.leaders} == {("apart", "tabu")}
+
+
+def test_a_lead_ends_where_most_instances_did():
+    results = [
+        replace(run, time_limit=100.0 if run.instance == "i0" else 1.0, time=1.0)
+        for run in TABU + _runs("tree", True, [(0.01, 120)])
+    ]
+    assert "to the limit of 1 s [the instances' limits differ" in _sentence(results)
+
+
+def test_a_sweep_of_limits_is_told_at_the_longest():
+    short = {"time_limit": 1.0, "time": 1.0}
+    results = TABU + _runs("tabu", False, [(0.001, 110)], **short)
+    results += _runs("tree", True, [(0.01, 130), (4, 100)]) + _runs(
+        "tree", True, [(0.01, 130)], **short
+    )
+    value, budget, *_ = compared(results).findings
+    assert value.startswith("In final value, tree time_limit=10 is significantly better than tabu")
+    assert "and worse ones from" in budget

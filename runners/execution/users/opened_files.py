@@ -153,7 +153,12 @@ def is_users(path: Path) -> bool:
 def _is_a_package(place: Path) -> bool:
     """Whether a package was installed here, as `pip install --target` does it."""
     name = place.name.partition(".")[0]
-    return any(place.parent.glob("*.dist-info")) and name in metadata.packages_distributions()
+    return any(
+        name.lower() == package.name.lower().replace("-", "_")
+        or name in (package.read_text("top_level.txt") or "").split()
+        or any(file.parts[0] == place.name for file in package.files or ())
+        for package in map(metadata.PathDistribution, place.parent.glob("*.dist-info"))
+    )
 
 
 @cache

@@ -45,3 +45,21 @@ def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyscipopt", None)
     with pytest.raises(InputError, match=re.escape("pip install '.[scip]'")):
         solve(generate_instances("gap")[0], "scip")
+
+
+@pytest.mark.parametrize(
+    ("name", "module"), [("gurobi", "gurobipy"), ("cplex", "cplex"), ("cbc", "cbcbox")]
+)
+def test_no_ambient_setting_reaches_a_solver(name, module, tmp_path, monkeypatch):
+    if importlib.util.find_spec(module) is None:
+        pytest.skip(f"{module} is not installed")
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "gurobi.env").write_text("Cutoff 1\nThreadLimit 1\n")
+    (tmp_path / "c.prm").write_text(
+        "CPLEX Parameter File Version 22.1\nCPXPARAM_MIP_Tolerances_UpperCutoff 1\n"
+    )
+    monkeypatch.setenv("ILOG_CPLEX_PARAMETER_FILE", "c.prm")
+    for variable in ("COIN_CBC_OPTIONS", "CBC_ENVIRONMENT", "CBC_CLP_ENVIRONMENT"):
+        monkeypatch.setenv(variable, "-cutoff 1")
+    result = solve(generate_instances("ufl")[0], name)
+    assert (result.status, result.primal) == ("optimal", 30850)

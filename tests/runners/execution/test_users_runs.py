@@ -60,7 +60,7 @@ def solve(instance, params, run):
 """
     first, second = (r.counters for r in _runs(supervisor, tmp_path, source, [{}, {}]))
     assert (second["runs"], second["seeded"]) == (1, first["seeded"])
-    assert first["unseeded"] != second["unseeded"]
+    assert first["unseeded"] == second["unseeded"]
 
 
 def test_kernels_stay_compiled_unless_a_run_sets_their_constants(supervisor, tmp_path):

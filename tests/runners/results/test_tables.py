@@ -77,7 +77,7 @@ def test_a_run_that_overshoots_the_limit_keeps_its_value_and_a_longer_one_is_not
     close = load(VALUES + "good,p,timeout,30.04,70|poor,p,timeout,29.9,90", time_limit=30)
     assert summary_of(compared(close), "wins") == {"good": 1, "poor": 0}
     longer = compared(load(VALUES + "good,p,timeout,900,70|poor,p,timeout,29.9,90", time_limit=30))
-    assert summary_of(longer, "rank") == {"poor": 1}
+    assert summary_of(longer, "rank") == {}
     assert "the values of good at the time limit are not all known" in " ".join(longer.verdicts)
 
 
