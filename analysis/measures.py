@@ -32,6 +32,8 @@ _USUAL = {
     "disturbed": False,
     "resolution": 0.0,
     "error": 0.0,
+    "family_code": "",
+    "infeasible_elsewhere": False,
     "waited": np.nan,
     "chosen_by": "",
 }
@@ -79,7 +81,9 @@ def with_measures(runs: pd.DataFrame) -> pd.DataFrame:
         sign=sign,
         solved=solved,
         value_known=value_known,
-        infeasible=(solved & (runs["status"] != "optimal")).groupby(instance).transform("any"),
+        infeasible=((solved & (runs["status"] != "optimal")) | runs["infeasible_elsewhere"])
+        .groupby(instance)
+        .transform("any"),
         horizon=runs["time_limit"].groupby(instance).transform("max"),
     )
 

@@ -67,8 +67,8 @@ class Standings:
         A variant with a value that is not known is left out altogether: it is the hard instances
         on which values are missing, and leaving out just those would favour it.
 
-        If all runs have a target, they compare by how far they fall short of it. Where none does,
-        there is nothing to compare. The column `capped` marks the instances on which some run stopped.
+        If all runs have a target, they compare by how far they fall short of it.
+        The column `capped` marks the instances on which some run stopped.
         """
         runs = self.runs
         known = runs.groupby(["problem", "variant"])["value_known"].transform("all")
@@ -80,8 +80,7 @@ class Standings:
         )
         aim = (runs["target"] - runs["best_known"]).abs().where(runs["ending"] == "target")
         cap = aim.groupby(instance).transform("max").clip(lower=reached)
-        runs = runs.assign(excess=runs["excess"].clip(lower=cap), capped=cap.notna())
-        return runs[~(runs["excess"] == cap).groupby(instance).transform("all")]
+        return runs.assign(excess=runs["excess"].clip(lower=cap), capped=cap.notna())
 
     @cached_property
     def gapless(self) -> "pd.Series[bool]":

@@ -171,18 +171,30 @@ class Budgets:
 
     @cached_property
     def bands(self) -> list[Band]:
-        """From the shortest budget to the longest. A variant takes part only up to its time limit.
+        """From the shortest budget to the longest. Beyond its time limit a variant stays as it ended.
 
-        One whose course cannot be compared is never shown to be behind.
+        It gives way only to itself under a longer limit. One that cannot be compared is never behind.
         """
         if not self.pairs:
             return []
         limits = self._gate.runs.groupby("variant")["time_limit"].agg(_usual).to_dict()
         edges = np.union1d(self.grid, [t for t in limits.values() if t > self.grid[0]]).tolist()
+        siblings = self._gate.siblings
+        longest = {
+            name for name in limits if all(limits[k] <= limits[name] for k in siblings[str(name)])
+        }
         leaders = []
         for start, end in pairwise(edges):
-            present = [name for name in self._gate.variants if limits[name] >= end]
-            beats = [(e.a, e.b) for e in self.leads if e.start <= start and end <= e.end]
+            present = [
+                name for name in self._gate.variants if limits[name] >= end or name in longest
+            ]
+            beats = [
+                (lead.a, lead.b)
+                for lead in self.leads
+                if lead.start <= start
+                and (end <= lead.end or (lead.lasts and limits[lead.b] <= lead.end))
+                and lead.b in present
+            ]
             unbeaten = set(present) - {b for _, b in beats}
             behind = {b for a, b in beats if a in unbeaten}
             leaders.append(tuple(name for name in present if name not in behind) if behind else ())

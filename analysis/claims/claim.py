@@ -45,8 +45,8 @@ class Claim:
     needed: float = math.nan
     """About how many instances would decide an undecided claim."""
     uncorrected_p: float = math.nan
-    is_cut: bool = False
-    """Whether one of the two is judged at a shorter time limit than it had."""
+    is_covered: bool = False
+    """Whether one of the two is cut to a time limit under which it also ran, and so has another claim."""
     cause: str = ""
     """Why it is withheld, or undecided whatever its test says."""
     remarks: tuple[str, ...] = ()

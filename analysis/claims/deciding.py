@@ -25,7 +25,7 @@ class _Test(NamedTuple):
     effect: float
     objection: str
     """Why no p would make `a` the winner."""
-    is_cut: bool
+    is_covered: bool
 
 
 def make_claims(gate: Gate, baseline: str | None = None) -> list[Claim]:
@@ -82,7 +82,13 @@ def _test(pair: Pair, measure: Measure) -> _Test:
     else:
         effect = statistics.typical_difference(leads.lead[untied])
     return _Test(
-        a, b, leads, p, effect, _objection(a, b, leads, effect) if p < LEVEL else "", pair.is_cut
+        a,
+        b,
+        leads,
+        p,
+        effect,
+        _objection(a, b, leads, effect) if p < LEVEL else "",
+        pair.is_covered,
     )
 
 
@@ -124,7 +130,7 @@ def _claim(measure: Measure, test: _Test, p: float, level: float) -> Claim:
         better=int((leads.order > 0).sum()),
         worse=int((leads.order < 0).sum()),
         uncorrected_p=test.p,
-        is_cut=test.is_cut,
+        is_covered=test.is_covered,
         cause=test.objection,
         remarks=leads.remarks,
     )

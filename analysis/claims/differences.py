@@ -128,6 +128,8 @@ def _of_times(pair: Pair, times: Floats, success: str) -> Differences:
         np.nan_to_num(runs["waited"] * seconds / np.maximum(runs["time"], resolution)),
     )
     lead, failures = matching.lead(logs).round(12), matching.lead(failed.astype(float))
+    running = np.log(np.maximum(seconds - waited, resolution))
+    own, other = (np.exp(matching.mean(running[side])) for side in matching.sides)
     widest = np.ptp(logs[np.concatenate(matching.sides)])
     return Differences(
         "factor",
@@ -135,7 +137,7 @@ def _of_times(pair: Pair, times: Floats, success: str) -> Differences:
         lead,
         _remarks(pair, times, success),
         np.sign(failures) * (np.abs(failures) >= 0.5),
-        matching.lead(np.maximum(seconds - waited, resolution)) / resolution,
+        (other - own) / resolution,
     )
 
 

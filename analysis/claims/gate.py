@@ -45,8 +45,8 @@ class Pair(NamedTuple):
     """All runs of the family, judged at this pair's time limits."""
     is_of_limits: bool
     """Whether the two are one algorithm, and differ only in their time limit."""
-    is_cut: bool
-    """Whether one of them is judged at a shorter time limit than it had."""
+    is_covered: bool
+    """Whether one of them is cut to a time limit under which it also ran, as another variant."""
     remarks: tuple[str, ...] = ()
     by: str = "cell"
     """The column in which two runs must agree to be matched: instance and processor, or instance."""
@@ -126,6 +126,14 @@ class Gate:
         return kept
 
     @cached_property
+    def siblings(self) -> dict[str, set[str]]:
+        """For each variant, the others that differ from it only in their time limit."""
+        settings = self.runs.groupby("variant")["setting"].first()
+        return {
+            name: set(settings.index[settings == settings[name]]) - {name} for name in self.variants
+        }
+
+    @cached_property
     def _limits(self) -> dict[str, NDArray[np.float64]]:
         """Each variant's time limit by the instance's place, and NaN where it has no run."""
         limits = self.runs.groupby(["variant", "place"])["time_limit"].min().unstack()
@@ -136,6 +144,11 @@ class Gate:
         runs, sides = self._as_run, (self._rows[a], self._rows[b])
         if condition := runs["chosen_by"][0]:
             raise WithheldError(f"the runs were chosen by their outcome ({condition})")
+        first, second = (side[0] for side in sides)
+        checks = {runs["family_code"][first], runs["family_code"][second]} - {""}
+        # The versions of one function are compared on purpose, also if its file holds the family.
+        if len(checks) > 1 and runs["method"][first] != runs["method"][second]:
+            raise WithheldError("different versions of the family have checked their solutions")
         limits, remarks = np.array([self._limits[a], self._limits[b]]), []
         ran = ~np.isnan(limits)
         common = ran.all(axis=0)
@@ -150,17 +163,20 @@ class Gate:
                     raise WithheldError(f"{name} was tuned on the instances that they share")
                 remarks.append(f"the instances on which {name} was tuned are left out")
 
-        is_of_limits = runs["setting"][sides[0][0]] == runs["setting"][sides[1][0]]
+        is_of_limits = b in self.siblings[a]
         are_unequal = bool((limits[0] != limits[1])[common].any())
         horizons = limits.max(axis=0) if is_of_limits else limits.min(axis=0)
         if are_unequal and not is_of_limits:
             remarks.append(
                 f"{a} and {b} are judged at the shorter time limit{_one_of(horizons[common])}"
             )
-        judged = self._at(np.where(common, horizons, np.nan))
-        pair = Pair(
-            (a, b), sides, judged, is_of_limits and are_unequal, are_unequal and not is_of_limits
+        is_covered = not is_of_limits and any(
+            np.array_equal(self._limits[other][common], horizons[common])
+            for name in (a, b)
+            for other in self.siblings[name]
         )
+        judged = self._at(np.where(common, horizons, np.nan))
+        pair = Pair((a, b), sides, judged, is_of_limits and are_unequal, is_covered)
         pair = pair.having(common[runs["place"]])
         return pair._replace(remarks=(*remarks, *_unequal_terms(pair)))
 
@@ -188,6 +204,7 @@ def _with_flags(runs: pd.DataFrame) -> Columns:
             out_of_memory=runs["ending"] == "out_of_memory",
             memory_limit=runs["memory_limit"].fillna(np.inf),
             known_threads=threads,
+            method=runs.get("param.function", runs["algorithm"]).combine_first(runs["algorithm"]),
             is_program=(runs["algorithm"] == "command") & runs["checked"],
         )
     )

@@ -49,8 +49,8 @@ def seeds_table(gate: Gate, traces: pd.DataFrame, claims: Sequence[Claim]) -> Ta
 def _independent(runs: pd.DataFrame, traces: pd.DataFrame) -> NDArray[np.bool_]:
     """Return which runs are no copy of another seed's.
 
-    A copy finds the same values in the same order, though the clock may stop it sooner. Without a trace,
-    seeds are taken for copies if all have one value.
+    A copy finds the same values in the same order, though the clock may stop it sooner. One or two equal
+    values can be chance, and so make copies only if all seeds have them.
     """
     points = traces[traces["bound"] == "primal"]
     found: dict[Any, list[float]] = defaultdict(list)
@@ -65,8 +65,13 @@ def _independent(runs: pd.DataFrame, traces: pd.DataFrame) -> NDArray[np.bool_]:
         courses = sorted((found[ids[row]], row) for row in rows if ids[row] in found)
         if not courses and np.ptp(values[rows]) == 0:
             is_own[rows[1:]] = False
-        for (course, row), (following, _) in pairwise(courses):
-            is_own[row] = following[: len(course)] != course
+        copies = {
+            row: len(course)
+            for (course, row), (following, _) in pairwise(courses)
+            if following[: len(course)] == course
+        }
+        are_all = len(copies) + 1 == len(rows)
+        is_own[[int(row) for row, length in copies.items() if are_all or length > 2]] = False
     return is_own
 
 

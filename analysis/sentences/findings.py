@@ -31,14 +31,15 @@ def findings(claims: Sequence[Claim], race: Race | None) -> list[str]:
 
 def withholdings(claims: Sequence[Claim]) -> list[str]:
     """Return a sentence for each reason, which says the claims that it withholds."""
-    by_cause = defaultdict(list)
+    by_pair = defaultdict(list)
     for claim in claims:
         if claim.outcome == "withheld":
-            by_cause[claim.cause].append(claim)
+            by_pair[claim.cause, claim.a, claim.b].append(MEASURES[claim.measure])
+    alike = defaultdict(list)
+    for (cause, a, b), own in by_pair.items():
+        alike[cause, tuple(own)].append((a, b))
     sentences = []
-    for cause, own in by_cause.items():
-        measures = [MEASURES[measure] for measure in dict.fromkeys(c.measure for c in own)]
-        pairs = list(dict.fromkeys((claim.a, claim.b) for claim in own))
+    for (cause, measures), pairs in alike.items():
         in_all = set(pairs[0]).intersection(*pairs)
         if in_all:
             name = min(in_all, key=lambda each: (each not in cause, each))
@@ -51,10 +52,9 @@ def withholdings(claims: Sequence[Claim]) -> list[str]:
 
 def _on_leader(claims: Sequence[Claim]) -> str:
     """Speak of the best variant that beats another: its narrowest win, and whom it does not beat."""
-    # In a sweep of limits, pairs that are cut to different limits can beat each other in a circle.
-    if any(claim.outcome == "better" and not claim.is_cut for claim in claims):
-        whole = {name for c in claims if not c.is_cut for name in (c.a, c.b)}
-        claims = [c for c in claims if not (c.is_cut and {c.a, c.b} <= whole)]
+    # In a sweep of limits, such claims repeat others, and would let variants beat each other in a circle.
+    if any(claim.outcome == "better" and not claim.is_covered for claim in claims):
+        claims = [claim for claim in claims if not claim.is_covered]
     order = by_standing(claims)
     leader = next(n for n in order if any(c.a == n and c.outcome == "better" for c in claims))
     against = {c.b if c.a == leader else c.a: c for c in claims if leader in (c.a, c.b)}
@@ -173,7 +173,7 @@ def on_race(race: Race) -> str:
     """Say at which budgets either of the two has the better solutions."""
     method, remarks = f"the exact method {race.method}", _in_brackets(race.remarks)
     if not race.leads:
-        return f"At no time budget do the runs decide between {method} and {race.rival}{remarks}."
+        return f"The runs do not decide at which time budgets {method} or {race.rival} is ahead{remarks}."
     first, *later = race.leads
     names = {race.method: method, race.rival: race.rival}
     sentence = (

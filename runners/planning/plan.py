@@ -122,7 +122,8 @@ def make_plan(
     for result in superseded:
         attempts[as_today(result).key].append(replace(result, code="superseded"))
     for result, today in current:
-        attempts[today.key].append(result)
+        # A run that was done again has the key of its first attempt, which may be an older format's.
+        attempts[today.key if today.key in grid else today.compute_key()].append(result)
     todo, keys, failures, standing = {}, {}, {}, {}
     reasons: Counter[str] = Counter()
     present = Present()

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...problems.objective import WELL_WITHIN
 from ..store.records import SETTLED, Result
 from .plan import Plan
-from .redoing import Present
+from .redoing import Present, wants_repeating
 
 
 def without_reusable(
@@ -47,7 +47,7 @@ def _reusable(plan: Plan, stored: Iterable[Result]) -> list[Result]:
 
 
 def _finished_by_itself(result: Result) -> bool:
-    if result.disturbed:
+    if wants_repeating(result):
         return False
     early = result.status in SETTLED or result.time < WELL_WITHIN * result.time_limit
     return result.ending == "target" or (result.ending == "finished" and early)

@@ -73,8 +73,11 @@ def select(results: Sequence[Result], where: Where) -> list[Result]:
 def is_on_outcome(condition: str, results: Sequence[Result]) -> bool:
     """Whether a condition chooses runs by what came of them, and not by how they were set up."""
     parts = _CONDITION.fullmatch(condition)
-    key = parts[1].removeprefix("count.") if parts else ""
-    return key in _OUTCOMES or any(key in result.counters for result in results)
+    key = parts[1] if parts else ""
+    if key in _OUTCOMES or key.startswith("count."):
+        return True
+    # As in `select`, a parameter goes before a counter of its name.
+    return any(key in r.counters for r in results) and not any(key in r.params for r in results)
 
 
 def _meets(values: list[Any], relation: str, wanted: str) -> bool:

@@ -14,7 +14,7 @@ from ..store.records import Result
 from .audit import discredited, reference_error
 from .naming import full_name
 from .table_runs import TableRun, is_checked
-from .variants import procedures, variant_names
+from .variants import codes_of, procedures, variant_names
 
 _COLUMNS = (
     *("problem", "instance", "algorithm", "seed", "sense", "status", "ending"),
@@ -60,6 +60,12 @@ def runs_frame(results: Sequence[Result], others: Sequence[Result] = ()) -> pd.D
     columns["last_crash"] = [causes.get(run, "") for run in columns["id"]]
     errors = {r.id: r.error for r in results if isinstance(r, TableRun)}
     columns["error"] = [errors.get(run, 0.0) for run in columns["id"]]
+    families = {r.id: codes_of(r)[1] or "" for r in results if r.code}
+    columns["family_code"] = [families.get(run, "") for run in columns["id"]]
+    proofs = [r for r in others if r.status in ("infeasible", "unbounded") and not r.failed]
+    doubted = discredited([*results, *others]) if proofs else set()
+    unsolvable = {r.fingerprint for r in proofs if r.id not in doubted}
+    columns["infeasible_elsewhere"] = [each in unsolvable for each in columns["fingerprint"]]
     columns["setting"] = _settings(results, columns)
     if not results:
         return pd.DataFrame([], columns=list(columns)).astype(dict.fromkeys(_NUMBERS, float))

@@ -66,12 +66,15 @@ def gather(
     if not results:
         raise InputError(f"There is no finished run in {', '.join(titles) or 'no source'}.")
 
-    results = on_one_clock(results, speeds, notes)
     if references is not None:
         results = with_references(results, references, reading.decimal)
         notes.append(f"Reference values are from {references.name}, where it has them.")
     launches = [launch for source in own for launch in source.launches]
     gathered, left_out = Gathered(results, launches, " + ".join(titles))._judged(versions)
+    # Only now, since it may cut runs short, and with them what the audit has refuted.
+    count = len(gathered.results)
+    scaled = on_one_clock([*gathered.results, *gathered.others], speeds, notes)
+    gathered = replace(gathered, results=scaled[:count], others=scaled[count:])
     if limit is not None:
         gathered = _cut(gathered, limit)
         notes.append(f"Runs are judged as if they had stopped after {limit:g} s at the latest.")

@@ -14,7 +14,7 @@ from ..store.journal import Entry, JournalReader, to_result
 from ..store.records import Result
 from .audit import audit
 from .software import have_same_software
-from .variants import Versions, by_version
+from .variants import by_version
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -92,8 +92,14 @@ class Runs:
         """With older code set apart and all bounds audited; and notes that say what was left out."""
         if versions not in ("newest", "all"):
             raise InputError(f"versions must be newest or all, not '{versions}'.")
-        split = by_version(self.results) if versions == "newest" else Versions(self.results, [], [])
+        split = by_version(self.results)
         audited, count = audit(split.newest + split.older_algorithm), len(split.newest)
+        if versions == "all":
+            # What an older family has checked refutes nothing of today's.
+            by_id = {result.id: result for result in audited + audit(split.older_family)}
+            return replace(
+                self, results=[by_id[r.id] for r in self.results], others=[], superseded=[]
+            ), []
         superseded = audited[count:] + split.older_family
         judged = replace(
             self, results=audited[:count], others=audited[count:], superseded=superseded

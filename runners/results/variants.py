@@ -43,7 +43,7 @@ def by_version(results: Sequence[Result]) -> Versions:
     newest: dict[Hashable, str | None] = {}
     for result in results:
         if result.code:
-            own, family = _codes(result)
+            own, family = codes_of(result)
             newest[result.problem, _method(result), None] = own
             newest[result.problem, _method(result), _own_label(result)] = own
             # The first format did not say which `Family` object it was.
@@ -52,7 +52,7 @@ def by_version(results: Sequence[Result]) -> Versions:
             newest[result.problem, _method(result), _own_label(result), name] = digest
     versions = Versions([], [], [])
     for result in results:
-        own, family = _codes(result)
+        own, family = codes_of(result)
         has_old_files = any(
             digest != newest[result.problem, _method(result), _own_label(result), name]
             for name, digest in result.files.items()
@@ -107,7 +107,7 @@ def procedures(results: Sequence[RunSpec]) -> list[Hashable]:
     """Return for each run what its variant is, apart from its limits, threads and built-in family."""
     software = differing_software(results, list(map(_method, results)))
     return [
-        (_ENCODER.encode([r.algorithm, r.params, own]), _codes(r), r.family, is_checked(r))
+        (_ENCODER.encode([r.algorithm, r.params, own]), codes_of(r), r.family, is_checked(r))
         for r, own in zip(results, software, strict=True)
     ]
 
@@ -129,7 +129,7 @@ def _own_label(result: RunSpec) -> str | None:
     return None if result.label in usual else result.label
 
 
-def _codes(result: RunSpec) -> tuple[str | None, str | None]:
+def codes_of(result: RunSpec) -> tuple[str | None, str | None]:
     """The fingerprints of the user's algorithm and of the user's family, from `Result.code`."""
     if not result.code or (result.algorithm in algorithm_names() and not _users_start(result)):
         return None, result.code
@@ -141,12 +141,14 @@ def _in_several_versions(
     results: Sequence[RunSpec], methods: Sequence[Hashable]
 ) -> set[tuple[str, Hashable]]:
     """The problems and methods whose runs need their code to be told apart."""
-    seen = {((r.problem, method), _codes(r)[0]) for r, method in zip(results, methods, strict=True)}
+    seen = {
+        ((r.problem, method), codes_of(r)[0]) for r, method in zip(results, methods, strict=True)
+    }
     return {which for which, count in Counter(which for which, _ in seen).items() if count > 1}
 
 
 def _circumstances(result: RunSpec, with_code: bool) -> dict[str, Any]:
-    own, family = _codes(result)
+    own, family = codes_of(result)
     return {
         "threads": result.threads,
         "family": result.family,

@@ -56,7 +56,8 @@ class Trial:
 
     def _submit(self, report):
         self.bounds += [report.claim] * (report.kind == "bound")
-        return self.referee.judge(report.kind, report.time, report.claim)
+        is_pause = report.kind in ("paused", "resumed")
+        return not is_pause and self.referee.judge(report.kind, report.time, report.claim)
 
 
 def cases(name, count):

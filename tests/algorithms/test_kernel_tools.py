@@ -96,6 +96,7 @@ def test_the_vectorised_maximum_is_exact_at_every_length():
 def test_the_cache_notices_a_change_in_a_called_file(tmp_path):
     common = tmp_path / "package" / "common"
     shutil.copytree(ROOT / "algorithms" / "common" / "compiled", common / "compiled")
+    shutil.copy(ROOT / "algorithms" / "sources.py", common.parent)
     (common / "compiled" / "cache.py").write_text(
         "from boundbench.algorithms.common.compiled.cache import cache_folder"
     )

@@ -119,6 +119,21 @@ def test_all_that_beat_a_baseline_are_named_and_the_largest_lead_first():
     assert sentence.endswith("So are b (50%) and a (1%).")
 
 
+def test_solvers_with_longer_limits_are_not_left_out_of_the_sentence():
+    results = _values({"tabu": [110] * 12, "grasp": [120] * 12}, time_limit=1.0)
+    results += _values({"scip": [100] * 12, "highs": [100] * 12})
+    assert compared(results).findings[0].startswith("In final value, highs is significantly better")
+
+
+def test_a_few_very_long_runs_do_not_make_a_lead_too_short_for_the_clock():
+    results = [
+        run
+        for seed, time in enumerate([0.01] * 4 + [9.0])
+        for run in _proofs({"a": [time] * 8, "b": [1.0] * 8}, seed=seed)
+    ]
+    assert claim_of(compared(results), "proof").outcome == "better"
+
+
 def test_one_that_is_left_alone_wins_nothing():
     stopped = _values({"good": [100] * 8}, target=100.0, ending="target")
     assert summary_of(compared(stopped + _values({"bad": [150] * 8})), "wins") == {}
@@ -153,7 +168,9 @@ def test_runs_that_stop_at_a_target_are_compared_by_when_they_do():
     assert [line.y[-1] for line in comparison.charts["target_over_time"].lines] == pytest.approx(
         [100, 100]
     )
-    assert summary_of(comparison, "rank") == summary_of(comparison, "gap") == {}
+    assert summary_of(comparison, "rank") == {"quick": 1.5, "slow": 1.5}
+    assert summary_of(comparison, "feasible") == {"quick": 10, "slow": 10}
+    assert summary_of(comparison, "gap") == {}
     text = " ".join(comparison.verdicts)
     assert "In time to target, quick is significantly better than slow" in text
     assert claim_of(comparison, "value").better == 0
@@ -252,7 +269,7 @@ def test_runs_that_fall_short_of_their_target_are_still_compared():
         make_result(algorithm=a, primal=v, target=50.0, ending="target")
         for a, v in (("a", 49), ("b", 40))
     ]
-    assert summary_of(compared(results), "wins") == {"a": 7, "b": 0}
+    assert summary_of(compared(results), "wins") == {"a": 8, "b": 1}
 
 
 def test_a_single_algorithm_gets_no_claim():

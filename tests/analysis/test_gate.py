@@ -323,6 +323,39 @@ def test_runs_that_were_chosen_by_their_outcome_make_no_claim(tmp_path):
     assert _outcomes(compared(load_results(study, where="instance!=i3")))["proof"] == "better"
 
 
+def test_a_parameter_is_no_outcome_though_a_counter_has_its_name(tmp_path):
+    runs = [r for n in (5, 9) for r in _runs("a", params={"steps": n}, counters={"steps": n})]
+    study = stored(tmp_path, *runs, *_runs("b", 2.0, params={"steps": 5}))
+    assert _outcomes(compared(load_results(study, where="steps=5")))["proof"] == "better"
+
+
+def test_proofs_of_infeasibility_hold_when_their_runs_are_filtered_out(tmp_path):
+    proof = make_result(algorithm="tree", instance="none", status="infeasible", ending="finished")
+    empty = [make_result(algorithm=name, instance="none") for name in "ab"]
+    study = stored(tmp_path, proof, *empty, *_runs("a"), *_runs("b"))
+    assert (
+        claim_of(compared(load_results(study, where="algorithm!=tree")), "feasibility").instances
+        == 12
+    )
+
+
+def test_a_stated_speed_does_not_cut_off_a_refutation(tmp_path):
+    lie = _runs("a", 9.0, 105, [0], seed=1, **_on("EPYC"))
+    study = stored(tmp_path, *_runs("a", **_on("Xeon")), *lie, *_runs("b", 2.0, **_on("Xeon")))
+    assert "refuted" in claim_of(compared(load_results(study, speed="EPYC=1.4")), "proof").reason
+
+
+def test_what_an_older_family_has_checked_beats_and_refutes_nothing(tmp_path):
+    study = stored(
+        tmp_path,
+        *_runs("gap/tabu", value=90, proves=False, code="old"),
+        *_runs("highs", code="new"),
+    )
+    comparison = compared(load_results(study, versions="all"))
+    assert "different versions of the family" in claim_of(comparison, "value").reason
+    assert not comparison.runs["discredited"].any()
+
+
 def test_a_bound_makes_no_exact_method():
     results = _runs("mine", 0.1, proves=False, exact=None, dual=0) + _runs("tabu", 1, proves=False)
     comparison = compared(results + _runs("highs", 2.0))

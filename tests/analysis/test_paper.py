@@ -163,6 +163,14 @@ def test_identical_runs_are_not_tested_as_seeds():
     assert "seed_tests" not in compared(results).tables
 
 
+def test_seeds_that_find_the_same_optimum_all_count():
+    values = {"a": [100] * 22 + list(range(130, 138)), "b": range(101, 131)}
+    results = [
+        make_result(algorithm=a, seed=s, primal=v) for a in values for s, v in enumerate(values[a])
+    ]
+    assert set(compared(results).tables["seed_tests"]["first"]) == {"a"}
+
+
 def classed():
     return [
         make_result(

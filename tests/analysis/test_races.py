@@ -69,7 +69,7 @@ def test_a_method_that_stays_behind(trace):
 
 def test_a_few_instances_decide_no_budget():
     few = [_runs("tabu", False, [(0.001, 110)], 5), _runs("tree", True, [(2, 100)], 5)]
-    assert _sentence(*few).startswith("At no time budget do the runs decide")
+    assert _sentence(*few).startswith("The runs do not decide at which time budgets")
     assert [band.leaders for band in _bands(*few)] == [()]
 
 
@@ -157,3 +157,12 @@ def test_a_sweep_of_limits_is_told_at_the_longest():
     value, budget, *_ = compared(results).findings
     assert value.startswith("In final value, tree time_limit=10 is significantly better than tabu")
     assert "and worse ones from" in budget
+
+
+def test_beyond_its_limit_a_variant_stays_as_it_ended():
+    def last_leaders(value):
+        quick = _runs("quick", False, [(0.0001, value)], time_limit=1.0, time=1.0)
+        return _bands(quick, TABU, _runs("poor", False, [(0.001, 130)]))[-1].leaders
+
+    assert last_leaders(100) == ("quick", "tabu")
+    assert last_leaders(120) == ("tabu",)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 import pytest
 
@@ -20,20 +21,24 @@ _WORK = "import time\nend = time.process_time() + 0.1\nwhile time.process_time()
 
 
 @contextmanager
-def _crowded():
+def _crowded(while_exists):
+    """Two busy processes on each core."""
+    script = 'while sleep 0.005; do while [ -e "$0" ]; do :; done; done'
     with ExitStack() as stack:
         for cpu in [*os.sched_getaffinity(0)] * 2:
-            hog = stack.enter_context(subprocess.Popen(["sh", "-c", "while :; do :; done"]))
+            hog = stack.enter_context(subprocess.Popen(["sh", "-c", script, while_exists]))
             stack.callback(hog.kill)
             os.sched_setaffinity(hog.pid, {cpu})
         yield
 
 
 def _work(instance, params, run):
+    """It calls for the crowd itself, so that nothing else is slowed."""
+    Path(params.flag).touch()
     end = time.process_time() + 0.1
     while time.process_time() < end:
         pass
-    run.report_solution([0])
+    Path(params.flag).unlink()
 
 
 def _sleep(instance, params, run):
@@ -45,13 +50,19 @@ def _crowd_itself(instance, params, run):
         child.wait()
 
 
-def test_a_short_run_that_waits_is_disturbed_and_one_that_sleeps_is_not(supervisor):
-    program = {"command": [sys.executable, "-c", _WORK + "\nprint('solution 0')"]}
-    runs = [(_work, {}), ("command", program), (_sleep, {})]
-    with _crowded():
-        results = [solve_with(supervisor, UFL[0], *run, 0, time_limit=60) for run in runs]
-    assert [result.disturbed for result in results] == [True, True, False]
-    assert results[0].waited == pytest.approx(results[0].time - results[0].cpu_time, rel=0.3)
+def test_a_short_run_that_waits_is_disturbed(supervisor, tmp_path):
+    flag = str(tmp_path / "busy")
+    script = f"import os\nopen({flag!r}, 'w')\n{_WORK}\nos.remove({flag!r})\nprint('solution 0')"
+    runs = [(_work, {"flag": flag}), ("command", {"command": [sys.executable, "-c", script]})]
+    with _crowded(flag):
+        function, program = (solve_with(supervisor, UFL[0], *run, 0, time_limit=60) for run in runs)
+    assert (function.disturbed, program.disturbed) == (True, True)
+    assert function.waited == pytest.approx(function.time - function.cpu_time, rel=0.3)
+
+
+def test_a_run_that_sleeps_is_not(supervisor):
+    result = solve_with(supervisor, UFL[0], _sleep, {}, 0, time_limit=60)
+    assert (result.time > 20 * result.cpu_time, result.disturbed) == (True, False)
 
 
 def test_a_run_is_not_disturbed_by_its_own_processes(supervisor):
@@ -65,12 +76,13 @@ def test_a_disturbed_run_is_tried_twice_more_and_again_by_the_next_command(
 ):
     monkeypatch.delenv("BOUNDBENCH_REDO_DISTURBED")
     options = {"study": tmp_path, "mlflow_enabled": False, "report": False}
-    with _crowded():
-        (result,) = benchmark(UFL, [_work], **options).results
+    algorithms = [(_work, {"flag": str(tmp_path / "busy")})]
+    with _crowded(tmp_path / "busy"):
+        (result,) = benchmark(UFL, algorithms, **options).results
     assert result.disturbed
     assert sum(entry["kind"] == "run" for entry in JournalReader(tmp_path).entries()) == 3
     capsys.readouterr()
-    (again,) = benchmark(UFL, [_work], **options).results
+    (again,) = benchmark(UFL, algorithms, **options).results
     assert again.id != result.id
     assert capsys.readouterr().out.startswith("Doing 1 run(s) again that other work on the machine")
 

@@ -235,7 +235,7 @@ def test_limits_and_targets_for_each_instance(capsys):
     keys = [*KEYS, "files=data/*.txt", "limits=limits.csv"]
     study = run_study([*keys, "target_gap=0.1"])
     assert sorted((r.time_limit, r.target, r.ending) for r in study.results) == [
-        (10, 10**6, "target"),
+        (10, 990000, "target"),
         (90, 800000, "target"),
     ]
     assert set(study.runs()["variant"]) == {"highs"}

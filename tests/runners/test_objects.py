@@ -84,7 +84,10 @@ def test_a_notebook_runs_resumes_edits_and_shows_a_study(tmp_path):
     manager.create_kernel_manager().transport = "ipc"
     manager.execute(cleanup_kc=True)
     printed = ["".join(out.get("text", "") for out in cell.outputs) for cell in notebook.cells]
-    assert "least finds the best solutions" in notebook.cells[2].outputs[-1]["data"]["text/html"]
+    assert (
+        "do not decide between first and least"
+        in notebook.cells[2].outputs[-1]["data"]["text/html"]
+    )
     assert "All 4 runs are already done" in printed[3]
     assert "2 runs to do (2 already done)" in printed[4]
     assert "image/png" in notebook.cells[5].outputs[-1]["data"]

@@ -149,7 +149,7 @@ def test_public_files_take_the_place_of_generated_sets_and_k_is_swept(tmp_path):
 def test_what_is_done_again():
     grid, _ = _grid(*FILES, "algorithm=highs", "seeds=2")
     done = [
-        make_result(**vars(task.spec), environment={"boundbench": "0.0.1"})
+        make_result(**vars(task.spec), environment={"boundbench": "0.2.0"})
         for task in grid.values()
     ]
     assert not make_plan(grid, done, False, []).todo
