@@ -17,6 +17,9 @@ from .claim import Measure
 
 Positions = NDArray[np.intp]
 
+_MOST_UNEQUAL_WAITING = 0.05
+"""Of the runs' time. On a calm machine with two cores, single runs wait for up to this much."""
+
 
 class WithheldError(Exception):
     """A claim cannot be made. The text says why, as a clause that speaks of variants and not of the pair."""
@@ -263,6 +266,19 @@ def _check_limits(pair: Pair, measure: Measure) -> None:
                 raise WithheldError(f"{name} ran out of memory, and had less of it")
 
 
+def _check_waiting(pair: Pair) -> None:
+    """Withhold the claim if the runs that used up their limits got unequal shares of it."""
+    runs, shares = pair.runs, []
+    for side in pair.sides:
+        own = side[runs["timed"][side] & (runs["waited"][side] >= 0)]
+        shares.append(runs["waited"][own].sum() / (runs["time"][own].sum() or np.nan))
+    for name, own, other in zip(pair.names, shares, shares[::-1], strict=True):
+        if own > other + _MOST_UNEQUAL_WAITING:
+            raise WithheldError(
+                f"the machine was busier for {name}, which waited more for its core"
+            )
+
+
 def _on_equal_machines(pair: Pair, measure: Measure) -> Pair:
     """Keep the runs that had the same processor, if the measure depends on time, and none disturbed."""
     runs, (first, second) = pair.runs, pair.sides
@@ -270,6 +286,7 @@ def _on_equal_machines(pair: Pair, measure: Measure) -> Pair:
     for name, side in zip(pair.names, pair.sides, strict=True):
         if (runs["disturbed"][side] & (runs["timed"][side] | (not is_final))).any():
             raise WithheldError(f"runs of {name} were disturbed by other work on the machine")
+    _check_waiting(pair)
     remarks = list(pair.remarks)
     if not is_final and runs["is_program"][first[0]] != runs["is_program"][second[0]]:
         program = pair.names[int(runs["is_program"][second[0]])]

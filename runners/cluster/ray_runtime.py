@@ -40,6 +40,8 @@ FOR_TIMING = {
     "RAY_enable_metrics_collection": "0",
     "RAY_task_events_report_interval_ms": "0",
     "RAY_raylet_report_resources_period_milliseconds": "1000",
+    # Its workers, and so the runs, would give way to every other process.
+    "RAY_worker_niceness": "0",
     # Supervisors enforce memory limits. Ray's monitor would kill supervisors.
     "RAY_memory_monitor_refresh_ms": "0",
     # Ray would kill a supervisor's guardians before they have killed what the workers started.

@@ -55,7 +55,9 @@ class Watch:
         self._last_report = time.monotonic()
         self._cpu_at_start = self._children_cpu = 0.0
         self._waiting: Waiting | None = None
-        self._own_cpu_at_start, self._samples = 0.0, 0
+        self._samples = 0
+        self._own_cpu = 0.0
+        """What this thread has taken of the run's core while the clock ran. It is no other work."""
 
     def follow(self) -> Observation:
         if self._order.codes:
@@ -84,9 +86,16 @@ class Watch:
 
     def _serve(self) -> None:
         next_poll = time.monotonic() + _POLL_INTERVAL
+        # The clock of a program, or of several threads, runs on while a solution is checked.
+        runs_on, counted = self._order.algorithm == COMMAND or self._order.threads > 1, 0.0
         while not self.returned:
-            if report := self._worker.receive(_POLL_INTERVAL):
+            report = self._worker.receive(_POLL_INTERVAL)
+            self._own_cpu += self._on_the_clock * (time.thread_time() - counted)
+            counted = time.thread_time()
+            if report:
+                was_running = self._on_the_clock
                 self._answer(report)
+                counted = counted if runs_on and was_running else time.thread_time()
             if self.returned or time.monotonic() < next_poll:
                 continue
             next_poll = time.monotonic() + _POLL_INTERVAL
@@ -114,7 +123,7 @@ class Watch:
             self._core.pin(self._worker.pid)
             if self._order.codes:
                 self._worker.opened.sample([self._worker.pid], is_importing=True)
-            self._waiting, self._own_cpu_at_start = Waiting(self._worker.pid), time.thread_time()
+            self._waiting = Waiting(self._worker.pid)
         elif report.kind == "resumed":
             seen.compile_time += report.claim
         if report.kind in ("started", "resumed"):
@@ -157,11 +166,9 @@ class Watch:
         seen, order, processes = self.seen, self._order, self._worker.processes()
         if self._waiting:
             self._waiting.sample(processes)
-            unused = order.threads * seen.time - seen.cpu_time
-            if order.algorithm == COMMAND or order.threads > 1:
-                # Their clock runs on while this thread checks their solutions on their core.
-                unused -= time.thread_time() - self._own_cpu_at_start
-            waited = self._waiting.seconds(unused)
+            waited = self._waiting.seconds(
+                order.threads * seen.time - seen.cpu_time - self._own_cpu
+            )
             seen.waited = waited and round(waited / order.threads, 6)
         if order.codes:
             self._worker.opened.sample(processes)

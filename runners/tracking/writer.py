@@ -32,10 +32,12 @@ def main(study: Path, uri: str, first_fault: IO[str]) -> str:
             mirror = None
         # Setting up overlaps Ray's start. Now the runs come first, and closing the output says so.
         os.nice(19)
+        _set_session_niceness(19)
         with suppress(BrokenPipeError):
             first_fault.close()
         if select.select([sys.stdin], [], [], _INTERVAL)[0]:
             break
+    _set_session_niceness(0)
     # A refusal may have been a short outage, and a new start offers it again.
     mirror = mirror if mirror and not mirror.refusals() else Mirror(study, uri)
     length = mirror.reconcile()
@@ -43,6 +45,13 @@ def main(study: Path, uri: str, first_fault: IO[str]) -> str:
     if not uri:
         (study / SYNCED).write_text(synced_mark(study, length))
     return mirror.refusals()
+
+
+def _set_session_niceness(niceness: int) -> None:
+    """Linux may share the cores among sessions first, and this process has one of its own."""
+    with suppress(OSError):
+        if os.getsid(0) == os.getpid():
+            Path("/proc/self/autogroup").write_text(str(niceness))
 
 
 if __name__ == "__main__":

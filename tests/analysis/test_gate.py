@@ -209,6 +209,13 @@ def test_a_lead_that_is_only_the_others_waiting_is_none():
     assert claim.outcome == "undecided"
 
 
+def test_slight_waiting_withholds_too_if_only_one_side_has_it():
+    calm, busy = (
+        _runs(n, 1, v, proves=False, waited=w) for n, v, w in (("a", 99, 0.1), ("b", 100, 0.8))
+    )
+    assert "the machine was busier for b" in claim_of(compared(calm + busy), "value").reason
+
+
 def test_threads_are_said_in_the_sentence():
     findings = compared(_runs("a", 1.0, threads=8) + _runs("b", 2.0)).findings
     assert all("a had 8 threads against 1" in sentence for sentence in findings)
