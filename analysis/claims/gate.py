@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -93,13 +93,14 @@ class Gate:
         self.exact = exact_variants(runs)
         self._as_run = _with_flags(self.runs)
         self._judged: dict[bytes, Columns] = {}
-        self._pairs: dict[tuple[str, str], Pair] = {}
+        self._pair, self._admitted = cache(self._equalised), cache(self._admit)
 
     def admit(self, measure: Measure, a: str, b: str) -> Pair:
         """Return the runs on which these two may be compared, or raise `WithheldError`."""
-        if (a, b) not in self._pairs:
-            self._pairs[a, b] = self._equalised(a, b)
-        pair = self._pairs[a, b]
+        return self._admitted(measure, a, b)
+
+    def _admit(self, measure: Measure, a: str, b: str) -> Pair:
+        pair = self._pair(a, b)
         if measure != "proof":
             pair = pair.having(pair.runs["solvable"])
             if not pair.sides[0].size:
