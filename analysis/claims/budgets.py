@@ -15,7 +15,8 @@ from ..measures import are_tied
 from ..profiles import TIME_FLOOR
 from ..statistics import LEVEL, holm, least_untied, sign_test
 from .claim import Claim
-from .gate import Gate, Pair, WithheldError
+from .gate import Gate
+from .pair import Pair, WithheldError
 
 _BUDGETS_A_DECADE = 12
 

@@ -12,7 +12,8 @@ from .. import statistics
 from ..statistics import ENDLESS, LEVEL
 from .claim import Claim, Measure
 from .differences import Differences, differences
-from .gate import Gate, Pair, WithheldError
+from .gate import Gate
+from .pair import Pair, WithheldError
 
 
 class _Test(NamedTuple):

@@ -10,7 +10,7 @@ from ..profiles import TIME_FLOOR
 from ..statistics import ENDLESS
 from ..wording import counted
 from .claim import Measure, Unit
-from .gate import Pair, Positions, WithheldError
+from .pair import Pair, Positions, WithheldError
 
 Floats = NDArray[np.float64]
 

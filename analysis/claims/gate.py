@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cache, cached_property
 from itertools import combinations
-from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,67 +11,10 @@ from numpy.typing import NDArray
 
 from ..horizons import at_horizons
 from ..measures import depends_on_time, exact_variants, processors
-from ..wording import counted, join, number
+from ..wording import counted, number
 from .claim import Measure
-
-Positions = NDArray[np.intp]
-
-_MOST_UNEQUAL_WAITING = 0.05
-"""Of the runs' time. On a calm machine with two cores, single runs wait for up to this much."""
-
-
-class WithheldError(Exception):
-    """A claim cannot be made. The text says why, as a clause that speaks of variants and not of the pair."""
-
-
-class Columns:
-    """A frame's columns as arrays. There can be thousands of pairs, and pandas is too slow for each."""
-
-    def __init__(self, runs: pd.DataFrame) -> None:
-        self._runs = runs
-        self._arrays: dict[str, NDArray[Any]] = {}
-
-    def __getitem__(self, name: str) -> NDArray[Any]:
-        if name not in self._arrays:
-            self._arrays[name] = self._runs[name].to_numpy()
-        return self._arrays[name]
-
-
-class Pair(NamedTuple):
-    """The runs of two variants that the gate has let through for a measure."""
-
-    names: tuple[str, str]
-    sides: tuple[Positions, Positions]
-    """Each variant's runs, in the order of instances and seeds."""
-    runs: Columns
-    """All runs of the family, judged at this pair's time limits."""
-    is_of_limits: bool
-    """Whether the two are one algorithm, and differ only in their time limit."""
-    is_covered: bool
-    """Whether one of them is cut to a time limit under which it also ran, as another variant."""
-    remarks: tuple[str, ...] = ()
-    by: str = "cell"
-    """The column in which two runs must agree to be matched: instance and processor, or instance."""
-
-    def having(self, wanted: NDArray[np.bool_]) -> "Pair":
-        """Return the pair with only the runs that are `wanted` among all."""
-        first, second = self.sides
-        return self._replace(sides=(first[wanted[first]], second[wanted[second]]))
-
-    def matched(self) -> tuple[Positions, Positions]:
-        """Return equally many runs of each variant on each instance and processor: its first seeds.
-
-        Two variants that are alike then differ by a symmetric amount, however skewed their runs are.
-        """
-        cells = [self.runs[self.by][side] for side in self.sides]
-        first, second = (
-            side[
-                np.arange(own.size) - np.searchsorted(own, own)
-                < np.searchsorted(other, own, "right") - np.searchsorted(other, own)
-            ]
-            for side, own, other in zip(self.sides, cells, cells[::-1], strict=True)
-        )
-        return first, second
+from .pair import Columns, Pair, WithheldError
+from .rules import check_evidence, check_limits, on_equal_machines, unequal_terms
 
 
 class Gate:
@@ -105,15 +47,15 @@ class Gate:
             pair = pair.having(pair.runs["solvable"])
             if not pair.sides[0].size:
                 raise WithheldError("no instance has a best solution")
-        _check_evidence(pair, measure)
+        check_evidence(pair, measure)
         for name in pair.names if measure == "proof" else ():
             if name not in self.exact:
                 raise WithheldError(
                     f"{name} has no proof, and is not declared exact (by Algorithm(exact=True), or for "
                     "a table by --set exact=NAME)"
                 )
-        _check_limits(pair, measure)
-        return _on_equal_machines(pair, measure)
+        check_limits(pair, measure)
+        return on_equal_machines(pair, measure)
 
     def comparable(self, measure: Measure, variants: Iterable[str]) -> set[str]:
         """Return those of the variants among which it withholds nothing. The most troubled go first."""
@@ -182,7 +124,7 @@ class Gate:
         judged = self._at(np.where(common, horizons, np.nan))
         pair = Pair((a, b), sides, judged, is_of_limits and are_unequal, is_covered)
         pair = pair.having(common[runs["place"]])
-        return pair._replace(remarks=(*remarks, *_unequal_terms(pair)))
+        return pair._replace(remarks=(*remarks, *unequal_terms(pair)))
 
     def _at(self, horizons: NDArray[np.float64]) -> Columns:
         """Return the runs as they stood at these times, by instance. NaN leaves an instance as it is."""
@@ -216,91 +158,3 @@ def _with_flags(runs: pd.DataFrame) -> Columns:
 
 def _one_of(seconds: NDArray[np.float64]) -> str:
     return f", {number(seconds[0])} s" if (seconds == seconds[0]).all() else ""
-
-
-def _unequal_terms(pair: Pair) -> list[str]:
-    """Return what cannot be made equal, and must be said with every claim."""
-    runs, remarks = pair.runs, []
-    threads = [runs["known_threads"][side[0]] for side in pair.sides]
-    for name, side, own, other in zip(pair.names, pair.sides, threads, threads[::-1], strict=True):
-        if own > other:
-            remarks.append(f"{name} had {own:g} threads against {other:g}")
-        elif own > 1 and np.isnan(other):
-            remarks.append(f"{name} had {own:g} threads")
-        if crashes := runs["crashes"][side].sum():
-            remarks.append(f"{name} crashed in {counted(crashes, 'attempt')} that were tried again")
-    return remarks
-
-
-def _check_evidence(pair: Pair, measure: Measure) -> None:
-    """Withhold the claim if either variant's runs do not show the measure."""
-    runs = pair.runs
-    for name, side in zip(pair.names, pair.sides, strict=True):
-        if measure == "proof" and runs["discredited"][side].any():
-            raise WithheldError(f"a proof or bound of {name} is refuted, so none is believed")
-        if measure in ("value", "feasibility") and not runs["value_known"][side].all():
-            raise WithheldError(f"the values of {name} at the time limit are not all known")
-        if measure in ("target", "integral") and not runs["traced"][side].all():
-            raise WithheldError(f"the runs of {name} have no trace")
-
-
-def _check_limits(pair: Pair, measure: Measure) -> None:
-    """Withhold the claim if a target or a memory limit has ended runs on unequal terms."""
-    runs = pair.runs
-
-    def on_each_instance(column: str) -> list[NDArray[Any]]:
-        return [runs[column][side] for side in pair._replace(by="place").matched()]
-
-    def are_equal(column: str) -> bool:
-        own, other = on_each_instance(column)
-        return np.array_equal(own, other, equal_nan=True)
-
-    if measure == "target" and not are_equal("goal"):
-        raise WithheldError("they had different targets")
-    for k, (name, side) in enumerate(zip(pair.names, pair.sides, strict=True)):
-        is_stopped = measure not in ("target", "feasibility") and runs["stopped"][side].any()
-        if is_stopped and not (measure == "value" and are_equal("target")):
-            raise WithheldError(f"runs of {name} were stopped at a target")
-        if runs["out_of_memory"][side].any():
-            memory = on_each_instance("memory_limit")
-            if (memory[k] < memory[1 - k]).any():
-                raise WithheldError(f"{name} ran out of memory, and had less of it")
-
-
-def _check_waiting(pair: Pair) -> None:
-    """Withhold the claim if the runs that used up their limits got unequal shares of it."""
-    runs, shares = pair.runs, []
-    for side in pair.sides:
-        own = side[runs["timed"][side] & (runs["waited"][side] >= 0)]
-        shares.append(runs["waited"][own].sum() / (runs["time"][own].sum() or np.nan))
-    for name, own, other in zip(pair.names, shares, shares[::-1], strict=True):
-        if own > other + _MOST_UNEQUAL_WAITING:
-            raise WithheldError(
-                f"the machine was busier for {name}, which waited more for its core"
-            )
-
-
-def _on_equal_machines(pair: Pair, measure: Measure) -> Pair:
-    """Keep the runs that had the same processor, if the measure depends on time, and none disturbed."""
-    runs, (first, second) = pair.runs, pair.sides
-    is_final = measure in ("value", "feasibility")
-    for name, side in zip(pair.names, pair.sides, strict=True):
-        if (runs["disturbed"][side] & (runs["timed"][side] | (not is_final))).any():
-            raise WithheldError(f"runs of {name} were disturbed by other work on the machine")
-    _check_waiting(pair)
-    remarks = list(pair.remarks)
-    if not is_final and runs["is_program"][first[0]] != runs["is_program"][second[0]]:
-        program = pair.names[int(runs["is_program"][second[0]])]
-        remarks.append(f"the time of {program} includes starting it and reading the file")
-    if is_final and not any(runs["timed"][side].any() for side in pair.sides):
-        return pair._replace(by="place")
-    shared = np.intersect1d(runs["cell"][first], runs["cell"][second])
-    if not shared.size:
-        names = sorted({*runs["processor"][first], *runs["processor"][second]})
-        raise WithheldError(
-            f"they ran on different processors ({join(names)}); 'report --speed' states a factor"
-        )
-    first, second = (side[np.isin(runs["cell"][side], shared)] for side in pair.sides)
-    if (first.size, second.size) != (pair.sides[0].size, pair.sides[1].size):
-        remarks.append("only runs on the same processor are compared")
-    return pair._replace(sides=(first, second), remarks=tuple(remarks))

@@ -11,33 +11,25 @@ from ..measures import GAP_FORMULA
 from ..sentences.findings import size
 from .table import P_VALUE, Table
 
-_UNITS = {
-    "gap": "of the best known",
-    "objective": "objective",
-    "share": "of runs",
-    "factor": "factor",
-}
-
 
 def claims_table(claims: Sequence[Claim]) -> Table:
     """Its frame is `Comparison.claims`, with the texts that the page shows."""
     frame = claims_frame(claims).assign(
         measure_name=[MEASURES[claim.measure] for claim in claims],
         lead_interval=pd.Series(list(map(_lead, claims)), dtype=object),
-        unit_name=[_UNITS[claim.unit] if claim.unit else "-" for claim in claims],
     )
     columns = {
         "measure_name": ("measure", "{}"),
         **{name: (name, "{}") for name in ("a", "b", "outcome")},
         "lead_interval": ("lead of a", "{}"),
-        "unit_name": ("unit", "{}"),
+        "unit": ("unit", "{}"),
         "p": ("p", P_VALUE),
         "reason": ("reason", "{}"),
     }
     note = (
         "Better means that a is, significantly. A lead is the typical one on the instances where the "
         f"two differ, with its 95% interval; in final value it is a difference of gaps, {GAP_FORMULA}. "
-        "A share of runs is a mean over all instances. Both p and the intervals are corrected over "
+        "A share, of runs, is a mean over all instances. Both p and the intervals are corrected over "
         "all pairs that are tested in the measure."
     )
     return Table("Claims", frame, columns, note)
