@@ -87,6 +87,15 @@ def true_winners(design: Design, measure: str, studies: int, seed: int = 0) -> p
     return pd.DataFrame(rows).astype(float)
 
 
+def late_leads(studies: int, seed: int = 0) -> pd.DataFrame:
+    """Eight variants differ only in their first solutions. Return if a lead is claimed early, and late."""
+    rows = []
+    for section in simulate(Design(8, 30, edge_in_start=3.0, affinity=0.3), studies, seed):
+        ends = [band.end for band in section.headline.bands if band.leaders]
+        rows.append({"early": bool(ends), "late": max(ends, default=0.0) > 10})
+    return pd.DataFrame(rows).astype(float)
+
+
 def catching_up(instances: int, studies: int, seed: int = 0) -> pd.DataFrame:
     """The exact method is 30 times as slow, and ends level. Return if an interval is shown, and errs."""
     design = Design(instances=instances, ties=1.0, edge_in_time=1 / 30, limits=(10_000.0,))
@@ -162,6 +171,7 @@ if __name__ == "__main__":
         "A planted difference: % of studies that find it, and of intervals that err",
         {name: true_winners(*each, count, 1) for name, each in PLANTED.items()},
     )
+    _show("Only the start differs: % of studies with a lead", {"8 variants": late_leads(count, 1)})
     _show(
         "The budget of catching up: % of studies with an interval, and with one that errs",
         {f"{n} instances": catching_up(n, count, 1) for n in (8, 20, 100)},

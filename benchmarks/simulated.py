@@ -41,6 +41,8 @@ class Design:
     edge_in_time: float = 1.0
     """The factor by which they are slower."""
     edge_in_unsolved: float = 0.0
+    edge_in_start: float = 1.0
+    """The factor by which each variant finds its first solution sooner than the next."""
 
 
 def simulate(design: Design, studies: int, seed: int = 0) -> Iterator[Section]:
@@ -85,11 +87,13 @@ def _frames(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     runs = draw(design, studies, rng)
     gaps = runs["gap"].to_numpy()[:, None] + np.array([0.3, 0.05, 0.0])
+    times = np.outer(runs["time"], _STEPS)
+    times[:, 0] /= design.edge_in_start ** (design.variants - 1 - runs["number"].to_numpy())
     points = pd.DataFrame(
         {
             "id": np.repeat(runs.index, 3),
             "bound": "primal",
-            "time": np.outer(runs["time"], _STEPS).ravel(),
+            "time": times.ravel(),
             "value": np.round(runs["reference"].to_numpy()[:, None] * (1 + gaps)).ravel(),
         }
     )

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ..measures import are_tied
 from ..profiles import TIME_FLOOR
-from ..statistics import LEVEL, holm, least_untied, sign_test
+from ..statistics import LEVEL, least_untied, sign_test
 from .claim import Claim
 from .gate import Gate
 from .pair import Pair, WithheldError
@@ -144,21 +144,19 @@ class Budgets:
     @cached_property
     def leads(self) -> list[Lead]:
         """Those that are significant, with a correction over all budgets and all pairs."""
-        tests = {names: _test_budgets(Course(self, pair)) for names, pair in self.pairs.items()}
-        corrected = holm(np.array([test.corrected.min() for test in tests.values()]))
-        among = max(1, int((corrected >= LEVEL).sum()))
         return [
             lead
-            for (names, test), p in zip(tests.items(), corrected, strict=True)
-            if p < LEVEL
-            for lead in self._stretches(names, test, among, float(p))
+            for names, pair in self.pairs.items()
+            for lead in self._stretches(names, _test_budgets(Course(self, pair)))
         ]
 
-    def _stretches(
-        self, names: tuple[str, str], test: "_BudgetTests", among: int, p: float
-    ) -> Iterator[Lead]:
-        """A lead needs a budget that passes the whole correction. From there it goes on as long as the
-        next budget passes that over pairs: tests in a fixed order need no other."""
+    def _stretches(self, names: tuple[str, str], test: "_BudgetTests") -> Iterator[Lead]:
+        """Yield a pair's leads. Each needs a budget that passes the whole correction.
+
+        From there it goes on while the next budget passes that over pairs: tests in a fixed order need no
+        other. Holm's steps would not do, as a pair that differs at one budget may be level at another.
+        """
+        among = len(self.pairs)
         ahead, first = test.direction * (test.p * among < LEVEL), 0
         for direction, steps in groupby(ahead.tolist()):
             last = first + len(list(steps)) - 1
@@ -167,7 +165,7 @@ class Budgets:
             lasts = last + 1 == ahead.size
             if direction and own < LEVEL and (end - start >= TIME_FLOOR or lasts):
                 a, b = names[::direction]
-                yield Lead(a, b, start, end, max(p, own), lasts)
+                yield Lead(a, b, start, end, own, lasts)
             first = last + 1
 
     @cached_property
@@ -179,7 +177,8 @@ class Budgets:
         if not self.pairs:
             return []
         limits = self._gate.runs.groupby("variant")["time_limit"].agg(_usual).to_dict()
-        edges = np.union1d(self.grid, [t for t in limits.values() if t > self.grid[0]]).tolist()
+        edges = np.union1d(self.grid, list(limits.values()))
+        edges = edges[(self.grid[0] <= edges) & (edges <= max(limits.values()))].tolist()
         siblings = self._gate.siblings
         longest = {
             name for name in limits if all(limits[k] <= limits[name] for k in siblings[str(name)])

@@ -96,7 +96,7 @@ def _test(pair: Pair, measure: Measure) -> _Test:
 def _objection(a: str, b: str, leads: Differences, effect: float) -> str:
     """Return why a significant test names no winner, if it does not."""
     better, worse = (leads.order > 0).sum(), (leads.order < 0).sum()
-    if worse > better and statistics.sign_test(better, worse) < LEVEL:
+    if worse > better and (statistics.sign_test(better, worse) < LEVEL or leads.lead.mean() < 0):
         return f"{b} is better on more instances, but {a} by more"
     if leads.ticks is None or leads.cut_short is None:
         return "" if effect > 0 else f"{a} is better on more instances, but has no lead in size"
@@ -105,7 +105,8 @@ def _objection(a: str, b: str, leads: Differences, effect: float) -> str:
     alone, other_alone = (leads.cut_short > 0).sum(), (leads.cut_short < 0).sum()
     if other_alone > alone and statistics.sign_test(alone, other_alone) < LEVEL:
         return f"{b} succeeds more often, but {a} is faster where it succeeds"
-    if statistics.typical_difference(leads.ticks[leads.order != 0]) < 1 - 1e-9:
+    typical = abs(statistics.typical_difference(leads.ticks[leads.order != 0]))
+    if min(typical, float(np.median(leads.ticks[leads.order > 0]))) < 1 - 1e-9:
         return "the lead is below the clock's resolution"
     return ""
 

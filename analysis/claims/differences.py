@@ -107,6 +107,8 @@ def _of_values(pair: Pair) -> Differences:
     tied |= np.abs(other - own) < digit * (1 - 1e-6)
     lead = np.where(tied, 0.0, other - own)
     remarks = _remarks(pair, excess, "has a solution")
+    if any(runs["stopped"][side].any() for side in pair.sides):
+        remarks += ("all values that reach the target are tied",)
     gapless = (best == 0) & ~tied
     if gapless.sum() > _MOST_WITHOUT_A_GAP * (~tied).sum():
         return Differences("objective", lead, lead, remarks)
@@ -136,7 +138,7 @@ def _of_times(pair: Pair, times: Floats, success: str) -> Differences:
         (lead + (widest + 1) * failures).round(12),
         lead,
         _remarks(pair, times, success),
-        np.sign(failures) * (np.abs(failures) >= 0.5),
+        np.sign(failures),
         (other - own) / resolution,
     )
 

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..horizons import at_horizons
-from ..measures import depends_on_time, exact_variants, processors
+from ..measures import FAILED, depends_on_time, exact_variants, processors
 from ..wording import counted, number
 from .claim import Measure
 from .pair import Columns, Pair, WithheldError
@@ -146,6 +146,7 @@ def _with_flags(runs: pd.DataFrame) -> Columns:
         runs.assign(
             solvable=~runs["infeasible"],
             timed=depends_on_time(runs),
+            failed=runs["ending"].isin(FAILED),
             stopped=runs["ending"] == "target",
             out_of_memory=runs["ending"] == "out_of_memory",
             memory_limit=runs["memory_limit"].fillna(np.inf),

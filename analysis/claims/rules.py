@@ -22,6 +22,10 @@ def unequal_terms(pair: Pair) -> list[str]:
             remarks.append(f"{name} had {own:g} threads against {other:g}")
         elif own > 1 and np.isnan(other):
             remarks.append(f"{name} had {own:g} threads")
+        if failed := runs["failed"][side].sum():
+            remarks.append(
+                f"{name} crashed or was invalid in {failed} of {counted(side.size, 'run')}"
+            )
         if crashes := runs["crashes"][side].sum():
             remarks.append(f"{name} crashed in {counted(crashes, 'attempt')} that were tried again")
     return remarks

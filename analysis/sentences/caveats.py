@@ -40,8 +40,8 @@ def _on_the_summary(standings: Standings) -> Iterator[str]:
         yield f"The summary counts only the {shared} of {total} instances that its algorithms share."
     if standings.is_cut:
         limits = runs.groupby(INSTANCE)["horizon"].first()
-        which = f"{number(limits.iloc[0])} s" if limits.nunique() == 1 else "each instance's"
-        yield f"The summary and the profiles judge all runs at {which}, the shortest time limit."
+        which = f", {number(limits.iloc[0])} s" if limits.nunique() == 1 else ""
+        yield f"The summary and the profiles stop at the longest time limit that all algorithms had{which}."
     if stopped := _variants(
         runs[standings.stopped & ~runs["variant"].isin(standings.judged["variant"])]
     ):

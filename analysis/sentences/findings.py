@@ -103,8 +103,11 @@ def _on_no_leader(claims: Sequence[Claim]) -> str:
     """Speak of the pair that is nearest to a decision."""
     nearest = min(claims, key=lambda c: (c.uncorrected_p, c.worse - c.better, c.a, c.b))
     pair = " and ".join(sorted([nearest.a, nearest.b]))
-    if len(claims) > 1:
-        pair = f"any two of {len(by_standing(claims))} algorithms, such as {pair}"
+    count = len(by_standing(claims))
+    if len(claims) < math.comb(count, 2):
+        pair = f"the algorithms of any of the {len(claims)} pairs that are tested, such as {pair}"
+    elif count > 2:
+        pair = f"any two of {count} algorithms, such as {pair}"
     return (
         f"In {MEASURES[nearest.measure]}, the runs do not decide between {pair}: "
         f"{_left_open(nearest)}{_in_brackets(nearest.remarks)}."

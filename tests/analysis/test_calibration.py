@@ -48,6 +48,12 @@ def test_so_it_is_over_all_designs_together():
     assert studies["found"].mean() >= 0.93 * studies["textbook"].mean()
 
 
+def test_true_early_leads_bring_no_false_late_ones():
+    studies = calibration.late_leads(STUDIES)
+    assert studies["early"].mean() > 0.9
+    _assert_at_most_5_percent(studies[["late"]])
+
+
 @pytest.mark.parametrize("instances", [8, 30])
 def test_the_budget_of_catching_up_is_shown_and_covered(instances):
     studies = calibration.catching_up(instances, STUDIES)

@@ -134,6 +134,33 @@ def test_a_few_very_long_runs_do_not_make_a_lead_too_short_for_the_clock():
     assert claim_of(compared(results), "proof").outcome == "better"
 
 
+def test_large_losses_on_hard_instances_are_not_below_the_clock():
+    results = _proofs({"a": [0.01] * 24 + [9.0] * 16, "b": [0.1] * 24 + [7.0] * 16})
+    assert claim_of(compared(results), "proof").outcome == "better"
+
+
+def test_one_seed_that_the_limit_cuts_short_leaves_the_lead_open():
+    results = [
+        run
+        for seed, time in enumerate([2.0, 2.0, None])
+        for run in _proofs({"a": [1.0] * 8, "b": [time] * 8}, seed=seed)
+    ]
+    assert claim_of(compared(results), "proof").high == float("inf")
+
+
+def test_crashes_are_said_in_the_sentence():
+    results = _values({"a": [100] * 8}) + _values({"b": [105] * 8}, ending="crashed")
+    assert "b crashed or was invalid in 8 of 8 runs" in compared(results).findings[0]
+
+
+def test_with_a_baseline_no_sentence_speaks_of_the_other_pairs():
+    table = {"base": [95, 115] * 4, "good": [104] * 8, "bad": [106] * 8}
+    assert (
+        "any of the 2 pairs that are tested"
+        in compared(_values(table), baseline="base").findings[0]
+    )
+
+
 def test_one_that_is_left_alone_wins_nothing():
     stopped = _values({"good": [100] * 8}, target=100.0, ending="target")
     assert summary_of(compared(stopped + _values({"bad": [150] * 8})), "wins") == {}

@@ -146,6 +146,7 @@ def test_a_lead_ends_where_most_instances_did():
         for run in TABU + _runs("tree", True, [(0.01, 120)])
     ]
     assert "to the limit of 1 s [the instances' limits differ" in _sentence(results)
+    assert _bands(results)[-1].end == 1
 
 
 def test_a_sweep_of_limits_is_told_at_the_longest():
