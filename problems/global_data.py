@@ -29,17 +29,40 @@ def digests_of_global_data(instance: object) -> list[bytes]:
         steps = list(_instructions(function.__code__))
         names = {step.argval for step in steps if step.opcode in dis.hasname}
         written |= _written(steps)
-        called = [getattr_static(type(instance), name, None) for name in names]
+        called = _methods(type(instance), names)
         for name, value in _outer_values(function, steps, names):
-            if callable(value):
-                called.append(value)
-                continue
-            # What has no digest, such as a logger or a module, is no data.
-            with suppress(TypeError, OSError, RecursionError):
-                digests.add((name, digest_of_value(value)))
+            called += _methods(
+                value if isinstance(value, type) else type(value), names | {"__call__"}
+            )
+            for part, member in _parts(name, value):
+                if isinstance(member, bytes):
+                    digests.add((part, member))
+                else:
+                    called.append(member)
         functions += {own for each in called for own in _functions(each)} - set(functions)
     read = [each for each in sorted(digests) if each[0].partition(".")[0] not in written]
     return [name.encode() + digest for name, digest in read]
+
+
+def _methods(kind: type, names: set[str]) -> list[Any]:
+    """Return the members of these names in the class and its bases, which `super()` reaches too."""
+    return [vars(base)[name] for base in kind.__mro__ for name in names & vars(base).keys()]
+
+
+def _parts(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """Yield the digest of plain data, or else a function, or the same for each item of a container."""
+    if callable(value):
+        yield name, value
+        return
+    try:
+        yield name, digest_of_value(value)
+    # What has no digest, such as a logger or a module, is no data.
+    except (TypeError, OSError):
+        listed = enumerate(value) if isinstance(value, list | tuple) else ()
+        for key, item in value.items() if isinstance(value, dict) else listed:
+            yield from _parts(f"{name}.{key}" if isinstance(key, str | int) else name, item)
+    except RecursionError:
+        return
 
 
 def _functions(member: Any) -> Iterator[FunctionType]:

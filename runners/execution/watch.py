@@ -61,7 +61,7 @@ class Watch:
 
     def follow(self) -> Observation:
         if self._order.codes:
-            self._worker.opened.begin()
+            self._worker.opened.begin(self._order.codes)
         try:
             self._worker.send(self._order)
             self._serve()
@@ -116,8 +116,7 @@ class Watch:
     def _answer(self, report: Report) -> None:
         seen, stop = self.seen, False
         seen.time, seen.cpu_time, seen.counters = report.time, report.cpu_time, report.counters
-        if report.kind != "imported":
-            self._on_the_clock = report.kind != "paused"
+        self._on_the_clock = report.kind != "paused"
         if report.kind == "started":
             seen.started, (self._worker.pid, seen.environment) = time.time(), report.claim
             self._core.pin(self._worker.pid)
@@ -172,7 +171,7 @@ class Watch:
             seen.waited = waited and round(waited / order.threads, 6)
         if order.codes:
             self._worker.opened.sample(processes)
-            seen.files = self._worker.opened.hashes(order.codes)
+            seen.files = self._worker.opened.hashes()
 
     def _clock(self) -> float:
         """The run's clock, which has been running since the last report was answered."""

@@ -30,6 +30,8 @@ from .users.seeding import prepare_seeding
 from .users.template import Template
 from .warm_start import solve_after
 
+_OFF_THE_CLOCK = ("started", "paused", "resumed")
+
 
 class Order(NamedTuple):
     """All that a worker is told about a run. Names, references and the target stay outside."""
@@ -75,8 +77,9 @@ class _BriefRun(ClockedRun):
 class _Line:
     """One run's line to the supervisor."""
 
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Connection, follows_imports: bool = False) -> None:
         self._connection, self._pid, self._open = connection, os.getpid(), True
+        self._modules = len(sys.modules) if follows_imports else None
 
     def submit(self, report: Report) -> bool:
         """Whether the run should stop."""
@@ -85,6 +88,11 @@ class _Line:
             os._exit(0)
         if not self._open:
             return True
+        if self._modules not in (None, len(sys.modules)) and report.kind not in _OFF_THE_CLOCK:
+            # With its next report, since the run may be killed before its last.
+            versions, self._modules = versions_of(imported_packages()), len(sys.modules)
+            self._connection.send(report._replace(kind="imported", claim=versions))
+            self._connection.recv()
         self._connection.send(report)
         return bool(self._connection.recv())
 
@@ -166,7 +174,7 @@ def _versions(method: Method, has_users_function: bool) -> dict[str, str]:
 
 def _perform(order: Order, connection: Connection, prepared: _Prepared) -> None:
     algorithm, instance, params, versions, seed_generators = prepared
-    line, modules = _Line(connection), len(sys.modules)
+    line = _Line(connection, follows_imports=seed_generators is not None)
     kind = _BriefRun if order.rehearsal and not algorithm.exact else ClockedRun
     if seed_generators:
         seed_generators(order.seed)
@@ -181,9 +189,6 @@ def _perform(order: Order, connection: Connection, prepared: _Prepared) -> None:
             algorithm.solve(instance, params, run)
     except BaseException as error:
         ending, message = _failure(error)
-    if seed_generators and len(sys.modules) != modules:
-        with run.off_the_clock():
-            run.send("imported", versions_of(imported_packages()))
     run.send(ending, message)
     line.close()
 

@@ -12,7 +12,7 @@ from ..execution.tasks import Cell, Task, describe_run
 from ..store.records import Names, Result, RunSpec
 from .changes import on_changes
 from .jobs import Job
-from .redoing import Present, reason_to_redo
+from .redoing import SUPERSEDED, Present, reason_to_redo
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ def make_plan(
     attempts: dict[str, list[Result]] = defaultdict(list)
     # After an edit is undone, the older code's runs are done again, and so become the newest.
     for result in superseded:
-        attempts[as_today(result).key].append(replace(result, code="superseded"))
+        attempts[as_today(result).key].append(replace(result, code=SUPERSEDED))
     for result, today in current:
         # A run that was done again has the key of its first attempt, which may be an older format's.
         attempts[today.key if today.key in grid else today.compute_key()].append(result)

@@ -12,6 +12,9 @@ from ..execution.users.opened_files import base_folder, hash_of
 from ..results.software import REVISION, software_of
 from ..store.records import Result
 
+SUPERSEDED = "superseded"
+"""Stands for the code of a run that later code or data have set aside."""
+
 REPEATS = 2
 """How often one command does a disturbed run again."""
 
@@ -27,7 +30,9 @@ class Present:
         """Return what has changed, if the stored run is not one that the cell would make today."""
         method, then = cell.method, software_of(result)
         if result.code != cell.template.code:
-            return "your code has changed"
+            return (
+                "your code has changed" if result.code != SUPERSEDED else "an edit has been undone"
+            )
         if then.get(REVISION, method.revision) != method.revision:
             return "this version of boundbench has changed its course. The older runs stay as a variant"
         for name in then if method.version else method.solver_packages:

@@ -57,7 +57,9 @@ def by_version(results: Sequence[Result]) -> Versions:
             digest != newest[result.problem, _method(result), _own_label(result), name]
             for name, digest in result.files.items()
         )
-        if family and (has_old_files or family != newest[result.problem, result.family]):
+        if family and (
+            (has_old_files and not own) or family != newest[result.problem, result.family]
+        ):
             versions.older_family.append(result)
         elif has_old_files or (
             own and own != newest[result.problem, _method(result), _own_label(result)]

@@ -55,6 +55,7 @@ def _build(site):
         ("SITE = int(open('data/site.txt').read())", "SITE"),
         ("import numpy", "numpy.loadtxt('data/site.txt', dtype=int)"),
         ("import subprocess", "int(subprocess.check_output(['cat', 'data/site.txt']))"),
+        ("import subprocess", "int(subprocess.check_output(['dd', 'if=data/site.txt']))"),
     ],
 )
 def test_a_file_that_was_read_and_has_changed_redoes_the_runs(capsys, top, site):
@@ -68,6 +69,43 @@ def test_a_file_that_was_read_and_has_changed_redoes_the_runs(capsys, top, site)
     assert "because data/site.txt has changed" in capsys.readouterr().out
     assert [result.solution for result in load_study("study").results] == [[2]] * 2
     assert load_results("study", versions="all").runs()["variant"].nunique() == 2
+
+
+def test_what_a_run_or_its_program_writes_is_not_its_input():
+    _write("out.txt", "9")
+    _write("state.txt", "")
+    _write(
+        "mine.py",
+        """
+import os, subprocess
+def solve(instance, params, run):
+    subprocess.run(["sh", "-c", f"sleep 0.2; echo {run.seed} > $0", "out.txt"])
+    open("new", "w").write(open("state.txt").read() + "x")
+    os.replace("new", "state.txt")
+    run.report_solution([int(open("out.txt").read())])
+""",
+    )
+    assert sorted(_solutions(seeds=2, workers=1)) == [[0], [1]]
+    assert [result.files for result in load_study("study").results] == [{}, {}]
+
+
+@needs_cc
+def test_a_library_that_is_built_on_import_is_recorded(supervisor):
+    _write("pick.c", "int pick(void) { return 1; }")
+    build = "import ctypes, os\nos.system('cc -shared -fPIC *.c -o libpick.so')\nctypes.CDLL('./libpick.so')"
+    _write("mine.py", f"{build}\ndef solve(*_): pass")
+    assert (
+        "libpick.so" in solve_with(supervisor, UFL[0], "mine.py:solve", {}, 0, time_limit=9).files
+    )
+
+
+def test_a_run_that_is_killed_has_recorded_its_late_imports(supervisor):
+    _write(
+        "mine.py",
+        "def solve(_, __, run):\n import jinja2\n run.report_solution([0])\n while True: pass",
+    )
+    result = solve_with(supervisor, UFL[0], "mine.py:solve", {}, 0, time_limit=2)
+    assert (result.ending, "Jinja2" in result.environment) == ("killed", True)
 
 
 @needs_cc
@@ -166,7 +204,7 @@ import random, numba, numpy as np, helper
 rng, other, legacy = np.random.default_rng(), np.random.default_rng(), np.random.RandomState()
 compiled = numba.njit(lambda: np.random.random())
 def solve(instance, params, run):
-    sources = [rng, other, legacy, helper.stream, random, np.random]
+    sources = [rng, other.spawn(1)[0], legacy, helper.stream, random, np.random]
     draws = [source.random() for source in sources] + [compiled()]
     run.report_counters(**{f"draw{k}": draw for k, draw in enumerate(draws)})
 """,
@@ -210,6 +248,9 @@ def _penalised(value):
     return value + PENALTY
 
 
+RULES = {"price": _penalised, "weight": 1}
+
+
 class Priced(Instance):
     objective = Objective("min", True)
 
@@ -223,16 +264,25 @@ class Priced(Instance):
         return self._price(solution[0])
 
     def _price(self, item):
-        return _penalised(int(np.loadtxt(self.prices)[item]))
+        return RULES["price"](int(np.loadtxt(self.prices)[item]))
 
 
-def test_a_global_that_evaluate_reads_is_part_of_the_fingerprint(monkeypatch):
+class Inherited(Priced):
+    def evaluate(self, solution):
+        return super().evaluate(solution)
+
+
+@pytest.mark.parametrize("kind", [Priced, Inherited])
+@pytest.mark.parametrize(
+    ("place", "name"), [(globals(), "PENALTY"), (RULES, "weight")], ids=["global", "item"]
+)
+def test_a_global_that_evaluate_reads_is_part_of_the_fingerprint(monkeypatch, kind, place, name):
     _write("prices.txt", "3 4")
-    instance = Priced(Path("prices.txt"))
+    instance = kind(Path("prices.txt"))
     before = instance.fingerprint()
     instance.evaluate([0])
     assert instance.fingerprint() == before
-    monkeypatch.setitem(globals(), "PENALTY", 2)
+    monkeypatch.setitem(place, name, 2)
     assert instance.fingerprint() != before
 
 

@@ -6,6 +6,7 @@ The worker notes each one in a file, which outlasts a kill. Its supervisor turns
 import hashlib
 import json
 import os
+import re
 import shutil
 import site
 import sys
@@ -16,11 +17,14 @@ from functools import cache, lru_cache
 from importlib import metadata
 from importlib.util import source_from_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from ....algorithms.common.compiled.cache import cache_folder
 from ....problems.reading.paths import scratch_folder
 from ....problems.user_code import Code, is_installed
+
+Use = Literal["read", "written", "loaded", "named"]
+"""`named` is in the arguments of a program, which may read or write it."""
 
 CHANGED = "changed"
 """In place of the hash of a file that was changed after the run had opened it."""
@@ -40,6 +44,7 @@ _SYSTEM: tuple[str, ...] = (
 )
 _SYSTEM += tuple(f"/usr/{name}" for name in ("bin", "sbin", "lib", "lib64", "libexec", "share"))
 _STARTING = ("subprocess.Popen", "os.posix_spawn", "os.exec")
+_MOST_WORDS = 100
 _WRITING = os.O_WRONLY | os.O_RDWR
 
 
@@ -49,30 +54,36 @@ def note_openings(folder: Path) -> None:
     notes = os.open(folder / _NOTES, os.O_WRONLY | os.O_APPEND | os.O_CREAT)
     foreign, noted = tuple(f"{each}/" for each in _foreign_folders()), set()
 
-    def note(name: Any, writes: bool) -> None:
+    def note(name: Any, use: Use) -> None:
         with suppress(OSError, TypeError, ValueError):
             path = os.path.abspath(os.fsdecode(name))  # noqa: PTH100
-            if path.startswith(foreign) or (os.getpid(), path, writes) in noted:
+            if path.startswith(foreign) or (os.getpid(), path, use) in noted:
                 return
-            noted.add((os.getpid(), path, writes))
+            noted.add((os.getpid(), path, use))
             path = source_from_cache(path) if path.endswith(".pyc") else path
-            changed = None if writes else Path(path).stat().st_ctime_ns
-            os.write(notes, json.dumps([path, changed]).encode() + b"\n")
+            changed = 0 if use == "written" else Path(path).stat().st_ctime_ns
+            os.write(notes, json.dumps([path, use, changed]).encode() + b"\n")
+
+    def note_command(words: Iterable[Any], folder: Any) -> None:
+        """A file may be a whole argument, follow a `=`, or be a word of a shell's command."""
+        with suppress(TypeError, ValueError):
+            for whole in map(os.fsdecode, words):
+                for word in {whole, *re.split(r"[\s=<>]+", whole)[:_MOST_WORDS]} - {""}:
+                    place = Path(os.fsdecode(folder or "."), word)
+                    note(place if os.path.isfile(place) else shutil.which(word), "named")  # noqa: PTH113
 
     def hook(event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open":
-            note(arguments[0], bool(arguments[2] & _WRITING))
+            note(arguments[0], "written" if arguments[2] & _WRITING else "read")
+        elif event == "os.rename":
+            note(arguments[1], "written")
+        elif event == "ctypes.dlopen":
+            note(arguments[0], "loaded")
+        elif event == "os.system":
+            note_command(arguments[:1], None)
         elif event in _STARTING:
             words = arguments[1] if isinstance(arguments[1], list | tuple) else []
-            # A shell's command is one argument.
-            for word in [arguments[0], *(w for each in words for w in os.fsdecode(each).split())]:
-                place = Path(
-                    arguments[2] or "." if event == _STARTING[0] else ".", os.fsdecode(word)
-                )
-                note(shutil.which(place) or shutil.which(word) or place, False)
-        elif event == "os.system":
-            for word in os.fsdecode(arguments[0]).split():
-                note(shutil.which(word) or word, False)
+            note_command([arguments[0], *words], arguments[2] if event == _STARTING[0] else None)
 
     sys.addaudithook(hook)
 
@@ -83,44 +94,58 @@ class OpenedFiles:
     def __init__(self, folder: Path) -> None:
         self._notes, self._offset = folder / _NOTES, 0
         self._written: set[Path] = set()
+        self._named: set[Path] = set()
         self._on_import: dict[Path, str] = {}
         self._in_run: dict[Path, str] = {}
-        self._since = 0
+        self._since, self._codes = 0, list[Code]()
 
-    def begin(self) -> None:
+    def begin(self, codes: list[Code]) -> None:
         """Before an order is sent. A file that is newer than this is taken for the run's own output."""
         with suppress(OSError), tempfile.TemporaryFile(dir=self._notes.parent) as file:
             self._since = os.fstat(file.fileno()).st_ctime_ns
-        self._in_run = {}
+        self._in_run, self._named, self._codes = {}, set(), codes
 
     def sample(self, processes: Iterable[int], is_importing: bool = False) -> None:
         """Take in the worker's notes, and the libraries that these processes have mapped."""
         known = self._on_import if is_importing else self._in_run
-        for path, changed in [*self._new_notes(), *_mapped(processes)]:
-            if changed is None:
+        for path, use, changed in [*self._new_notes(), *_mapped(processes)]:
+            # A module may build its library as it is imported.
+            is_built = (
+                use == "loaded" and is_importing and path.is_relative_to(base_folder(self._codes))
+            )
+            if use == "written":
                 self._written.add(path)
-            elif changed <= self._since and path not in self._on_import and is_users(path):
+            elif (
+                (changed <= self._since or is_built)
+                and path not in self._on_import
+                and is_users(path)
+            ):
+                self._named |= {path} if use == "named" and not is_importing else set()
                 with suppress(OSError):
                     is_same = path.stat().st_ctime_ns == changed
                     known.setdefault(path, hash_of(path) if is_same else CHANGED)
 
-    def hashes(self, codes: list[Code]) -> dict[str, str]:
-        """Return them by their paths from the first code's folder, without the files of these codes."""
-        covered = {code.folder.resolve() / name for code in codes for name in code.files}
+    def hashes(self) -> dict[str, str]:
+        """Return them by their paths from the first code's folder, without the codes' own files."""
+        # A file that was named to a program, and has changed since, is that program's output.
+        self._written |= {
+            p for p in self._named if not p.exists() or p.stat().st_ctime_ns > self._since
+        }
+        covered = {code.folder.resolve() / name for code in self._codes for name in code.files}
         return {
-            os.path.relpath(path, base_folder(codes)): digest
+            os.path.relpath(path, base_folder(self._codes)): digest
             for path, digest in sorted((self._on_import | self._in_run).items())
             if path not in self._written and path.resolve() not in covered
         }
 
-    def _new_notes(self) -> Iterator[tuple[Path, int | None]]:
+    def _new_notes(self) -> Iterator[tuple[Path, Use, int]]:
         with suppress(OSError), self._notes.open("rb") as file:
             file.seek(self._offset)
             for line in file:
                 if line.endswith(b"\n"):
                     self._offset += len(line)
-                    path, changed = json.loads(line)
-                    yield Path(path), changed
+                    path, use, changed = json.loads(line)
+                    yield Path(path), use, changed
 
 
 def base_folder(codes: list[Code]) -> Path:
@@ -174,8 +199,8 @@ def _foreign_folders() -> tuple[Path, ...]:
     return (*map(Path, _SYSTEM), *ours, *settings, *libraries, cache_folder(), scratch_folder())
 
 
-def _mapped(processes: Iterable[int]) -> Iterator[tuple[Path, int]]:
-    """Yield each file that is mapped and cannot be written through that, and when it last changed."""
+def _mapped(processes: Iterable[int]) -> Iterator[tuple[Path, Use, int]]:
+    """Yield each file whose code is mapped, and when it last changed."""
     paths = set()
     for process in processes:
         with suppress(OSError):
@@ -183,4 +208,4 @@ def _mapped(processes: Iterable[int]) -> Iterator[tuple[Path, int]]:
             paths |= {line[line.index("/") :] for line in lines if " r-xp " in line and "/" in line}
     for path in map(Path, paths):
         with suppress(OSError):
-            yield path, path.stat().st_ctime_ns
+            yield path, "loaded", path.stat().st_ctime_ns

@@ -44,5 +44,6 @@ def _reseed(generator: Any, entropy: np.random.SeedSequence) -> None:
     if isinstance(generator, random.Random | np.random.RandomState):
         generator.seed(int(entropy.generate_state(1)[0]))
     else:
+        # Setting its state would leave the seed from which it spawns others.
         bits = getattr(generator, "bit_generator", generator)
-        bits.state = type(bits)(entropy).state
+        type(bits).__init__(bits, entropy)
