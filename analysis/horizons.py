@@ -10,6 +10,9 @@ from ..problems.objective import OVERRUN
 from .curves import with_curve_measures
 from .measures import with_gaps
 
+_THE_END = 0.9
+"""Of a run's time."""
+
 
 def at_horizons(
     runs: pd.DataFrame, traces: pd.DataFrame | None, horizons: NDArray[Any], target_gap: float
@@ -17,6 +20,7 @@ def at_horizons(
     """Return the measured runs and their traces as they stood at each run's horizon.
 
     The best known values stay. Without a trace, a value is known only if it was found in time.
+    The same holds for a variant that reports nothing until its runs end.
     """
     late = (runs["time_limit"] > horizons) & (runs["time"] > horizons)
     traced = runs["traced"] & (traces is not None)
@@ -25,6 +29,9 @@ def at_horizons(
     earlier = np.full(len(runs), np.nan)
     if traces is not None:
         run = pd.Index(runs["id"]).get_indexer(traces["id"])
+        is_early = traces["time"].to_numpy() < _THE_END * runs["time"].to_numpy()[run]
+        early = runs["variant"].iloc[run[(run >= 0) & is_early]]
+        traced &= runs["variant"].isin(early.unique())
         kept = (run >= 0) & (traces["time"].to_numpy() <= horizons[run])
         traces, run = traces[kept], run[kept]
         is_primal = (traces["bound"] == "primal").to_numpy()

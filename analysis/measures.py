@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..problems.objective import CONTRADICTION_TOLERANCE, OPTIMALITY_TOLERANCE, WELL_WITHIN
+from ..problems.objective import CONTRADICTION_TOLERANCE, OPTIMALITY_TOLERANCE, OVERRUN, WELL_WITHIN
 
 FAILED = ("crashed", "invalid")
 INSTANCE = ["problem", "instance"]
@@ -15,6 +15,7 @@ BOUNDED_GAP_FORMULA = "|a - b| / max(|a|, |b|), at most 1"
 UNNAMED_PROCESSOR = "unnamed"
 
 _LARGEST_NOISE = 1e-4
+_SECONDS_TO_STOP = 1.0
 _USUAL = {
     "target": np.nan,
     "exact": None,
@@ -72,11 +73,18 @@ def with_measures(runs: pd.DataFrame) -> pd.DataFrame:
     # The referee checks by itself that a problem is unbounded.
     solved &= ~runs["discredited"] | (runs["checked"] & (runs["status"] == "unbounded"))
     excess = (cost - best).mask(are_tied(cost.to_numpy(), np.asarray(best)), 0.0)
+    # A table may have cut its values off after their last digit.
+    digit = 2 * runs["error"].groupby(instance).transform("max")
+    excess = excess.mask(excess < digit * (1 - 1e-6), 0.0)
     # Other software's results may claim an optimum without giving its value.
     unstated = solved & (runs["status"] == "optimal") & cost.isna() & pd.notna(best)
     excess = excess.mask(unstated, 0.0)
     stated = (solved & cost.notna()) | (runs["reference_status"] == "optimal")
     value_known = runs["value_known"] & (~unstated | stated.groupby(instance).transform("any"))
+    # The referee stops counting at the limit. A table's row may have gone on.
+    found_at = runs["time_to_best"].fillna(runs["time"])
+    is_late = found_at > OVERRUN * runs["time_limit"] + _SECONDS_TO_STOP
+    value_known &= runs["checked"] | cost.isna() | ~is_late
     return with_gaps(runs.assign(best_known=sign * best + 0.0), excess).assign(
         sign=sign,
         solved=solved,

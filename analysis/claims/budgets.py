@@ -106,7 +106,10 @@ class Budgets:
         self._gate, self._claims, runs = gate, claims, gate.runs
         points = traces[traces["bound"] == "primal"]
         run = pd.Index(runs["id"]).get_indexer(points["id"])
-        self._run, self._time = run[run >= 0], points["time"].to_numpy()[run >= 0]
+        self._run = run[run >= 0]
+        running = 1 - (runs["waited"] / runs["time"]).fillna(0).clip(0, 1).to_numpy()
+        self._time = points["time"].to_numpy()[run >= 0] * running[self._run]
+        """Without the run's waiting for its core."""
         self._cost = runs["sign"].to_numpy()[self._run] * points["value"].to_numpy()[run >= 0]
         horizon = float(runs["horizon"].max())
         start = min(max(self._time.min(initial=horizon), TIME_FLOOR), horizon / 10)

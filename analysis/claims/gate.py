@@ -116,15 +116,27 @@ class Gate:
             remarks.append(
                 f"{a} and {b} are judged at the shorter time limit{_one_of(horizons[common])}"
             )
-        is_covered = not is_of_limits and any(
-            np.array_equal(self._limits[other][common], horizons[common])
-            for name in (a, b)
-            for other in self.siblings[name]
-        )
+        is_covered = not is_of_limits and self._is_covered((a, b), common, horizons)
         judged = self._at(np.where(common, horizons, np.nan))
         pair = Pair((a, b), sides, judged, is_of_limits and are_unequal, is_covered)
         pair = pair.having(common[runs["place"]])
         return pair._replace(remarks=(*remarks, *unequal_terms(pair)))
+
+    def _is_covered(
+        self, names: tuple[str, str], common: NDArray[np.bool_], horizons: NDArray[np.float64]
+    ) -> bool:
+        """Whether either is cut to a limit under which it also ran. It must not have skipped instances."""
+        covering = [
+            (name, other)
+            for name in names
+            for other in sorted(self.siblings[name])
+            if np.array_equal(self._limits[other][common], horizons[common])
+        ]
+        for name, other in covering:
+            # Such as those on which it had failed.
+            if np.isnan(self._limits[name]).sum() > np.isnan(self._limits[other]).sum():
+                raise WithheldError(f"{name} ran only some of the instances of {other}")
+        return bool(covering)
 
     def _at(self, horizons: NDArray[np.float64]) -> Columns:
         """Return the runs as they stood at these times, by instance. NaN leaves an instance as it is."""
@@ -146,6 +158,7 @@ def _with_flags(runs: pd.DataFrame) -> Columns:
         runs.assign(
             solvable=~runs["infeasible"],
             timed=depends_on_time(runs),
+            is_unstated=runs["primal"].isna() & runs["excess"].notna(),
             failed=runs["ending"].isin(FAILED),
             stopped=runs["ending"] == "target",
             out_of_memory=runs["ending"] == "out_of_memory",

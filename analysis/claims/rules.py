@@ -37,10 +37,11 @@ def check_evidence(pair: Pair, measure: Measure) -> None:
     for name, side in zip(pair.names, pair.sides, strict=True):
         if measure == "proof" and runs["discredited"][side].any():
             raise WithheldError(f"a proof or bound of {name} is refuted, so none is believed")
-        if measure in ("value", "feasibility") and not runs["value_known"][side].all():
-            raise WithheldError(f"the values of {name} at the time limit are not all known")
         if measure in ("target", "integral") and not runs["traced"][side].all():
             raise WithheldError(f"the runs of {name} have no trace")
+        is_unstated = measure == "value" and runs["is_unstated"][side].any()
+        if is_unstated or (measure != "proof" and not runs["value_known"][side].all()):
+            raise WithheldError(f"the values of {name} at the time limit are not all known")
 
 
 def check_limits(pair: Pair, measure: Measure) -> None:

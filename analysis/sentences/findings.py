@@ -121,7 +121,7 @@ def _lead(claim: Claim) -> str:
         "gap": f"typically by {effect} of the best known value",
         "objective": f"typically by {effect} in the objective's units",
         "factor": f"typically by a factor of {_factor(claim.effect)}",
-        "share": f"by {effect} of all runs",
+        "share": f"by {effect} of an instance's runs on average",
     }
     where = " where they differ" * (claim.unit != "share" and claim.ties > 0)
     if claim.unit == "factor":

@@ -165,7 +165,9 @@ def test_values_that_a_table_has_cut_off_win_nothing(tmp_path):
     (table := tmp_path / "t.csv").write_text(
         "\n".join(["solver,instance,status,value,time,time_limit", *rows])
     )
-    claim = claim_of(compared(load_results(stored(tmp_path / "s", *ours), table)), "value")
+    comparison = compared(load_results(stored(tmp_path / "s", *ours), table))
+    assert summary_of(comparison, "wins") == {"ours": 12, "theirs": 12}
+    claim = claim_of(comparison, "value")
     assert (claim.outcome, claim.better) == ("undecided", 0)
 
 
@@ -186,7 +188,7 @@ def test_a_lead_below_the_clocks_resolution_is_none():
     claim = claim_of(compared(_runs("a", 0.002) + _runs("b", 0.0025)), "proof")
     assert (claim.outcome, claim.reason) == (
         "undecided",
-        "the lead is below the clock's resolution",
+        "the lead in running time is below the clock's resolution",
     )
     assert claim_of(compared(_runs("a", 0.002) + _runs("b", 0.004)), "proof").outcome == "better"
 
@@ -361,6 +363,30 @@ def test_what_an_older_family_has_checked_beats_and_refutes_nothing(tmp_path):
     comparison = compared(load_results(study, versions="all"))
     assert "different versions of the family" in claim_of(comparison, "value").reason
     assert not comparison.runs["discredited"].any()
+
+
+def test_instances_that_were_picked_for_a_longer_run_make_no_claim():
+    failed = _runs("a", proves=False, exact=True, time_limit=5.0, time=5.0)
+    results = failed + _runs("a", 0.1, instances=range(12, 24), time_limit=5.0) + _runs("a", 8.0)
+    results += _runs("b", 0.1, instances=range(24), time_limit=5.0)
+    assert "ran only some" in claim_of(compared(results), "proof", "a time_limit=10", "b").reason
+
+
+def test_a_tables_row_that_overran_its_limit_has_no_value_at_it(tmp_path):
+    rows = [
+        f"{row},i{k},timeout,60" for k in range(12) for row in ("late,90,300", "punctual,100,61")
+    ]
+    (table := tmp_path / "t.csv").write_text(
+        "\n".join(["solver,value,time,instance,status,time_limit", *rows])
+    )
+    assert "values of late" in claim_of(compared(load_results(table)), "value").reason
+
+
+def test_a_variant_that_reports_only_at_its_end_is_not_cut():
+    results = _runs("a", 8.0, 120, proves=False, time_limit=9.0, time=9.0) + _runs(
+        "b", 9.1, instances=range(9), proves=False
+    )
+    assert set(_outcomes(compared(results)).values()) == {"withheld"}
 
 
 def test_a_bound_makes_no_exact_method():
