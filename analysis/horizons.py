@@ -20,7 +20,7 @@ def at_horizons(
     """Return the measured runs and their traces as they stood at each run's horizon.
 
     The best known values stay. Without a trace, a value is known only if it was found in time.
-    The same holds for a variant that reports nothing until its runs end.
+    The same holds for a variant that mostly reports no solution until its runs end.
     """
     late = (runs["time_limit"] > horizons) & (runs["time"] > horizons)
     traced = runs["traced"] & (traces is not None)
@@ -30,8 +30,11 @@ def at_horizons(
     if traces is not None:
         run = pd.Index(runs["id"]).get_indexer(traces["id"])
         is_early = traces["time"].to_numpy() < _THE_END * runs["time"].to_numpy()[run]
-        early = runs["variant"].iloc[run[(run >= 0) & is_early]]
-        traced &= runs["variant"].isin(early.unique())
+        has_early = np.isin(np.arange(len(runs)), run[is_early & (traces["bound"] == "primal")])
+        only_at_the_end = pd.Series(~has_early, runs.index, float).where(
+            late & runs["primal"].notna() & ~runs["solved"]
+        )
+        traced &= ~(only_at_the_end.groupby(runs["variant"]).transform("mean") > 0.5)
         kept = (run >= 0) & (traces["time"].to_numpy() <= horizons[run])
         traces, run = traces[kept], run[kept]
         is_primal = (traces["bound"] == "primal").to_numpy()
@@ -46,6 +49,7 @@ def at_horizons(
         solved=runs["solved"] & ~late,
         ending=runs["ending"].mask(late & (runs["ending"] != "invalid"), "time_limit"),
         time=runs["time"].mask(late, horizons),
+        waited=runs["waited"].mask(late, runs["waited"] * horizons / runs["time"]),
         time_limit=np.minimum(runs["time_limit"], horizons),
         horizon=horizons,
     )

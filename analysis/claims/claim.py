@@ -46,7 +46,7 @@ class Claim:
     """About how many instances would decide an undecided claim."""
     uncorrected_p: float = math.nan
     is_covered: bool = False
-    """Whether one of the two is cut to a time limit under which it also ran, and so has another claim."""
+    """Whether one is cut to a shorter limit, though the two algorithms have a claim at a common one."""
     cause: str = ""
     """Why it is withheld, or undecided whatever its test says."""
     remarks: tuple[str, ...] = ()

@@ -79,7 +79,7 @@ def _test(pair: Pair, measure: Measure) -> _Test:
         a, b, leads = b, a, leads.reversed()
     untied = leads.order != 0
     if leads.unit == "share" or not untied.any():
-        effect = float(leads.lead.mean())
+        effect = float(leads.mean())
     else:
         effect = statistics.typical_difference(leads.lead[untied])
     return _Test(
@@ -96,7 +96,7 @@ def _test(pair: Pair, measure: Measure) -> _Test:
 def _objection(a: str, b: str, leads: Differences, effect: float) -> str:
     """Return why a significant test names no winner, if it does not."""
     better, worse = (leads.order > 0).sum(), (leads.order < 0).sum()
-    if worse > better and (statistics.sign_test(better, worse) < LEVEL or leads.lead.mean() < 0):
+    if worse > better and (statistics.sign_test(better, worse) < LEVEL or leads.mean() < 0):
         return f"{b} is better on more instances, but {a} by more"
     if leads.ticks is None or leads.cut_short is None:
         return "" if effect > 0 else f"{a} is better on more instances, but has no lead in size"
@@ -136,7 +136,7 @@ def _claim(measure: Measure, test: _Test, p: float, level: float) -> Claim:
         cause=test.objection,
         remarks=leads.remarks,
     )
-    if is_decided and leads.lead.mean() < 0:
+    if is_decided and leads.mean() < 0:
         remark = f"yet {test.b} is better on average, by large leads on few instances"
         return replace(claim, remarks=(remark, *claim.remarks))
     if is_decided or test.objection:
@@ -149,9 +149,10 @@ def _interval(leads: Differences, level: float) -> tuple[float, float]:
         return statistics.net_share_interval(leads.lead, level)
     untied = leads.order != 0
     lowest = highest = leads.lead[untied]
-    if leads.cut_short is not None:
-        lowest = np.where(leads.cut_short[untied] < 0, -ENDLESS, lowest)
-        highest = np.where(leads.cut_short[untied] > 0, ENDLESS, highest)
+    for open_ended in (leads.cut_short, leads.floored):
+        if open_ended is not None:
+            lowest = np.where(open_ended[untied] < 0, -ENDLESS, lowest)
+            highest = np.where(open_ended[untied] > 0, ENDLESS, highest)
     return statistics.typical_interval(lowest, highest, level)
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..measures import are_tied
 from ..profiles import TIME_FLOOR
 from ..statistics import ENDLESS
-from ..wording import counted
+from ..wording import counted, number
 from .claim import Measure, Unit
 from .pair import Pair, Positions, WithheldError
 
@@ -29,8 +29,14 @@ class Differences(NamedTuple):
     remarks: tuple[str, ...]
     cut_short: Floats | None = None
     """1 or -1 where the limit has cut a lead of that sign short, so that it may be any larger."""
+    floored: Floats | None = None
+    """The same where a time is below the clock's resolution."""
     ticks: Floats | None = None
     """For times, the lead in units of the clock's resolution, without either's waiting for its core."""
+
+    def mean(self) -> float:
+        """Return the mean lead, without the instances that have no gap."""
+        return float(self.lead[np.abs(self.lead) < ENDLESS].mean())
 
     def reversed(self) -> "Differences":
         """Return them as the second variant sees them."""
@@ -130,6 +136,10 @@ def _of_times(pair: Pair, times: Floats, success: str) -> Differences:
         np.nan_to_num(runs["waited"] * seconds / np.maximum(runs["time"], resolution)),
     )
     lead, failures = matching.lead(logs).round(12), matching.lead(failed.astype(float))
+    floored = -np.sign(matching.lead((times < resolution).astype(float)))
+    remarks = _remarks(pair, times, success)
+    remarks += ("failures count at the limit",) * bool(failures.any())
+    remarks += (f"less than {number(resolution)} s counts as that",) * bool(floored.any())
     running = np.log(np.maximum(seconds - waited, resolution))
     own, other = (np.exp(matching.mean(running[side])) for side in matching.sides)
     widest = np.ptp(logs[np.concatenate(matching.sides)])
@@ -137,8 +147,9 @@ def _of_times(pair: Pair, times: Floats, success: str) -> Differences:
         "factor",
         (lead + (widest + 1) * failures).round(12),
         lead,
-        _remarks(pair, times, success),
+        remarks,
         np.sign(failures),
+        floored,
         (other - own) / resolution,
     )
 

@@ -125,7 +125,7 @@ class Gate:
     def _is_covered(
         self, names: tuple[str, str], common: NDArray[np.bool_], horizons: NDArray[np.float64]
     ) -> bool:
-        """Whether either is cut to a limit under which it also ran. It must not have skipped instances."""
+        """Whether one is cut, though the two algorithms also ran under a common limit."""
         covering = [
             (name, other)
             for name in names
@@ -136,7 +136,16 @@ class Gate:
             # Such as those on which it had failed.
             if np.isnan(self._limits[name]).sum() > np.isnan(self._limits[other]).sum():
                 raise WithheldError(f"{name} ran only some of the instances of {other}")
-        return bool(covering)
+        longest = np.maximum(*(self._limits[name][common] for name in names))
+        is_cut = (longest != horizons[common]).any()
+        return bool(covering) or (
+            bool(is_cut)
+            and any(
+                np.array_equal(self._limits[other][common], longest)
+                for name in names
+                for other in self.siblings[name]
+            )
+        )
 
     def _at(self, horizons: NDArray[np.float64]) -> Columns:
         """Return the runs as they stood at these times, by instance. NaN leaves an instance as it is."""
@@ -161,7 +170,7 @@ def _with_flags(runs: pd.DataFrame) -> Columns:
             is_unstated=runs["primal"].isna() & runs["excess"].notna(),
             failed=runs["ending"].isin(FAILED),
             stopped=runs["ending"] == "target",
-            out_of_memory=runs["ending"] == "out_of_memory",
+            out_of_memory=runs["ending"].isin(["out_of_memory", "crashed"]),
             memory_limit=runs["memory_limit"].fillna(np.inf),
             known_threads=threads,
             method=runs.get("param.function", runs["algorithm"]).combine_first(runs["algorithm"]),

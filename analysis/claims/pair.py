@@ -37,7 +37,7 @@ class Pair(NamedTuple):
     is_of_limits: bool
     """Whether the two are one algorithm, and differ only in their time limit."""
     is_covered: bool
-    """Whether one of them is cut to a time limit under which it also ran, as another variant."""
+    """Whether one is cut to a shorter limit, though the two algorithms also ran under a common one."""
     remarks: tuple[str, ...] = ()
     by: str = "cell"
     """The column in which two runs must agree to be matched: instance and processor, or instance."""

@@ -64,7 +64,7 @@ def check_limits(pair: Pair, measure: Measure) -> None:
         if runs["out_of_memory"][side].any():
             memory = on_each_instance("memory_limit")
             if (memory[k] < memory[1 - k]).any():
-                raise WithheldError(f"{name} ran out of memory, and had less of it")
+                raise WithheldError(f"{name} ran out of memory or crashed, and had less memory")
 
 
 def _check_waiting(pair: Pair) -> None:

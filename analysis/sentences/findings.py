@@ -125,7 +125,6 @@ def _lead(claim: Claim) -> str:
     }
     where = " where they differ" * (claim.unit != "share" and claim.ties > 0)
     if claim.unit == "factor":
-        where += ", with failures at the limit" * (claim.high == math.inf)
         low, high = low.removesuffix(" times"), high.removesuffix(" times")
     interval = f"{low} or more" if claim.high == math.inf else f"{low} to {high}"
     return (

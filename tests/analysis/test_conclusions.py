@@ -102,6 +102,10 @@ def test_a_winner_that_is_worse_on_average_is_said_to_be():
     claim = claim_of(compared(_values({"a": [100] * 19 + [900], "b": [101] * 20})), "value")
     assert (claim.a, claim.outcome) == ("a", "better")
     assert "b is better on average" in claim.reason
+    assert (
+        claim_of(compared(_values({"a": [100] * 19 + [1], "b": [140] * 19 + [0]})), "value").reason
+        == ""
+    )
 
 
 def test_more_wins_against_larger_ones_name_no_winner():

@@ -386,7 +386,21 @@ def test_a_variant_that_reports_only_at_its_end_is_not_cut():
     results = _runs("a", 8.0, 120, proves=False, time_limit=9.0, time=9.0) + _runs(
         "b", 9.1, instances=range(9), proves=False
     )
+    results += _runs("b", 0.01, instances=[11], proves=False, time=0.02, ending="finished")
     assert set(_outcomes(compared(results)).values()) == {"withheld"}
+
+
+def test_a_cut_keeps_the_share_of_waiting():
+    long = _runs("a", 0.1, proves=False, time_limit=100.0, time=100.0, waited=1.0)
+    assert (
+        claim_of(compared(long + _runs("b", 0.1, 110, proves=False, waited=0.1)), "value").outcome
+        == "better"
+    )
+
+
+def test_a_time_below_the_resolution_leaves_the_lead_open():
+    claim = claim_of(compared(_runs("a", 0.00005) + _runs("b", 0.01)), "proof")
+    assert (claim.high, claim.reason) == (float("inf"), "less than 0.001 s counts as that")
 
 
 def test_a_bound_makes_no_exact_method():

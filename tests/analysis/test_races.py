@@ -160,6 +160,12 @@ def test_a_sweep_of_limits_is_told_at_the_longest():
     assert "and worse ones from" in budget
 
 
+def test_so_is_a_sweep_of_one_sides_limits():
+    results = TABU + _runs("tabu", False, [(0.001, 115)], time_limit=1.0, time=1.0)
+    value = compared(results + _runs("tree", True, [(0.01, 130), (4, 100)])).findings[0]
+    assert value.startswith("In final value, tree is significantly better than tabu time_limit=10")
+
+
 def test_beyond_its_limit_a_variant_stays_as_it_ended():
     def last_leaders(value):
         quick = _runs("quick", False, [(0.0001, value)], time_limit=1.0, time=1.0)
