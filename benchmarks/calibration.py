@@ -162,7 +162,7 @@ def _show(title: str, rows: dict[str, pd.DataFrame]) -> None:
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if sys.argv[1:] else 2000
+    count = int(sys.argv[1]) if sys.argv[1:] else 500
     _show(
         "Nothing differs: % of studies that name a winner, and of intervals that err",
         {name: false_winners(design, count, 1) for name, design in ALIKE.items()},

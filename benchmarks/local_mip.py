@@ -19,7 +19,7 @@ def solve(instance: Instance, params: object, run: Run) -> None:
     """
     model = instance.mip_model()
     with tempfile.TemporaryDirectory(dir=os.environ.get("BOUNDBENCH_RUN_FOLDER")) as folder:
-        with run.compiling():
+        with run.off_the_clock():
             Path(folder, "model.mps").write_text(mps_text(model))
         search = localmip_py.LocalMIP()
         search.set_model_file(f"{folder}/model.mps")

@@ -115,15 +115,15 @@ class Display:
             r for r in results if r.id not in self._shown and (r.failed or _is_silent(r))
         )
 
-    def summary(self, sections: "Mapping[str, Section]", with_findings: bool) -> None:
+    def summary(self, sections: "Mapping[str, Section]") -> None:
         """Print the report's own figures and sentences."""
         from ..analysis.tabulation.summary import brief_summary
 
         for problem, section in sections.items():
             self.table(problem, brief_summary(section.standings))
-            for sentence in section.findings[:_MOST_FINDINGS] if with_findings else ():
+            for sentence in section.findings[:_MOST_FINDINGS]:
                 self.say(sentence)
-            for sentence in (section.withheld if with_findings else []) + section.caveats:
+            for sentence in section.withheld + section.caveats:
                 self.warn(sentence)
 
     def table(self, title: str, content: "analysis_table.Table") -> None:

@@ -118,7 +118,7 @@ class Session(ExitStack):
             self._recorder.forget()
         sections = sections_of(material)
         own = {problem: each for problem, each in sections.items() if problem in problems}
-        self._display.summary(own, self._setup.report)
+        self._display.summary(own)
         for note in material.notes:
             self._display.warn(note)
         if tuned:
@@ -161,9 +161,8 @@ class Session(ExitStack):
         self._workers.start(
             plan.todo, plan.templates(), lambda count: self._display.start(plan, count, local)
         )
-        if self._setup.report:
-            # The workers and MLflow's writer are starting, and this process would only wait.
-            import_module(".results.report_folder", __package__)
+        # The workers and MLflow's writer are starting, and this process would only wait.
+        import_module(".results.report_folder", __package__)
         if trouble := self._recorder.wait_until_quiet():
             self._display.warn(f"MLflow cannot be written for now, and the runs go on. {trouble}")
         disturbed = self._perform(plan.todo, plan)

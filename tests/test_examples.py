@@ -92,3 +92,14 @@ def test_example(name, tmp_path, monkeypatch):
         assert all(result.primal is not None for result in load_study(study).results)
     if name == "tuning":
         assert "algorithm.alpha" in (tmp_path / name / "results/tuning/tuned.yaml").read_text()
+        # On unseen instances in the same study, the stored trials on the others are marked.
+        keys = (
+            "algorithm=results/tuning/tuned.yaml instances=test time_limit=0.1 study=results/tuning"
+        )
+        _follow(
+            f"$ boundbench run --config-dir conf {keys}", "mlflow.enabled=false", "report=false"
+        )
+        results = load_study("results/tuning").results
+        best = next(result.params for result in results if result.instance_set == "test")
+        own = [result for result in results if result.params == best]
+        assert {(r.instance_set, r.tuned) for r in own} == {("training", True), ("test", False)}

@@ -86,7 +86,9 @@ def on_equal_machines(pair: Pair, measure: Measure) -> Pair:
     is_final = measure in ("value", "feasibility")
     for name, side in zip(pair.names, pair.sides, strict=True):
         if (runs["disturbed"][side] & (runs["timed"][side] | (not is_final))).any():
-            raise WithheldError(f"runs of {name} were disturbed by other work on the machine")
+            raise WithheldError(
+                f"runs of {name} were disturbed by other work on the machine; the same 'run' repeats them"
+            )
     _check_waiting(pair)
     remarks = list(pair.remarks)
     if not is_final and runs["is_program"][first[0]] != runs["is_program"][second[0]]:

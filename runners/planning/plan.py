@@ -177,15 +177,15 @@ def _renamed(
 ) -> dict[Names, list[str]]:
     """A label is for all runs that are made in the same way, whatever their instance and seed."""
 
-    def way(spec: RunSpec) -> str:
+    def setting(spec: RunSpec) -> str:
         params = json.dumps(spec.params, sort_keys=True)
-        return (
-            f"{spec.problem} {spec.family} {spec.algorithm} {params} {spec.code} "
-            f"{spec.time_limit} {spec.threads}"
-        )
+        return f"{spec.problem} {spec.family} {spec.algorithm} {params} {spec.code}"
+
+    def way(spec: RunSpec) -> str:
+        return f"{setting(spec)} {spec.time_limit} {spec.threads}"
 
     labels = {way(cell.template): cell.template.label for cell in reversed(cells)}
-    training = {way(cell.template): cell.tuned_on for cell in cells if cell.tuned_on}
+    training = {setting(cell.template): cell.tuned_on for cell in cells if cell.tuned_on}
     wanted = {(cell.template.algorithm, cell.template.label) for cell in cells}
     counts = Counter(algorithm for algorithm, _ in wanted)
     renamed = defaultdict(list)
@@ -194,7 +194,7 @@ def _renamed(
         if counts[algorithm] > ((algorithm, label) in wanted):
             label = labels.get(way(today), label)
         tuned = result.tuned or bool(
-            training and result.fingerprint in training.get(way(today), ())
+            training and result.fingerprint in training.get(setting(today), ())
         )
         if (names := Names(label, today.family, tuned)) != (
             result.label,
