@@ -34,7 +34,7 @@ ALIKE = {
 
 PLANTED = {
     "gaps larger by 1%": (Design(instances=20, edge_in_gap=0.01), "value"),
-    "gaps twice as large, skewed": (Design(2, 40, skew=1.5, edge_in_gap_factor=2.5), "value"),
+    "gaps 2.5 times as large, skewed": (Design(2, 40, skew=1.5, edge_in_gap_factor=2.5), "value"),
     "gaps 30 times as large, 6 instances": (Design(2, 6, skew=1.5, edge_in_gap_factor=30), "value"),
     "gaps larger, 5 seeds, ties": (Design(2, 20, (5,), ties=0.6, edge_in_gap_factor=2), "value"),
     "gaps larger, 1 seed against 10": (Design(2, 20, (1, 10), edge_in_gap=0.015), "value"),
