@@ -184,7 +184,9 @@ def on_race(race: Race) -> str:
     )
     for lead in later:
         sentence += f", and {'better' if lead.a == first.a else 'worse'} ones {_span(lead)}"
-    sentence += remarks + ("." if race.leads[-1].lasts else "; after that the runs do not decide.")
+    sentence += remarks + (
+        "." if race.leads[-1].lasts else "; the tests by budget show no later lead."
+    )
     if race.catching_up:
         median, low, high = race.catching_up
         end = f"{number(high)} s" if high < math.inf else "beyond the limit"

@@ -57,7 +57,7 @@ def test_overtaking_is_two_leads_and_the_median_instances_budget_between_them():
 
 def test_to_end_level_is_no_lead():
     sentence = _sentence(TABU, _runs("tree", True, [(4, 110)]))
-    assert "after that the runs do not decide" in sentence
+    assert "the tests by budget show no later lead" in sentence
     assert "no longer behind from 4 s" in sentence
 
 

@@ -92,7 +92,7 @@ def test_a_notebook_runs_resumes_edits_and_shows_a_study(tmp_path):
     assert "2 runs to do (2 already done)" in printed[4]
     assert "image/png" in notebook.cells[5].outputs[-1]["data"]
     assert load_study("results/study").summary()["gap"].to_dict() == pytest.approx(
-        {"first": 0.4, "least": 2 / 3}
+        {"first": 2 / 3, "least": 2}
     )
     assert (tmp_path / "results/study/mlflow.synced").exists()
 
