@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from functools import cached_property
-from itertools import combinations, groupby, pairwise
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from ..profiles import TIME_FLOOR
 from ..statistics import LEVEL, least_untied, sign_test
 from .claim import Claim
 from .gate import Gate
-from .pair import Pair, WithheldError
+from .pair import Pair
 
 _BUDGETS_A_DECADE = 12
 
@@ -132,17 +131,12 @@ class Budgets:
     @cached_property
     def pairs(self) -> dict[tuple[str, str], Pair]:
         """The pairs whose courses over time the gate lets through, by their names in order."""
-        tested = {
-            frozenset((claim.a, claim.b))
+        tested = sorted(
+            (min(claim.a, claim.b), max(claim.a, claim.b))
             for claim in self._claims
             if claim.measure == "integral" and claim.outcome != "withheld"
-        }
-        admitted = {}
-        for names in combinations(self._gate.variants, 2):
-            if frozenset(names) in tested:
-                with suppress(WithheldError):
-                    admitted[names] = self._gate.admit("integral", *names)
-        return admitted
+        )
+        return {names: self._gate.admit("integral", *names) for names in tested}
 
     @cached_property
     def leads(self) -> list[Lead]:
