@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..problems.objective import OVERRUN
 from .curves import with_curve_measures
-from .measures import with_gaps
+from .measures import INSTANCE, with_gaps
 
 _THE_END = 0.9
 """Of a run's time."""
@@ -19,7 +19,7 @@ def at_horizons(
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """Return the measured runs and their traces as they stood at each run's horizon.
 
-    The best known values stay. Without a trace, a value is known only if it was found in time.
+    Gaps keep their best known values. Without a trace, a value is known only if it was found in time.
     The same holds for a variant that mostly reports no solution until its runs end.
     """
     late = (runs["time_limit"] > horizons) & (runs["time"] > horizons)
@@ -41,6 +41,7 @@ def at_horizons(
         last = traces["value"][is_primal].groupby(run[is_primal]).last()
         earlier[last.index] = last
     lost = late & ~in_time & runs["excess"].notna()
+    is_optimum = runs["solved"] | (runs["reference_status"] == "optimal")
     runs = runs.assign(
         primal=runs["primal"].mask(lost, earlier),
         value_known=runs["value_known"] & (traced | ~lost),
@@ -54,7 +55,23 @@ def at_horizons(
         horizon=horizons,
     )
     runs = with_gaps(runs, runs["excess"].mask(lost, _excess(runs)))
-    return runs if traces is None else with_curve_measures(runs, traces, target_gap), traces
+    if traces is None:
+        return runs, None
+    then = runs.assign(best_known=_best_by_then(runs, is_optimum))
+    return with_curve_measures(then, traces, target_gap).assign(
+        best_known=runs["best_known"]
+    ), traces
+
+
+def _best_by_then(runs: pd.DataFrame, is_optimum: "pd.Series[bool]") -> "pd.Series[float]":
+    """Return the best known values without what was found later, unless that is the optimum.
+
+    A run's later progress would set a target that the same run cannot have met, but its rival can.
+    """
+    instance, sign = runs.groupby(INSTANCE).ngroup(), runs["sign"]
+    costs = runs[["primal", "reference", "best_elsewhere"]].mul(sign, axis=0).min(axis=1)
+    best = np.fmax(costs.groupby(instance).transform("min"), sign * runs["best_known"])
+    return runs["best_known"].where(is_optimum.groupby(instance).transform("any"), sign * best)
 
 
 def _excess(runs: pd.DataFrame) -> "pd.Series[float]":

@@ -73,8 +73,8 @@ def with_measures(runs: pd.DataFrame) -> pd.DataFrame:
     # The referee checks by itself that a problem is unbounded.
     solved &= ~runs["discredited"] | (runs["checked"] & (runs["status"] == "unbounded"))
     excess = (cost - best).mask(are_tied(cost.to_numpy(), np.asarray(best)), 0.0)
-    # A table may have cut its values off after their last digit.
-    digit = 2 * runs["error"].groupby(instance).transform("max")
+    # A table may have cut its values off after their last digit: this run's, or the best run's.
+    digit = 2 * np.fmax(runs["error"], least(runs["error"].where(excess == 0)))
     excess = excess.mask(excess < digit * (1 - 1e-6), 0.0)
     # Other software's results may claim an optimum without giving its value.
     unstated = solved & (runs["status"] == "optimal") & cost.isna() & pd.notna(best)

@@ -167,9 +167,9 @@ class Budgets:
 
     @cached_property
     def bands(self) -> list[Band]:
-        """From the shortest budget to the longest. Beyond its time limit a variant stays as it ended.
+        """From the shortest budget to the longest. A variant that cannot be compared is never behind.
 
-        It gives way only to itself under a longer limit. One that cannot be compared is never behind.
+        Nor is it beyond its time limit, where it gives way only to itself under a longer one.
         """
         if not self.pairs:
             return []
@@ -188,9 +188,7 @@ class Budgets:
             beats = [
                 (lead.a, lead.b)
                 for lead in self.leads
-                if lead.start <= start
-                and (end <= lead.end or (lead.lasts and limits[lead.b] <= lead.end))
-                and lead.b in present
+                if lead.start <= start and end <= lead.end and lead.b in present
             ]
             unbeaten = set(present) - {b for _, b in beats}
             behind = {b for a, b in beats if a in unbeaten}

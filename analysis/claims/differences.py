@@ -67,15 +67,15 @@ def run_values(pair: Pair, measure: Measure) -> Floats:
     if measure in ("target", "integral"):
         return runs["time_to_target" if measure == "target" else "primal_integral"]
     if not any(runs["stopped"][side].any() for side in pair.sides):
-        return runs["excess"]
+        return runs["unrounded_excess"]
     # Both had the same target, and all runs that have reached it are tied.
     allowed = runs["sign"] * (runs["target"] - runs["best_known"])
-    return np.asarray(np.maximum(runs["excess"], np.nan_to_num(allowed)))
+    return np.asarray(np.maximum(runs["unrounded_excess"], np.nan_to_num(allowed)))
 
 
 def resolution_of(pair: Pair) -> float:
     """Return the least difference between the pair's times that their clocks, or digits, can show."""
-    printed = sum(pair.runs["resolution"][side].max() for side in pair.sides) / 2
+    printed = max(pair.runs["resolution"][side].max() for side in pair.sides)
     return float(max(TIME_FLOOR, printed))
 
 

@@ -103,6 +103,7 @@ class Gate:
         if (ran.any(axis=0) != common).any():
             remarks.append(f"only the {counted(common.sum(), 'instance')} that both ran count")
         for name, side in zip((a, b), sides, strict=True):
+            self._check_picking(name)
             if (training := runs["place"][side[runs["tuned"][side]]]).size:
                 common[training] = False
                 if not common.any():
@@ -122,29 +123,25 @@ class Gate:
         pair = pair.having(common[runs["place"]])
         return pair._replace(remarks=(*remarks, *unequal_terms(pair)))
 
+    def _check_picking(self, name: str) -> None:
+        """Instances that were picked for a longer limit may be those on which the shorter had failed."""
+        own = self._limits[name]
+        for other in sorted(self.siblings[name]):
+            shorter = self._limits[other]
+            if (shorter < own).any() and (np.isnan(own) & ~np.isnan(shorter)).any():
+                raise WithheldError(f"{name} ran only some of the instances of {other}")
+
     def _is_covered(
         self, names: tuple[str, str], common: NDArray[np.bool_], horizons: NDArray[np.float64]
     ) -> bool:
         """Whether one is cut, though the two algorithms also ran under a common limit."""
-        covering = [
-            (name, other)
-            for name in names
-            for other in sorted(self.siblings[name])
-            if np.array_equal(self._limits[other][common], horizons[common])
-        ]
-        for name, other in covering:
-            # Such as those on which it had failed.
-            if np.isnan(self._limits[name]).sum() > np.isnan(self._limits[other]).sum():
-                raise WithheldError(f"{name} ran only some of the instances of {other}")
         longest = np.maximum(*(self._limits[name][common] for name in names))
-        is_cut = (longest != horizons[common]).any()
-        return bool(covering) or (
-            bool(is_cut)
-            and any(
-                np.array_equal(self._limits[other][common], longest)
-                for name in names
-                for other in self.siblings[name]
-            )
+        common_limits = [horizons[common], longest][: 1 + (longest != horizons[common]).any()]
+        return any(
+            np.array_equal(self._limits[other][common], limits)
+            for name in names
+            for other in self.siblings[name]
+            for limits in common_limits
         )
 
     def _at(self, horizons: NDArray[np.float64]) -> Columns:
@@ -166,6 +163,11 @@ def _with_flags(runs: pd.DataFrame) -> Columns:
     return Columns(
         runs.assign(
             solvable=~runs["infeasible"],
+            # Which values are tied depends on the pair's digits, and not on the best run's.
+            unrounded_excess=(runs["primal"] - runs["best_known"])
+            .abs()
+            .fillna(runs["excess"])
+            .where(runs["excess"].notna()),
             timed=depends_on_time(runs),
             is_unstated=runs["primal"].isna() & runs["excess"].notna(),
             failed=runs["ending"].isin(FAILED),

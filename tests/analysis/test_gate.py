@@ -159,6 +159,50 @@ def test_times_are_as_exact_as_their_digits(tmp_path):
     assert claim_of(compared(load_results(table)), "proof").outcome == "undecided"
 
 
+def _table(path, heading, rows):
+    path.write_text("\n".join([f"solver,instance,status,time_limit,{heading}", *rows]))
+    return path
+
+
+def test_times_that_a_table_has_cut_off_win_nothing(tmp_path):
+    tables = [
+        _table(
+            tmp_path / f"{name}.csv",
+            "time",
+            (f"{name},i{k},optimal,60,{k + 2}{rest}" for k in range(12)),
+        )
+        for name, rest in (("a", ""), ("b", ".871"))
+    ]
+    assert claim_of(compared(load_results(*tables)), "proof").outcome == "undecided"
+
+
+@pytest.mark.parametrize("coarse", ["100.1", "180.5"])
+def test_a_third_algorithms_digits_tie_no_others(tmp_path, coarse):
+    tables = [
+        _table(
+            tmp_path / f"{name}.csv",
+            "time,value",
+            (f"{name},i{k},feasible,9,9,{value}" for k in range(12)),
+        )
+        for name, value in (("a", "100.1234"), ("b", "100.1789"), ("c", coarse))
+    ]
+    comparison = compared(load_results(*tables))
+    claim = claim_of(comparison, "value", "a", "b")
+    assert (claim.a, claim.outcome, claim.better) == ("a", "better", 12)
+    assert summary_of(comparison, "wins")["b"] == (12 if coarse == "100.1" else 0)
+
+
+def test_rows_without_seeds_may_be_sorted_by_their_results(tmp_path):
+    rows = [f"ten,i{k},feasible,9,9,{100 + 2 * run}" for k in range(30) for run in range(10)]
+    rows += [f"once,i{k},feasible,9,9,109" for k in range(30)]
+    first, second = (
+        claim_of(compared(load_results(_table(tmp_path / "t.csv", "time,value", own))), "value")
+        for own in (rows, rows[::-1])
+    )
+    assert first.outcome == "undecided"
+    assert (first.a, first.better) == (second.a, second.better)
+
+
 def test_values_that_a_table_has_cut_off_win_nothing(tmp_path):
     ours = _runs("ours", value=100.129, proves=False, integral=False)
     rows = [f"theirs,i{k},feasible,100.12,10,10" for k in range(12)]
@@ -365,11 +409,26 @@ def test_what_an_older_family_has_checked_beats_and_refutes_nothing(tmp_path):
     assert not comparison.runs["discredited"].any()
 
 
-def test_instances_that_were_picked_for_a_longer_run_make_no_claim():
+@pytest.mark.parametrize("rivals_limit", [5.0, 10.0])
+def test_instances_that_were_picked_for_a_longer_run_make_no_claim(rivals_limit):
     failed = _runs("a", proves=False, exact=True, time_limit=5.0, time=5.0)
     results = failed + _runs("a", 0.1, instances=range(12, 24), time_limit=5.0) + _runs("a", 8.0)
-    results += _runs("b", 0.1, instances=range(24), time_limit=5.0)
+    results += _runs("b", 0.1, instances=range(24), time_limit=rivals_limit)
     assert "ran only some" in claim_of(compared(results), "proof", "a time_limit=10", "b").reason
+
+
+def test_later_progress_sets_no_target_for_a_cut_pair():
+    def search(name, lucky, limit):
+        for k in range(24):
+            base = 1000 + 50 * (k % 2 != lucky)
+            trace = [(0.5, base + 20), (5.0, base)][: 1 + (limit > 5)]
+            more = {"time_limit": limit, "time": limit, "primal_trace": trace}
+            yield from _runs(name, trace[-1][0], trace[-1][1], [k], False, **more)
+
+    comparison = compared([*search("short", 0, 1.0), *search("long", 1, 10.0)])
+    for measure in ("target", "integral"):
+        claim = claim_of(comparison, measure)
+        assert (claim.outcome, claim.better, claim.worse) == ("undecided", 12, 12)
 
 
 def test_a_tables_row_that_overran_its_limit_has_no_value_at_it(tmp_path):

@@ -166,10 +166,8 @@ def test_so_is_a_sweep_of_one_sides_limits():
     assert value.startswith("In final value, tree is significantly better than tabu time_limit=10")
 
 
-def test_beyond_its_limit_a_variant_stays_as_it_ended():
-    def last_leaders(value):
-        quick = _runs("quick", False, [(0.0001, value)], time_limit=1.0, time=1.0)
-        return _bands(quick, TABU, _runs("poor", False, [(0.001, 130)]))[-1].leaders
-
-    assert last_leaders(100) == ("quick", "tabu")
-    assert last_leaders(120) == ("tabu",)
+@pytest.mark.parametrize("value", [100, 120])
+def test_beyond_its_limit_a_variant_is_behind_nobody(value):
+    quick = _runs("quick", False, [(0.0001, value)], time_limit=1.0, time=1.0)
+    last = _bands(quick, TABU, _runs("poor", False, [(0.001, 130)]))[-1]
+    assert (last.start, last.leaders) == (1.0, ("quick", "tabu"))

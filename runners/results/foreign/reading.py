@@ -1,9 +1,10 @@
 """From a table's rows to claims."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, cast, get_args
 
@@ -203,8 +204,10 @@ def _seeds(
     settings: dict[int, str],
     assumed: list[str],
 ) -> list[int]:
+    """Rows without a number are numbered by lot, since a table may be sorted by its results."""
     seen: Counter[object] = Counter()
     seeds, repeated = [], False
+    lots: dict[tuple[str, ...], list[tuple[bytes, int]]] = defaultdict(list)
     for stated, instance in zip(rows, instances, strict=True):
         row, seed = stated.row, columns.text(stated.row, "seed").removesuffix(".0")
         cell: tuple[str, ...] = (
@@ -221,11 +224,19 @@ def _seeds(
                 "column tells such rows apart, head it param.NAME",
             )
         repeated |= not seed and seen[cell] > 0
+        if not seed.isdecimal():
+            content = repr((cell, seed or row.cells))
+            lots[cell].append((sha256(f"{content}{seen[content]}".encode()).digest(), len(seeds)))
+            seen[content] += 1
         seeds.append(int(seed) if seed.isdecimal() else seen[cell])
         seen.update([cell, (cell, seed)])
+    for drawn in lots.values():
+        numbers = [seeds[place] for _, place in drawn]
+        for number, (_, place) in zip(numbers, sorted(drawn), strict=True):
+            seeds[place] = number
     if repeated:
         assumed.append(
-            "Rows of one algorithm and instance are averaged as seeds. If a column tells them "
+            "Rows of one algorithm and instance count as seeds. If a column tells them "
             "apart, head it param.NAME."
         )
     return seeds
