@@ -4,11 +4,15 @@ The integrals and the mean use the bounded gap of Berthold (2013). It is 1 until
 to compute one. After the run ends it stays as it is, up to the `horizon`.
 """
 
+from typing import Any, NamedTuple
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from .measures import INSTANCE, are_tied, bounded_gaps, measured
+
+Floats = NDArray[np.float64]
 
 DEFAULT_TARGET_GAP = 0.001
 
@@ -29,23 +33,47 @@ def with_curve_measures(
     traced = runs["traced"] & (runs["id"].isin(traces["id"].unique()) | runs["primal"].isna())
     runs = runs.assign(traced=traced, goal=runs["goal"] if "goal" in runs else _goals(runs))
     steps = gap_steps(runs, believed_traces(runs, traces))
-    count, run, time = len(runs), steps["run"].to_numpy(), steps["time"].to_numpy()
-    remaining = np.maximum(runs["horizon"].to_numpy()[run] - time, 0.0)
-    primal, both = (
-        runs["horizon"].to_numpy() + np.bincount(run, steps[change] * remaining, count)
-        for change in ("primal_change", "primal_dual_change")
-    )
-    loosest = (
-        runs["best_known"] + runs["sign"] * target_gap * (1 + 1e-12) * runs["best_known"].abs()
-    )
-    goal, value = runs["goal"].fillna(loosest).to_numpy()[run], steps["primal"].to_numpy()
-    sign = runs["sign"].to_numpy()[run]
-    on_target = (sign * value <= sign * goal) | are_tied(value, goal)
-    reached = steps[on_target].groupby("run")["time"].first().reindex(range(count)).to_numpy()
+    run, time = steps["run"].to_numpy(), steps["time"].to_numpy()
+    solutions = Solutions(run, time, steps["primal"].to_numpy())
+    primal, reached = solutions.measured(runs, runs["best_known"].to_numpy(), target_gap)
+    both = _integrals(runs["horizon"].to_numpy(), run, time, steps["primal_dual_change"].to_numpy())
     return runs.assign(
-        primal_integral=np.where(traced & ~runs["infeasible"], np.maximum(primal, 0.0), np.nan),
-        primal_dual_integral=np.where(traced, np.maximum(both, 0.0), np.nan),
+        primal_integral=np.where(traced & ~runs["infeasible"], primal, np.nan),
+        primal_dual_integral=np.where(traced, both, np.nan),
         time_to_target=np.where(traced, reached, np.nan),
+    )
+
+
+class Solutions(NamedTuple):
+    """The best value of runs, by their positions, from each time on. It is NaN before the first."""
+
+    run: NDArray[np.intp]
+    time: Floats
+    value: Floats
+
+    def measured(self, runs: Any, best: Floats, target_gap: float) -> tuple[Floats, Floats]:
+        """Return each run's primal integral and time to target, if these are the best known values."""
+        run, time, value = self
+        sign, goal, horizon = (
+            np.asarray(runs[name], float) for name in ("sign", "goal", "horizon")
+        )
+        gaps = np.nan_to_num(bounded_gaps(value, best[run]), nan=1.0)
+        goal = np.where(np.isnan(goal), best + sign * target_gap * (1 + 1e-12) * np.abs(best), goal)
+        on_target = (sign[run] * value <= (sign * goal)[run]) | are_tied(value, goal[run])
+        reached = np.full(best.size, np.nan)
+        np.fmin.at(reached, run[on_target], time[on_target])
+        return _integrals(horizon, run, time, _changes(run, gaps)), reached
+
+
+def _changes(run: NDArray[np.intp], gaps: Floats) -> Floats:
+    """Return by how much each step changes its run's gap, which starts at 1."""
+    return np.asarray(gaps - np.where(np.diff(run, prepend=-1) != 0, 1.0, np.roll(gaps, 1)))
+
+
+def _integrals(horizon: Floats, run: NDArray[np.intp], time: Floats, changes: Floats) -> Floats:
+    remaining = np.maximum(horizon[run] - time, 0.0)
+    return np.asarray(
+        np.maximum(horizon + np.bincount(run, changes * remaining, horizon.size), 0.0)
     )
 
 
@@ -87,11 +115,10 @@ def gap_steps(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
     primal_gap = np.nan_to_num(bounded_gaps(primal, runs["best_known"].to_numpy()[run]), nan=1.0)
     own_gap = np.nan_to_num(bounded_gaps(primal, bounds["dual"].to_numpy()), nan=1.0)
     own_gap[steps["proved"].to_numpy()] = 0.0
-    first = np.append(True, run[1:] != run[:-1])
     return steps[["run", "time"]].assign(
         primal=primal,
-        primal_change=primal_gap - np.where(first, 1.0, np.roll(primal_gap, 1)),
-        primal_dual_change=own_gap - np.where(first, 1.0, np.roll(own_gap, 1)),
+        primal_change=_changes(run, primal_gap),
+        primal_dual_change=_changes(run, own_gap),
     )
 
 

@@ -6,12 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..problems.objective import OVERRUN
+from ..problems.objective import OVERRUN, THE_END
 from .curves import with_curve_measures
-from .measures import INSTANCE, with_gaps
-
-_THE_END = 0.9
-"""Of a run's time."""
+from .measures import INSTANCE, holds_back, with_gaps
 
 
 def at_horizons(
@@ -29,19 +26,16 @@ def at_horizons(
     earlier = np.full(len(runs), np.nan)
     if traces is not None:
         run = pd.Index(runs["id"]).get_indexer(traces["id"])
-        is_early = traces["time"].to_numpy() < _THE_END * runs["time"].to_numpy()[run]
+        is_early = traces["time"].to_numpy() < THE_END * runs["time"].to_numpy()[run]
         has_early = np.isin(np.arange(len(runs)), run[is_early & (traces["bound"] == "primal")])
-        only_at_the_end = pd.Series(~has_early, runs.index, float).where(
-            late & runs["primal"].notna() & ~runs["solved"]
-        )
-        traced &= ~(only_at_the_end.groupby(runs["variant"]).transform("mean") > 0.5)
+        is_cut = late & runs["primal"].notna()
+        traced &= ~holds_back(runs, pd.Series(~has_early, runs.index, float).where(is_cut))
         kept = (run >= 0) & (traces["time"].to_numpy() <= horizons[run])
         traces, run = traces[kept], run[kept]
         is_primal = (traces["bound"] == "primal").to_numpy()
         last = traces["value"][is_primal].groupby(run[is_primal]).last()
         earlier[last.index] = last
     lost = late & ~in_time & runs["excess"].notna()
-    is_optimum = runs["solved"] | (runs["reference_status"] == "optimal")
     runs = runs.assign(
         primal=runs["primal"].mask(lost, earlier),
         value_known=runs["value_known"] & (traced | ~lost),
@@ -57,21 +51,21 @@ def at_horizons(
     runs = with_gaps(runs, runs["excess"].mask(lost, _excess(runs)))
     if traces is None:
         return runs, None
-    then = runs.assign(best_known=_best_by_then(runs, is_optimum))
+    then = runs.assign(best_known=_best_by_then(runs))
     return with_curve_measures(then, traces, target_gap).assign(
         best_known=runs["best_known"]
     ), traces
 
 
-def _best_by_then(runs: pd.DataFrame, is_optimum: "pd.Series[bool]") -> "pd.Series[float]":
-    """Return the best known values without what was found later, unless that is the optimum.
+def _best_by_then(runs: pd.DataFrame) -> "pd.Series[float]":
+    """Return the best known values without what was found later.
 
     A run's later progress would set a target that the same run cannot have met, but its rival can.
     """
     instance, sign = runs.groupby(INSTANCE).ngroup(), runs["sign"]
     costs = runs[["primal", "reference", "best_elsewhere"]].mul(sign, axis=0).min(axis=1)
     best = np.fmax(costs.groupby(instance).transform("min"), sign * runs["best_known"])
-    return runs["best_known"].where(is_optimum.groupby(instance).transform("any"), sign * best)
+    return sign * best
 
 
 def _excess(runs: pd.DataFrame) -> "pd.Series[float]":

@@ -85,6 +85,8 @@ def with_measures(runs: pd.DataFrame) -> pd.DataFrame:
     found_at = runs["time_to_best"].fillna(runs["time"])
     is_late = found_at > OVERRUN * runs["time_limit"] + _SECONDS_TO_STOP
     value_known &= runs["checked"] | cost.isna() | ~is_late
+    if "only_at_the_end" in runs:
+        value_known &= ~holds_back(runs, runs["only_at_the_end"])
     return with_gaps(runs.assign(best_known=sign * best + 0.0), excess).assign(
         sign=sign,
         solved=solved,
@@ -94,6 +96,15 @@ def with_measures(runs: pd.DataFrame) -> pd.DataFrame:
         .transform("any"),
         horizon=runs["time_limit"].groupby(instance).transform("max"),
     )
+
+
+def holds_back(runs: pd.DataFrame, only_at_the_end: "pd.Series[float]") -> "pd.Series[bool]":
+    """Return the cut runs whose variant mostly reports no solution until a run ends.
+
+    What it had at the cut is not known. The series is NaN for a run that is not cut, or has no solution.
+    """
+    usual = only_at_the_end.groupby([runs["problem"], runs["variant"]]).transform("mean")
+    return (usual > 0.5) & (only_at_the_end > 0)
 
 
 def with_gaps(runs: pd.DataFrame, excess: "pd.Series[float]") -> pd.DataFrame:

@@ -15,6 +15,9 @@ CONTRADICTION_TOLERANCE = 1e-6
 OVERRUN = 1.05
 """A run that ends within this multiple of a time limit was stopped by it."""
 
+THE_END = 0.9
+"""A solution that is reported after this share of a run's time may have been held back until its end."""
+
 WELL_WITHIN = 0.5
 """A heuristic that returns by itself later than this share of its limit may have planned for that limit."""
 

@@ -82,15 +82,25 @@ def _test(pair: Pair, measure: Measure) -> _Test:
         effect = float(leads.mean())
     else:
         effect = statistics.typical_difference(leads.lead[untied])
-    return _Test(
-        a,
-        b,
-        leads,
-        p,
-        effect,
-        _objection(a, b, leads, effect) if p < LEVEL else "",
-        pair.is_covered,
-    )
+    objection = _objection(a, b, leads, effect) if p < LEVEL else ""
+    if p < LEVEL and not objection and measure in ("target", "integral"):
+        p_alone = _p_among_themselves(pair, measure, statistic)
+        if p_alone is None:
+            objection = f"{a} leads only by best known values that other runs have set"
+        p = max(p, p_alone or 0.0)
+    return _Test(a, b, leads, p, effect, objection, pair.is_covered)
+
+
+def _p_among_themselves(pair: Pair, measure: Measure, statistic: float) -> float | None:
+    """Test again with only the pair's own and the published values. None if the lead is gone.
+
+    A third run can favour a side: one that continues a variant's run sets a target that this has missed.
+    """
+    runs = pair.runs.among_themselves(np.concatenate(pair.sides))
+    if runs is pair.runs:
+        return 0.0
+    again, p = statistics.signed_rank_test(differences(pair._replace(runs=runs), measure).order)
+    return p if again * statistic > 0 and p < LEVEL else None
 
 
 def _objection(a: str, b: str, leads: Differences, effect: float) -> str:

@@ -33,7 +33,7 @@ class Gate:
         }
         self.variants = sorted(self._rows)
         self.exact = exact_variants(runs)
-        self._as_run = _with_flags(self.runs)
+        self._as_run = Columns(_with_flags(self.runs), traces, target_gap)
         self._judged: dict[bytes, Columns] = {}
         self._pair, self._admitted = cache(self._equalised), cache(self._admit)
 
@@ -151,33 +151,33 @@ class Gate:
         if (by_run == longest).all():
             return self._as_run
         if (key := horizons.tobytes()) not in self._judged:
-            cut, _ = at_horizons(self.runs, self._traces, by_run, self._target_gap)
-            self._judged[key] = _with_flags(cut)
+            cut, traces = at_horizons(self.runs, self._traces, by_run, self._target_gap)
+            self._judged[key] = Columns(_with_flags(cut), traces, self._target_gap)
         return self._judged[key]
 
 
-def _with_flags(runs: pd.DataFrame) -> Columns:
+def _with_flags(runs: pd.DataFrame) -> pd.DataFrame:
     threads = runs["threads"].where(runs["checked"])
     if "param.threads" in runs:
-        threads = threads.fillna(pd.to_numeric(runs["param.threads"], errors="coerce"))
-    return Columns(
-        runs.assign(
-            solvable=~runs["infeasible"],
-            # Which values are tied depends on the pair's digits, and not on the best run's.
-            unrounded_excess=(runs["primal"] - runs["best_known"])
-            .abs()
-            .fillna(runs["excess"])
-            .where(runs["excess"].notna()),
-            timed=depends_on_time(runs),
-            is_unstated=runs["primal"].isna() & runs["excess"].notna(),
-            failed=runs["ending"].isin(FAILED),
-            stopped=runs["ending"] == "target",
-            out_of_memory=runs["ending"].isin(["out_of_memory", "crashed"]),
-            memory_limit=runs["memory_limit"].fillna(np.inf),
-            known_threads=threads,
-            method=runs.get("param.function", runs["algorithm"]).combine_first(runs["algorithm"]),
-            is_program=(runs["algorithm"] == "command") & runs["checked"],
-        )
+        # Solvers take 0, -1 or a word for as many as they like.
+        stated = pd.to_numeric(runs["param.threads"], errors="coerce")
+        threads = threads.fillna(stated.where((stated > 0) | runs["param.threads"].isna(), np.inf))
+    return runs.assign(
+        solvable=~runs["infeasible"],
+        # Which values are tied depends on the pair's digits, and not on the best run's.
+        unrounded_excess=(runs["primal"] - runs["best_known"])
+        .abs()
+        .fillna(runs["excess"])
+        .where(runs["excess"].notna()),
+        timed=depends_on_time(runs),
+        is_unstated=runs["primal"].isna() & runs["excess"].notna(),
+        failed=runs["ending"].isin(FAILED),
+        stopped=runs["ending"] == "target",
+        out_of_memory=runs["ending"].isin(["out_of_memory", "crashed"]),
+        memory_limit=runs["memory_limit"].fillna(np.inf),
+        known_threads=threads,
+        method=runs.get("param.function", runs["algorithm"]).combine_first(runs["algorithm"]),
+        is_program=(runs["algorithm"] == "command") & runs["checked"],
     )
 
 

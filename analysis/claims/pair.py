@@ -1,10 +1,14 @@
 """The runs of two variants, as the gate hands them to a test."""
 
+from copy import copy
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
+from ..curves import Solutions, gap_steps
 
 Positions = NDArray[np.intp]
 
@@ -16,14 +20,37 @@ class WithheldError(Exception):
 class Columns:
     """A frame's columns as arrays. There can be thousands of pairs, and pandas is too slow for each."""
 
-    def __init__(self, runs: pd.DataFrame) -> None:
-        self._runs = runs
+    def __init__(self, runs: pd.DataFrame, traces: pd.DataFrame | None, target_gap: float) -> None:
+        self._runs, self._traces, self._target_gap = runs, traces, target_gap
         self._arrays: dict[str, NDArray[Any]] = {}
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         if name not in self._arrays:
             self._arrays[name] = self._runs[name].to_numpy()
         return self._arrays[name]
+
+    @cached_property
+    def _solutions(self) -> Solutions:
+        assert self._traces is not None
+        steps = gap_steps(self._runs, self._traces[self._traces["bound"] == "primal"])
+        return Solutions(*(steps[name].to_numpy() for name in ("run", "time", "primal")))
+
+    def among_themselves(self, own: Positions) -> "Columns":
+        """Return the columns with these runs' integrals and times to target as if no others had run."""
+        sign, place = self["sign"], self["place"]
+        least = np.full(place.max() + 1, np.nan)
+        np.fmin.at(least, place[own], np.fmin(sign * self["primal"], sign * self["reference"])[own])
+        best = sign * np.fmax(least[place], sign * self["best_known"])
+        if (best == self["best_known"])[own].all():
+            return self
+        is_own = np.zeros(place.size, dtype=np.bool_)
+        is_own[own] = True
+        kept = is_own[self._solutions.run]
+        solutions = Solutions(*(part[kept] for part in self._solutions))
+        integrals, times = solutions.measured(self, best, self._target_gap)
+        other = copy(self)
+        other._arrays = self._arrays | {"primal_integral": integrals, "time_to_target": times}
+        return other
 
 
 class Pair(NamedTuple):

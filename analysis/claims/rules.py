@@ -18,7 +18,9 @@ def unequal_terms(pair: Pair) -> list[str]:
     runs, remarks = pair.runs, []
     threads = [runs["known_threads"][side[0]] for side in pair.sides]
     for name, side, own, other in zip(pair.names, pair.sides, threads, threads[::-1], strict=True):
-        if own > other:
+        if own == np.inf != other:
+            remarks.append(f"{name} chose its own number of threads")
+        elif own > other:
             remarks.append(f"{name} had {own:g} threads against {other:g}")
         elif own > 1 and np.isnan(other):
             remarks.append(f"{name} had {own:g} threads")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..claims.claim import MEASURES
 from ..profiles import TIME_FLOOR
-from ..standings import Standings, by_instance
+from ..standings import Standings, by_instance, equally_many
 from ..tabulation.table import Table
 from ..wording import number
 
@@ -40,7 +40,7 @@ def make_timings(standings: Standings, baseline: str | None) -> list[Timing]:
     for name in standings.mean_ranks:
         if name in ("proof", "target"):
             runs = standings.provers if name == "proof" else standings.aiming_at_set_targets
-            runs = standings.admitted(name, runs)
+            runs = equally_many(standings.admitted(name, runs))
             times = (
                 runs["time"].where(runs["solved"]) if name == "proof" else runs["time_to_target"]
             )
@@ -96,7 +96,7 @@ def brackets_table(timings: Sequence[Timing]) -> Table:
     against = "; ".join(f"in {each.measure} it is {each.baseline}" for each in timings)
     note = (
         f"Ratios are to the baseline: {against}. A bracket has the instances on which some algorithm "
-        "succeeds and the slowest takes at least that long, so it favours none. Means are geometric, "
+        "succeeds and the slowest takes at least that long, so it favours none. All have equally many seeds. Means are geometric, "
         f"shifted by {timings[0].shift:g} s, with failures at the limit. Faster and slower count the "
         f"instances that differ from the baseline by more than a factor of {_NOTICEABLE}."
     )
@@ -121,7 +121,7 @@ def par_table(timings: Sequence[Timing]) -> Table:
         **{f"par{k}": (f"PAR-{k}, s", "{:.3g}") for k in _PENALTIES},
     }
     note = (
-        "PAR-k is the arithmetic mean time, over seeds and then over instances, with a failure "
+        "PAR-k is the arithmetic mean time, over equally many seeds and then over instances, with a failure "
         "counted as k times the limit. Less is better."
     )
     return Table("PAR scores", pd.concat(parts, ignore_index=True)[list(columns)], columns, note)

@@ -116,7 +116,7 @@ def _doubtful(runs: pd.DataFrame) -> Table:
     noted = (
         runs["message"].fillna("").ne("") & ~runs["solved"] & ~runs["ending"].isin(_OUT_OF_ORDER)
     )
-    note = "They ended in order, but are not taken at their word, or said nothing."
+    note = "They ended in order, but gave up, are not taken at their word, or said nothing."
     return Table("Doubtful runs", runs.loc[noted, list(columns)], columns, note)
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from ...analysis.tabulation.table import as_spreadsheet_text
 from ..store.records import Result
 from .audit import discredited, reference_error
+from .hindsight import CutRun
 from .naming import full_name
 from .table_runs import TableRun, is_checked
 from .variants import codes_of, procedures, variant_names
@@ -60,6 +61,9 @@ def runs_frame(results: Sequence[Result], others: Sequence[Result] = ()) -> pd.D
     columns["last_crash"] = [causes.get(run, "") for run in columns["id"]]
     errors = {r.id: r.error for r in results if isinstance(r, TableRun)}
     columns["error"] = [errors.get(run, 0.0) for run in columns["id"]]
+    cut = {r.id: float(r.only_at_the_end) for r in results if isinstance(r, CutRun)}
+    if cut:
+        columns["only_at_the_end"] = [cut.get(run, np.nan) for run in columns["id"]]
     families = {r.id: codes_of(r)[1] or "" for r in results if r.code}
     columns["family_code"] = [families.get(run, "") for run in columns["id"]]
     proofs = [r for r in others if r.status in ("infeasible", "unbounded") and not r.failed]

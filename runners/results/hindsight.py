@@ -1,10 +1,18 @@
 """Judging a run as if its time limit had been shorter."""
 
-from dataclasses import replace
+from dataclasses import dataclass, fields, replace
 
-from ...problems.objective import OVERRUN, relative_gap
+from ...problems.objective import OVERRUN, THE_END, relative_gap
 from ..store.records import Result, Status
 from .table_runs import TableRun
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CutRun(Result):
+    """The start of a run that went on to report a solution. It is never stored."""
+
+    only_at_the_end: bool
+    """Whether the whole run reported none before its end."""
 
 
 def cut_at(result: Result, limit: float) -> Result:
@@ -25,6 +33,9 @@ def cut_at(result: Result, limit: float) -> Result:
         status = "optimal" if result.objective.proves(dual, primal) else status
         gap = 0.0 if status == "optimal" else relative_gap(primal, dual)
     invalid = result.ending == "invalid"
+    if result.primal_trace and not isinstance(result, CutRun):
+        whole = {field.name: getattr(result, field.name) for field in fields(result)}
+        result = CutRun(**whole, only_at_the_end=result.primal_trace[0][0] >= THE_END * result.time)
     return replace(
         result,
         time_limit=limit,

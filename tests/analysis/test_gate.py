@@ -33,7 +33,8 @@ def _outcomes(comparison):
 def test_a_pair_is_judged_at_the_shorter_limit():
     quick = _runs("quick", 0.4, instances=range(8), time_limit=1.0)
     quick += _runs("quick", 0.1, 120, range(8, 24), False, time_limit=1.0, time=1.0, exact=True)
-    slow = _runs("slow", 0.8, instances=range(8)) + _runs("slow", 4.0, instances=range(8, 24))
+    slow = _runs("slow", 0.8, instances=range(8))
+    slow += _runs("slow", 4.0, instances=range(8, 24), primal_trace=[(2.0, 130), (4.0, 100)])
     comparison = compared(quick + slow)
     claim = claim_of(comparison, "proof")
     assert (claim.a, claim.outcome, claim.effect) == ("quick", "better", pytest.approx(2))
@@ -417,15 +418,36 @@ def test_instances_that_were_picked_for_a_longer_run_make_no_claim(rivals_limit)
     assert "ran only some" in claim_of(compared(results), "proof", "a time_limit=10", "b").reason
 
 
-def test_later_progress_sets_no_target_for_a_cut_pair():
-    def search(name, lucky, limit):
-        for k in range(24):
-            base = 1000 + 50 * (k % 2 != lucky)
-            trace = [(0.5, base + 20), (5.0, base)][: 1 + (limit > 5)]
-            more = {"time_limit": limit, "time": limit, "primal_trace": trace}
-            yield from _runs(name, trace[-1][0], trace[-1][1], [k], False, **more)
+def _search(name, lucky, limit, polishes=False):
+    """It is in the better basin on every other instance, and gets to its bottom late or by polishing."""
+    for k in range(24):
+        base = 1000 + 50 * (k % 2 != lucky)
+        trace = [(0.5, base + 20), (0.6 if polishes else 5.0, base)][: 1 + (polishes or limit > 5)]
+        more = {"time_limit": limit, "time": limit, "primal_trace": trace}
+        yield from _runs(name, trace[-1][0], trace[-1][1], [k], False, **more)
 
-    comparison = compared([*search("short", 0, 1.0), *search("long", 1, 10.0)])
+
+def test_a_third_run_that_continues_one_side_makes_no_winner(tmp_path):
+    pair = [*_search("a", 0, 1.0), *_search("b", 1, 1.0)]
+    study = stored(tmp_path, *pair, *_search("a", 0, 10.0))
+    ablation = compared([*pair, *_search("polished", 0, 1.0, polishes=True)])
+    for comparison in (ablation, compared(load_results(study, where="time_limit=1"))):
+        claim = claim_of(comparison, "target", "a", "b")
+        assert claim.outcome == "undecided"
+        assert "other runs have set" in claim.reason
+
+
+@pytest.mark.parametrize("limit", [None, 1.0])
+@pytest.mark.parametrize("proves", [False, True])
+def test_no_kind_of_cut_blames_a_solver_that_answers_at_its_end(tmp_path, limit, proves):
+    short = _runs("short", 0.8, 120, proves=False, time_limit=1.0, time=0.9)
+    long = _runs("long", 8.5, proves=proves, **{} if proves else {"time": 9.44})
+    comparison = compared(load_results(stored(tmp_path, *short, *long), time_limit=limit))
+    assert _outcomes(comparison)["feasibility"] == "withheld"
+
+
+def test_later_progress_sets_no_target_for_a_cut_pair():
+    comparison = compared([*_search("short", 0, 1.0), *_search("long", 1, 10.0)])
     for measure in ("target", "integral"):
         claim = claim_of(comparison, measure)
         assert (claim.outcome, claim.better, claim.worse) == ("undecided", 12, 12)
