@@ -35,10 +35,11 @@ def at_horizons(
         is_primal = (traces["bound"] == "primal").to_numpy()
         last = traces["value"][is_primal].groupby(run[is_primal]).last()
         earlier[last.index] = last
+    broke_down = runs["ending"].isin(["crashed", "out_of_memory"]) & runs["primal"].isna()
     lost = late & ~in_time & runs["excess"].notna()
     runs = runs.assign(
         primal=runs["primal"].mask(lost, earlier),
-        value_known=runs["value_known"] & (traced | ~lost),
+        value_known=runs["value_known"] & (traced | ~(lost | (late & broke_down))),
         time_to_best=runs["time_to_best"].mask(lost),
         dual=runs["dual"].mask(late),
         solved=runs["solved"] & ~late,

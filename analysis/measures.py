@@ -83,7 +83,8 @@ def with_measures(runs: pd.DataFrame) -> pd.DataFrame:
     value_known = runs["value_known"] & (~unstated | stated.groupby(instance).transform("any"))
     # The referee stops counting at the limit. A table's row may have gone on.
     found_at = runs["time_to_best"].fillna(runs["time"])
-    is_late = found_at > OVERRUN * runs["time_limit"] + _SECONDS_TO_STOP
+    grace = np.minimum(_SECONDS_TO_STOP, runs["time_limit"] / 2)
+    is_late = found_at > OVERRUN * runs["time_limit"] + grace
     value_known &= runs["checked"] | cost.isna() | ~is_late
     if "only_at_the_end" in runs:
         value_known &= ~holds_back(runs, runs["only_at_the_end"])

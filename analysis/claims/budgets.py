@@ -59,19 +59,22 @@ class Course:
         """For each instance, the longest budget that counts."""
         self.remarks = pair.remarks
         if np.ptp(limits):
-            self.remarks += ("the instances' limits differ, and budgets end at their median",)
+            self.remarks += (
+                "budgets count the instances that ran so long, up to their median limit",
+            )
 
     def on_the_grid(self) -> NDArray[Any]:
         """Return instances by budgets: 1 where the first is ahead, -1 where it is behind, and else 0.
 
-        Beyond its limit an instance stays as it ended. The last budget stands for the pair's `limit`.
+        Beyond its limit an instance counts for neither. The last budget stands for the pair's `limit`.
         """
         grid = self._budgets.grid
         grid = grid[: np.searchsorted(grid, self.limit * (1 - 1e-9)) + 1]
         signs = self._signs(self._budgets.costs_on_the_grid[:, : grid.size])
         if (self.limits == grid[-1]).all():
             return signs
-        return np.where(grid < self.limits[:, None], signs, self.at(self.limits)[:, None])
+        signs[:, -1] = self.at(self.limits)
+        return np.asarray(signs * (np.minimum(grid, self.limit) <= self.limits[:, None]))
 
     def at(self, times: NDArray[Any]) -> NDArray[Any]:
         """Return the same for one time on each instance."""
@@ -82,11 +85,21 @@ class Course:
     def _signs(self, costs: NDArray[np.float64]) -> NDArray[Any]:
         """Compare by the mean of the seeds that have a solution, unless only one has it with most."""
         (found, mean), (other_found, other_mean) = (self._means(costs[s]) for s in self._sides)
-        with np.errstate(invalid="ignore"):
-            is_tie = are_tied(mean, other_mean) | np.isclose(mean, other_mean, 1e-14, 0)
-        by_value = ((mean < other_mean).astype(np.int8) - (mean > other_mean)) * ~is_tie
+        by_value = _lower(mean, other_mean)
+        if ((found != other_found) & (found * other_found > 0)).any():
+            # To have lost its worse seeds must not put a variant ahead.
+            by_value *= (found * other_found == 0) | (by_value == _lower(*self._best_seeds(costs)))
         by_finding = (found >= 0.5).astype(np.int8) - (other_found >= 0.5)
         return np.where(by_finding, by_finding, by_value)
+
+    def _best_seeds(self, costs: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Return for each side and instance the mean of its best seeds, as many as both have solved."""
+        counts = np.diff(self._starts, append=self._sides[0].size)
+        ranked = np.full((2, counts.size, counts.max(), *costs.shape[1:]), np.inf)
+        ranked[:, np.arange(counts.max()) < counts[:, None]] = costs[np.array(self._sides)]
+        ranked.sort(axis=2)
+        in_both = np.isfinite(ranked).all(axis=0)
+        return np.asarray(ranked.sum(axis=2, where=in_both) / np.maximum(in_both.sum(axis=1), 1))
 
     def _means(self, costs: NDArray[np.float64]) -> tuple[NDArray[Any], NDArray[Any]]:
         """Return for each instance the share of seeds with a solution, and their mean cost or infinity."""
@@ -96,6 +109,13 @@ class Course:
             for each in (has_one, np.ones_like(has_one), np.where(has_one, costs, 0))
         )
         return counts / seeds, np.where(counts > 0, totals / np.maximum(counts, 1), np.inf)
+
+
+def _lower(costs: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[Any]:
+    """Return 1 where the first is lower, -1 where the other is, and 0 where they are tied."""
+    with np.errstate(invalid="ignore"):
+        is_tie = are_tied(costs, others) | np.isclose(costs, others, 1e-14, 0)
+    return np.asarray(((costs < others).astype(np.int8) - (costs > others)) * ~is_tie)
 
 
 class Budgets:

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..horizons import at_horizons
-from ..measures import FAILED, depends_on_time, exact_variants, processors
+from ..measures import FAILED, are_tied, depends_on_time, exact_variants, processors
 from ..wording import counted, number
 from .claim import Measure
 from .pair import Columns, Pair, WithheldError
@@ -152,7 +152,8 @@ class Gate:
             return self._as_run
         if (key := horizons.tobytes()) not in self._judged:
             cut, traces = at_horizons(self.runs, self._traces, by_run, self._target_gap)
-            self._judged[key] = Columns(_with_flags(cut), traces, self._target_gap)
+            flagged = _with_flags(cut).assign(failed=self._as_run["failed"])
+            self._judged[key] = Columns(flagged, traces, self._target_gap)
         return self._judged[key]
 
 
@@ -162,13 +163,14 @@ def _with_flags(runs: pd.DataFrame) -> pd.DataFrame:
         # Solvers take 0, -1 or a word for as many as they like.
         stated = pd.to_numeric(runs["param.threads"], errors="coerce")
         threads = threads.fillna(stated.where((stated > 0) | runs["param.threads"].isna(), np.inf))
+    values = runs["primal"].fillna(runs["best_known"]).to_numpy(), runs["best_known"].to_numpy()
+    is_rounded = (runs["excess"] == 0) & ~are_tied(*values)
     return runs.assign(
         solvable=~runs["infeasible"],
         # Which values are tied depends on the pair's digits, and not on the best run's.
-        unrounded_excess=(runs["primal"] - runs["best_known"])
-        .abs()
-        .fillna(runs["excess"])
-        .where(runs["excess"].notna()),
+        unrounded_excess=runs["excess"].mask(
+            is_rounded, (runs["primal"] - runs["best_known"]).abs()
+        ),
         timed=depends_on_time(runs),
         is_unstated=runs["primal"].isna() & runs["excess"].notna(),
         failed=runs["ending"].isin(FAILED),

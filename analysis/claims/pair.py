@@ -35,6 +35,14 @@ class Columns:
         steps = gap_steps(self._runs, self._traces[self._traces["bound"] == "primal"])
         return Solutions(*(steps[name].to_numpy() for name in ("run", "time", "primal")))
 
+    @cached_property
+    def first_solutions(self) -> NDArray[np.float64]:
+        """When each run has reported its first solution, or NaN."""
+        run, time, value = self._solutions
+        first = np.full(len(self._runs), np.nan)
+        np.fmin.at(first, run, np.where(np.isnan(value), np.nan, time))
+        return first
+
     def among_themselves(self, own: Positions) -> "Columns":
         """Return the columns with these runs' integrals and times to target as if no others had run."""
         sign, place = self["sign"], self["place"]
@@ -45,8 +53,9 @@ class Columns:
             return self
         is_own = np.zeros(place.size, dtype=np.bool_)
         is_own[own] = True
-        kept = is_own[self._solutions.run]
-        solutions = Solutions(*(part[kept] for part in self._solutions))
+        run, time, value = self._solutions
+        kept = is_own[run]
+        solutions = Solutions(run[kept], time[kept], value[kept])
         integrals, times = solutions.measured(self, best, self._target_gap)
         other = copy(self)
         other._arrays = self._arrays | {"primal_integral": integrals, "time_to_target": times}

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...problems.objective import THE_END
 from ..wording import counted, join
 from .claim import Measure
 from .pair import Pair, WithheldError
@@ -96,6 +97,11 @@ def on_equal_machines(pair: Pair, measure: Measure) -> Pair:
     if not is_final and runs["is_program"][first[0]] != runs["is_program"][second[0]]:
         program = pair.names[int(runs["is_program"][second[0]])]
         remarks.append(f"the time of {program} includes starting it and reading the file")
+    for name, side in zip(pair.names, pair.sides, strict=True):
+        if measure in ("target", "integral"):
+            found, ended = runs.first_solutions[side], THE_END * runs["time"][side]
+            if (found >= ended).sum() > (found < ended).sum():
+                remarks.append(f"{name} mostly reports no solution until a run ends")
     if is_final and not any(runs["timed"][side].any() for side in pair.sides):
         return pair._replace(by="place")
     shared = np.intersect1d(runs["cell"][first], runs["cell"][second])

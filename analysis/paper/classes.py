@@ -23,9 +23,9 @@ _COLUMNS = {
 _NOTE = (
     "On the summary's instances. Best gap, mean gap and spread are the least, the mean and the "
     f"standard deviation over an instance's seeds of {GAP_FORMULA}, averaged over the "
-    "class's instances on which all that show one have a solution. More seeds give a better best gap. To best: the mean time at which a "
-    "run found its best solution. To proof: the geometric mean shifted by {:g} s, with unproved runs "
-    "at the limit."
+    "class's instances on which all that show one have a solution. More seeds give a better best gap. "
+    "To best: the mean time at which a run found its best solution. To proof: the geometric mean "
+    "shifted by {:g} s, with unproved runs at the limit."
 )
 
 

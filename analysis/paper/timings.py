@@ -96,7 +96,8 @@ def brackets_table(timings: Sequence[Timing]) -> Table:
     against = "; ".join(f"in {each.measure} it is {each.baseline}" for each in timings)
     note = (
         f"Ratios are to the baseline: {against}. A bracket has the instances on which some algorithm "
-        "succeeds and the slowest takes at least that long, so it favours none. All have equally many seeds. Means are geometric, "
+        "succeeds and the slowest takes at least that long, so it favours none. All have equally "
+        "many seeds. Means are geometric, "
         f"shifted by {timings[0].shift:g} s, with failures at the limit. Faster and slower count the "
         f"instances that differ from the baseline by more than a factor of {_NOTICEABLE}."
     )

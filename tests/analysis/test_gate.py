@@ -427,6 +427,33 @@ def _search(name, lucky, limit, polishes=False):
         yield from _runs(name, trace[-1][0], trace[-1][1], [k], False, **more)
 
 
+@pytest.mark.parametrize("limit", [None, 600])
+def test_a_row_that_broke_down_after_the_cut_may_have_had_a_solution(tmp_path, limit):
+    rows = [f"a,i{k},feasible,600,600,110" for k in range(12)]
+    rows += [f"b,i{k},memout,3600,3000," for k in range(12)]
+    results = load_results(_table(tmp_path / "t.csv", "time,value", rows), time_limit=limit)
+    assert _outcomes(compared(results))["feasibility"] == "withheld"
+
+
+def test_a_variant_that_reports_only_at_its_end_is_named_so():
+    comparison = compared(_runs("talks", 0.1, proves=False) + _runs("quiet", 9.0, proves=False))
+    assert "quiet mostly reports no solution until" in claim_of(comparison, "integral").reason
+
+
+def test_the_last_bit_of_a_value_wins_no_test_over_seeds():
+    results = [
+        run
+        for seed in range(10)
+        for name, value in (("a", 3044.350627119249), ("b", 3044.3506271192496))
+        for run in _runs(name, 1 + seed / 9, value, range(3), False, seed=seed, integral=False)
+    ]
+    results = [replace(r, primal_trace=[(0.1, 4000 + r.seed), *r.primal_trace]) for r in results]
+    assert (
+        list(compared(results).tables["seed_tests"].query("measure == 'final value'")["p"])
+        == [1] * 3
+    )
+
+
 def test_a_third_run_that_continues_one_side_makes_no_winner(tmp_path):
     pair = [*_search("a", 0, 1.0), *_search("b", 1, 1.0)]
     study = stored(tmp_path, *pair, *_search("a", 0, 10.0))

@@ -145,7 +145,7 @@ def test_a_lead_ends_where_most_instances_did():
         replace(run, time_limit=100.0 if run.instance == "i0" else 1.0, time=1.0)
         for run in TABU + _runs("tree", True, [(0.01, 120)])
     ]
-    assert "to the limit of 1 s [the instances' limits differ" in _sentence(results)
+    assert "to the limit of 1 s [budgets count the instances" in _sentence(results)
     assert _bands(results)[-1].end == 1
 
 
@@ -171,3 +171,23 @@ def test_beyond_its_limit_a_variant_is_behind_nobody(value):
     quick = _runs("quick", False, [(0.0001, value)], time_limit=1.0, time=1.0)
     last = _bands(quick, TABU, _runs("poor", False, [(0.001, 130)]))[-1]
     assert (last.start, last.leaders) == (1.0, ("quick", "tabu"))
+
+
+def test_to_lose_its_worse_seeds_puts_nobody_ahead():
+    def seeds(name, exact, traces):
+        return [run for k, own in enumerate(traces) for run in _runs(name, exact, own, seed=k)]
+
+    traces = [[(0.01, value)] for value in (100, 110, 120, 130)]
+    plain, picky = seeds("plain", False, traces), seeds("picky", True, [*traces[:3], []])
+    assert all(not band.leaders for band in _bands(plain, picky))
+
+
+def test_an_instance_says_nothing_of_budgets_beyond_its_limit():
+    def on_both(name, exact, trace):
+        short = _runs(name, exact, trace[:1], 26, time_limit=1.0, time=1.0)
+        return short[:13] + _runs(name, exact, trace, 26)[13:]
+
+    tree = on_both("tree", True, [(0.001, 130), (1.0, 110)])
+    sentence = _sentence(on_both("tabu", False, [(0.001, 110)]), tree)
+    assert "tabu has significantly better" in sentence
+    assert "to the limit" not in sentence

@@ -206,7 +206,7 @@ def _seeds(
 ) -> list[int]:
     """Rows without a number are numbered by lot, since a table may be sorted by its results."""
     seen: Counter[object] = Counter()
-    seeds, repeated = [], False
+    seeds, repeated = list[int](), False
     lots: dict[tuple[str, ...], list[tuple[bytes, int]]] = defaultdict(list)
     for stated, instance in zip(rows, instances, strict=True):
         row, seed = stated.row, columns.text(stated.row, "seed").removesuffix(".0")
