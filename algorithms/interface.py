@@ -50,6 +50,13 @@ class Run(ABC):
     def report_counters(self, **counters: float) -> None:
         """Set counters, such as `nodes=120`. The last value of each is recorded."""
 
+    def remark(self, text: str) -> None:  # noqa: B027
+        """Say why the run gives up, or what else its reader must know. The last remark is recorded."""
+
+    def checking(self) -> AbstractContextManager[None]:
+        """Stop the clock for a moment, while the algorithm checks a solution as the referee will."""
+        return nullcontext()
+
     def off_the_clock(self) -> AbstractContextManager[None]:
         """Stop the clock for work that has nothing to do with the instance, such as getting a licence."""
         return nullcontext()

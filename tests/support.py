@@ -27,6 +27,7 @@ ALL_SWITCHES = dict.fromkeys(
     ("presolve", "reduced_cost_fixing", "cover_cuts", "clique_cuts", "gomory_cuts", "diving"), True
 )
 """Of `mip/branch_and_bound`."""
+NO_SWITCHES = dict.fromkeys(ALL_SWITCHES, False)
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public instances are not here")
 
@@ -36,7 +37,7 @@ class Inline:
 
     def __init__(self, name, instance, seed=0, time_limit=60.0, memory_limit=None, **params):
         self.referee = Referee(instance, time_limit)
-        self.reports = []
+        self.reports, self.remark = [], ""
         algorithm = get_algorithm(name)
         self.uses_a_model = algorithm.uses_a_model
         run = ClockedRun(self._submit, seed, time_limit, memory_limit)
@@ -46,6 +47,9 @@ class Inline:
         self.bounds = [claim for kind, claim in self.reports if kind == "bound"]
 
     def _submit(self, report):
+        if report.kind in ("remark", "paused", "resumed"):
+            self.remark = report.claim if report.kind == "remark" else self.remark
+            return False
         claim = report.claim.tolist() if report.kind == "solution" else report.claim
         self.reports.append((report.kind, claim))
         return self.referee.judge(report.kind, report.time, report.claim)

@@ -31,6 +31,7 @@ def solve_mip(
     on_solution: Callable[[Floats], None],
     on_bound: Callable[[float], None],
     options: Mapping[str, object] | None = None,
+    should_stop: Callable[[], bool] | None = None,
 ) -> Any:
     """Returns HiGHS's status: a stop, or that the model is infeasible, unbounded, or one of the two."""
     limit, before = OwnLimit(run), highs.getRunTime()
@@ -52,7 +53,7 @@ def solve_mip(
     def on_progress(event: Any) -> None:
         report_progress(event.data_out)
         limit.give_back_checks(set_limit)
-        if failures or run.should_stop():
+        if failures or (should_stop or run.should_stop)():
             event.interrupt()
 
     # HiGHS would turn an exception, such as one in a user's decoding, into its own "Solve error".

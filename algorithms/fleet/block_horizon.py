@@ -26,5 +26,6 @@ ALGORITHM = Algorithm(
     problems=("fleet",),
     uses_a_model=True,
     objection=needs_a_model,
+    revision="0.3.0",
     summary="RHA2: long blocks of days are solved and fixed in turn, and the first gives a bound",
 )

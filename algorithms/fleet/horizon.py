@@ -54,8 +54,7 @@ def roll(instance: FleetInstance, params: HorizonParams, run: Run, window: int, 
         run.report_counters(iterations=iteration + 1)
         if first == 0:
             # Nothing is fixed, so the subproblem is a relaxation.
-            noise = 1e-9 * max(1.0, abs(outcome.bound)) if math.isfinite(outcome.bound) else 0.0
-            program.prove(outcome.bound - noise)
+            program.prove(outcome.bound)
         if outcome.best is not None:
             if end >= instance.days:
                 return

@@ -31,5 +31,6 @@ ALGORITHM = Algorithm(
     problems=("fleet",),
     uses_a_model=True,
     objection=needs_a_model,
+    revision="0.3.0",
     summary="RHA1: a window of days slides over the model, and the first gives a bound",
 )

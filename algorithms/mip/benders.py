@@ -6,20 +6,17 @@ of infeasibility, give a Benders row on them that holds in the whole tree.
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 from scipy.sparse import coo_array
 
 from ...problems import MipModel
-from ...problems.mip.instance import FEASIBILITY_TOLERANCE
 from ..common.compiled.arrays import Floats, floats
-from ..common.highs_model import new_highs, set_options, solve_lp
+from ..common.highs_model import solve_lp
 from ..interface import Run
-
-_DUAL_NOISE = 1e-9
-"""A reduced cost that points to an infinite bound counts as 0 if it is within this share of its terms."""
+from .numerics.simplex import Simplex
 
 
 class BendersRow(NamedTuple):
@@ -65,48 +62,21 @@ class StateProblems:
     """Of a model that is minimised. Each starts from the basis of the one before."""
 
     def __init__(self, model: MipModel, run: Run) -> None:
-        self._model, self._run = model, run
-        self._whole = np.flatnonzero(model.integer).astype(np.int32)
-        self._transposed, self._sizes = model.matrix.T, abs(model.matrix).T
-        self._highs = new_highs(model, run.seed, relaxed=True)
-        set_options(self._highs, presolve="off", solver="simplex", dual_feasibility_tolerance=1e-9)
+        self._model, self._optimise = model, partial(solve_lp, run=run)
+        self._simplex = Simplex(model, run.seed)
         self.count = 0
 
     def solve(self, state: Floats) -> tuple[Floats | None, BendersRow | None]:
         """All columns' values, if the state has a solution, and its row, if the LP gives one."""
-        highs, self.count = self._highs, self.count + 1
-        highs.changeColsBounds(state.size, self._whole, state, state)
-        if solve_lp(highs, self._run):
-            solution = highs.getSolution()
-            return np.array(solution.col_value), self.row_of(np.array(solution.row_dual), True)
-        if highs.getModelStatus() != highspy.HighsModelStatus.kInfeasible:
-            return None, None
-        _, exists, ray = highs.getDualRay()
-        largest = np.abs(ray).max(initial=0.0) if exists else 0.0
-        return None, self.row_of(np.array(ray) / largest, False) if largest > 0 else None
-
-    def row_of(self, multipliers: Floats, bounds_the_cost: bool) -> BendersRow | None:
-        """The Lagrangian bound as a function of y. It holds for any multipliers, and in floating point.
-
-        There is none if a continuous column could lower it without end.
-        """
-        model, is_whole = self._model, self._model.integer
-        sides = np.where(multipliers > 0, model.row_lower, model.row_upper)
-        multipliers, sides = (np.where(np.isinf(sides), 0.0, each) for each in (multipliers, sides))
-        costs = model.costs * bounds_the_cost
-        reduced = costs - self._transposed @ multipliers
-        sizes = np.abs(costs) + self._sizes @ np.abs(multipliers)
-        ends = np.where(is_whole, 0.0, np.where(reduced > 0, model.lower, model.upper))
-        if (np.isinf(ends) & (np.abs(reduced) > _DUAL_NOISE * sizes)).any():
-            return None
-        ends[np.isinf(ends)] = 0.0
-        # Where rounding may have given a reduced cost the wrong sign, either end may be the lower.
-        errors = (np.diff(model.matrix.indptr) + 2) * 2.0**-52 * sizes
-        bounds = np.abs(np.nan_to_num([model.lower, model.upper], posinf=0, neginf=0)).max(axis=0)
-        reach = np.where(is_whole | (np.abs(reduced) <= errors), bounds, np.abs(ends))
-        terms = np.append(multipliers * sides, reduced * ends)
-        margin = errors @ reach + 2.0**-51 * np.abs(terms).sum()
-        if not bounds_the_cost:
-            margin += FEASIBILITY_TOLERANCE * np.abs(multipliers).sum()
-        constant = margin - math.fsum(terms[terms != 0].tolist())
-        return BendersRow(reduced[is_whole], float(constant), bounds_the_cost)
+        model, self.count = self._model, self.count + 1
+        lower, upper = np.array([model.lower, model.upper], dtype=float)
+        lower[model.integer] = upper[model.integer] = state
+        self._simplex.set_bounds(lower, upper)
+        solved = self._simplex.solve(self._optimise)
+        if solved.bound == -np.inf:
+            return solved.values, None
+        # The Lagrangian bound is linear in the fixed columns, with their reduced costs as its slopes.
+        bound, slopes = solved.shortfall or solved.bound, solved.reduced_costs[model.integer]
+        margin = 2.0**-50 * (np.abs(slopes).sum() + abs(bound))
+        constant = math.fsum([*(slopes * state).tolist(), margin, -bound])
+        return solved.values, BendersRow(slopes, constant, solved.bound < np.inf)

@@ -13,7 +13,8 @@ from .branching import Branching, Rule, child_limits
 from .companion import accompany, heuristic_share
 from .cuts.rounds import Kinds, add_cuts
 from .diving import Diver
-from .linear import Lp, Solved, fractional_columns
+from .linear import Lp, fractional_columns
+from .numerics.simplex import Solved
 from .open_nodes import Node, OpenNodes
 from .presolve import presolved
 from .program import Program, needs_a_model
@@ -31,18 +32,17 @@ class Params(Parameters):
         "hybrid",
         "which node comes first; hybrid dives from the best, two_phase until it has a solution",
     )
-    tightening: bool = parameter(True, "tighten bounds by the rows and by reduced costs")
     node_limit: int | None = parameter(None, "the most nodes", minimum=0)
     presolve: bool = parameter(
-        False, "first tighten bounds, probe, drop redundant rows and reduce coefficients"
+        True, "first tighten bounds, probe, drop redundant rows and reduce coefficients"
     )
     reduced_cost_fixing: bool = parameter(
-        False, "tighten bounds by each node's reduced costs, and by the root's at each new solution"
+        True, "tighten bounds by each node's reduced costs, and by the root's at each new solution"
     )
-    cover_cuts: bool = parameter(False, "add lifted knapsack covers at the root")
-    clique_cuts: bool = parameter(False, "add cliques of conflicting 0-1 columns at the root")
-    gomory_cuts: bool = parameter(False, "add Gomory's mixed-integer cuts at the root")
-    diving: bool = parameter(False, "look for solutions by rounding a column and solving again")
+    cover_cuts: bool = parameter(True, "add lifted knapsack covers at the root")
+    clique_cuts: bool = parameter(True, "add cliques of conflicting 0-1 columns at the root")
+    gomory_cuts: bool = parameter(True, "add Gomory's mixed-integer cuts at the root")
+    diving: bool = parameter(True, "look for solutions by rounding a column and solving again")
     heuristic_share: float = heuristic_share()
 
 
@@ -77,7 +77,7 @@ class _Search:
         program, integer = self._program, self._program.model.integer
         if self._root_costs and not self._root_costs.tighten(lower, upper):
             return
-        if self._params.tightening and tighten(self._rows, lower, upper, -1) < 0:
+        if tighten(self._rows, lower, upper, -1) < 0:
             return
         solved = self._lp.solve(lower, upper) if self._lp.count else self._solve_root(lower, upper)
         if node.origin:
@@ -100,7 +100,7 @@ class _Search:
         # The LP has failed, or its rounding errors leave a doubt. Splitting any range is safe.
         free = (integer & (lower < upper)).nonzero()[0]
         if free.size == 0:
-            self._lp.settle_leaf(solved, bound)
+            self._lp.settle_leaf(solved, bound, lower)
             return
         point = np.zeros(free.size) if values is None else values[free]
         place = np.lexsort((np.abs(program.model.costs[free]), np.abs(point - np.rint(point))))[-1]
@@ -123,9 +123,7 @@ class _Search:
     ) -> None:
         program, values = self._program, solved.values
         assert values is not None
-        if (
-            self._params.tightening or self._params.reduced_cost_fixing
-        ) and program.best is not None:
+        if self._params.reduced_cost_fixing and program.best is not None:
             tighten_by_reduced_costs(program, solved, lower, upper)
         column, bounds = self._branching.choose(fractional, solved, lower, upper)
         first = int(values[column] % 1 > 0.4)
@@ -163,5 +161,6 @@ ALGORITHM = Algorithm(
     exact=True,
     uses_a_model=True,
     objection=needs_a_model,
+    revision="0.3.0",
     summary="LP-based branch and bound on HiGHS's simplex, with switches for presolve, cuts and diving",
 )

@@ -14,14 +14,12 @@ from .companion import accompany, heuristic_share
 from .decomposition.generation import SMOOTHING, Generation
 from .decomposition.relaxation import Relaxation, start
 from .decomposition.split import Split, decomposing
-from .linear import Lp, Solved, fractional_columns
+from .linear import Lp, fractional_columns
 from .open_nodes import Node, OpenNodes
 from .rows import new_rows, tighten
 
 _DIVING_SHARE = 0.5
 """A dive goes on while it has closed at most this share of the gap."""
-_SETTLED = 1e-7
-"""With fractional costs, a node whose master gives a solution is closed within this relative gap."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +71,7 @@ class _Search:
         if split.is_hopeless(bound):
             return
         if not (split.model.integer & (lower < upper)).any():
-            self._lp.settle_leaf(solved, bound)
+            self._lp.settle_leaf(solved, bound, lower)
             return
         point = generation.solve(centre, (lower, upper) if node.depth else None)
         bound = max(bound, generation.bound)
@@ -82,11 +80,9 @@ class _Search:
         if split.is_hopeless(bound):
             return
         if point is None or not fractional_columns(split, point).size:
-            is_near = bound >= split.cost - _SETTLED * max(1.0, abs(split.cost + split.offset))
-            if point is None or split.whole or not (is_near and split.meet(point)):
-                self._divide(node, bound, solved.values if point is None else point, lower, upper)
+            self._divide(node, bound, solved.values if point is None else point, lower, upper)
             return
-        master = Solved(bound, point, floats(point.size))
+        master = solved._replace(bound=bound, values=point)
         column, _ = self._branching.choose(fractional_columns(split, point), master, lower, upper)
         self._branch(node, bound, column, point[column], lower, upper)
 

@@ -5,7 +5,8 @@ from typing import Literal
 import numpy as np
 
 from ..common.compiled.arrays import Floats, Ints, floats
-from .linear import Lp, Solved
+from .linear import Lp
+from .numerics.simplex import Solved
 from .program import Program
 
 Rule = Literal["reliability", "pseudocost", "strong", "most_fractional"]

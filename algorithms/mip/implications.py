@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from ...problems import MipModel
-from ...problems.mip.instance import FEASIBILITY_TOLERANCE
+from ...problems.mip.tolerances import FEASIBILITY_TOLERANCE, rows_with_continuous
 from ..common.compiled.arrays import Bools, Floats
 from ..common.compiled.jit import fill, inline, kernel, routine
 from .rows import Rows, new_rows, rows_with
@@ -29,7 +29,7 @@ def tolerant(model: MipModel) -> MipModel:
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     on_columns = FEASIBILITY_TOLERANCE * ~model.integer
-    on_rows = FEASIBILITY_TOLERANCE * _rows_having(model, _continuous_entries(model))
+    on_rows = FEASIBILITY_TOLERANCE * rows_with_continuous(model)
     return replace(
         model,
         matrix=matrix,
@@ -38,19 +38,6 @@ def tolerant(model: MipModel) -> MipModel:
         row_lower=model.row_lower - on_rows,
         row_upper=model.row_upper + on_rows,
     )
-
-
-def whole_rows(model: MipModel) -> Bools:
-    """Those whose activity is a whole number in every solution."""
-    return ~_rows_having(model, _continuous_entries(model) | (model.matrix.data % 1 != 0))
-
-
-def _continuous_entries(model: MipModel) -> Bools:
-    return ~np.repeat(model.integer, np.diff(model.matrix.indptr))
-
-
-def _rows_having(model: MipModel, entries: Bools) -> Bools:
-    return np.bincount(model.matrix.indices[entries], minlength=model.row_lower.size) > 0
 
 
 class Implications:

@@ -7,6 +7,7 @@ made by its recent successes for its work, which is counted and not timed.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -281,7 +282,7 @@ class _Lns:
         size = self._model.matrix.nnz * max(share, 0.05) + 5 * self._model.matrix.shape[0]
         return float(_START_UP_WORK + 500 * size + outcome.work * (20_000 + 2 * size))
 
-    def _whole_problem(self, **options: object) -> Outcome:
+    def _whole_problem(self, **options: Any) -> Outcome:
         program, model = self._program, self._model
         effort = Effort(self._nodes() * 3, 3 * _LONGEST_SHARE * program.run.time_limit)
         self._effort *= 1.3
@@ -304,7 +305,7 @@ class _Lns:
         if not free.any() or self._program.is_over():
             return Outcome(None, -np.inf, True, 0)
         effort = Effort(self._nodes(), _LONGEST_SHARE * self._program.run.time_limit)
-        cutoff = {} if start or not model.integer.any() else {"objective_bound": self._program.cost}
+        cutoff = np.inf if start or not model.integer.any() else self._program.cost
         return solve_part(
             self._program,
             model,
@@ -313,8 +314,8 @@ class _Lns:
             effort,
             self._seed(),
             start=start,
+            cutoff=cutoff,
             **_QUICK,
-            **cutoff,
         )
 
     def _nodes(self) -> int:
@@ -329,5 +330,6 @@ ALGORITHM = Algorithm(
     params=Params,
     uses_a_model=True,
     objection=needs_a_model,
+    revision="0.3.0",
     summary="adaptive large neighbourhood search with HiGHS, started by the local search",
 )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...problems import MipModel
-from ...problems.mip.instance import FEASIBILITY_TOLERANCE
+from ...problems.mip.tolerances import FEASIBILITY_TOLERANCE
 from ..common.compiled.arrays import Floats, Ints, floats
 from ..common.compiled.jit import inline, kernel, routine
 from ..common.compiled.slices import SLICE

@@ -9,8 +9,9 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from ...problems import MipModel
+from ...problems.mip.tolerances import whole_rows
 from ..common.compiled.arrays import Floats
-from .implications import ROUNDING, Implications, tolerant, whole_rows
+from .implications import ROUNDING, Implications, tolerant
 from .program import Program
 
 _PROBING_WORK = 30_000_000
@@ -88,8 +89,10 @@ def _with_reduced_coefficients(model: MipModel, lower: Floats, upper: Floats) ->
     most, size = _greatest_activities(entries, lower, upper)
     size = size + np.abs(sides)
     errors = ROUNDING * (np.bincount(rows, minlength=sides.size) + 4) * size
-    errors[whole_rows(model) & (sides % 1 == 0) & (size < 2.0**50)] = 0.0
-    excess = np.maximum(most - sides + errors, _LEAST_COEFFICIENT)
+    # Such a row is reduced to whole numbers, and so without rounding.
+    is_exact = whole_rows(model) & (np.floor(sides) == sides) & (size < 2.0**50)
+    errors[is_exact] = 0.0
+    excess = np.maximum(most - sides + errors, np.where(is_exact, 1.0, _LEAST_COEFFICIENT))
     excess[np.isfinite(model.row_lower) & np.isfinite(model.row_upper)] = np.inf
 
     large = np.flatnonzero(model.integer[columns] & (np.abs(entries.data) > 1.001 * excess[rows]))

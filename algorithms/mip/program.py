@@ -6,12 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from ...problems import Instance, InvalidSolutionError, MipModel
-from ...problems.mip.instance import FEASIBILITY_TOLERANCE
+from ...problems.mip.tolerances import (
+    FEASIBILITY_TOLERANCE,
+    ROUNDING_SHARE,
+    excess,
+    magnifications,
+    rows_with_continuous,
+    whole_rows,
+)
 from ..common.compiled.arrays import Floats
 from ..common.mip_solvers import model_to_solve, rounding_doubt
 from ..common.progress import Progress
-from ..common.units import common_unit
+from ..common.units import common_unit, instance_value
 from ..interface import Run, without_a_model
+from .numerics.scaling import Scales
 
 _ENTRIES_A_SECOND = 4e6
 
@@ -29,7 +37,9 @@ class Program(Progress):
         )
         super().__init__(run, unit, sign * model.offset, sign)
         costs, integer = sign * model.costs / self.unit, model.integer | all_whole
-        self.model = replace(
+        if ((rows := magnifications(model)) > 1).any():
+            model = Scales(rows, np.ones(costs.size), 1.0).applied_to(model)
+        self.given = replace(
             model,
             sense="min",
             costs=np.rint(costs) if self.whole else costs,
@@ -37,11 +47,10 @@ class Program(Progress):
             integer=integer,
             lower=np.where(integer, np.ceil(model.lower - FEASIBILITY_TOLERANCE), model.lower),
             upper=np.where(integer, np.floor(model.upper + FEASIBILITY_TOLERANCE), model.upper),
-            row_lower=-_widened(-model.row_lower, model),
-            row_upper=_widened(model.row_upper, model),
         )
-        self.given_sides = model.row_lower, model.row_upper
-        """The rows' sides before they were rounded."""
+        """The same before its sides were rounded, and before any presolve."""
+        below, above = _widened_sides(model)
+        self.model = replace(self.given, row_lower=below, row_upper=above)
         self._instance = instance
         self.best: Floats | None = None
         self.unsettled = np.inf
@@ -53,8 +62,11 @@ class Program(Progress):
         """Report these columns if they are the best solution yet. False if the check refuses them."""
         solution = self._instance.solution_from_columns(columns)
         try:
-            cost = (self.sign * self._instance.evaluate(solution) - self.offset) / self.unit
+            value = self._instance.evaluate(solution)
         except InvalidSolutionError:
+            return False
+        cost = (self.sign * value - self.offset) / self.unit
+        if cost < self.bound and self._gains_by_tolerance(columns, value):
             return False
         cost = round(cost) if self.whole else cost
         if cost <= self.cutoff:
@@ -62,22 +74,43 @@ class Program(Progress):
             self.improve(float(cost), solution)
         return True
 
+    def _gains_by_tolerance(self, columns: Floats, value: float) -> bool:
+        """Whether a point that the check takes beats the bound, but misses a row that this rests on."""
+        model = self.model
+        point = np.where(model.integer, np.rint(columns), columns)
+        return bool(
+            self._instance.objective.contradicts(instance_value(self, self.bound), value)
+            and (excess(model.matrix @ point, model.row_lower, model.row_upper) > 0).any()
+        )
+
     def has_time_for(self, entries: float) -> bool:
         """For a step over so many entries of the matrix that cannot be interrupted."""
         return entries <= _ENTRIES_A_SECOND * (self.run.time_limit - self.run.elapsed + 0.1)
 
+    def give_up(self, reason: str) -> None:
+        """Say why the method ends here, unless the run is over anyway."""
+        if not self.is_over():
+            self.run.remark(reason)
+
     def prove(self, bound: float) -> None:
+        is_open = self.unsettled <= self.cutoff and self.unsettled < np.inf
+        if is_open and (bound == np.inf or bound > self.cutoff):
+            self.run.remark("The search is complete, but rounding errors in an LP leave a gap.")
         super().prove(min(bound, self.unsettled))
 
 
-def _widened(sides: Floats, model: MipModel) -> Floats:
+def _widened_sides(model: MipModel) -> tuple[Floats, Floats]:
     """A row of whole columns gets the check's tolerance, so as to lose no solution that it takes."""
-    matrix = model.matrix
-    is_continuous = ~np.repeat(model.integer, np.diff(matrix.indptr))
-    has_continuous = np.bincount(matrix.indices, is_continuous, sides.size) > 0
-    has_fraction = np.bincount(matrix.indices, matrix.data % 1 != 0, sides.size) > 0
-    wide = sides + FEASIBILITY_TOLERANCE
-    return np.where(has_continuous, sides, np.where(has_fraction, wide, np.floor(wide)))
+    has_continuous, is_whole = rows_with_continuous(model), whole_rows(model)
+    reach = np.minimum(np.maximum(np.abs(model.lower), np.abs(model.upper)), 1e3)
+    terms = 0.0 if (has_continuous | is_whole).all() else abs(model.matrix) @ reach
+
+    def raised(sides: Floats) -> Floats:
+        wide = sides + FEASIBILITY_TOLERANCE
+        fractional = wide + ROUNDING_SHARE * (terms + np.abs(sides))
+        return np.select([has_continuous, is_whole], [sides, np.floor(wide)], fractional)
+
+    return -raised(-model.row_lower), raised(model.row_upper)
 
 
 def needs_a_model(instance: Instance) -> str | None:

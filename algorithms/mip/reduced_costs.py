@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..common.compiled.arrays import Floats
-from .linear import Solved
+from .numerics.simplex import Solved
 from .program import Program
 
 

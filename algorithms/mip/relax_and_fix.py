@@ -48,6 +48,10 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
         if first == 0:
             program.prove(outcome.bound)
         if outcome.best is not None and end >= count:
+            if program.best is None:
+                program.give_up(
+                    "The last subproblem's solution holds only within HiGHS's tolerances."
+                )
             return
         if outcome.best is not None:
             values, first, end = outcome.best, end - params.window + params.step, end + params.step
@@ -55,6 +59,7 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
             # What was fixed may leave no solution, so the horizon reaches back.
             first = max(0, first - params.step)
         elif end >= count:
+            program.give_up("HiGHS finds no solution, but that is no proof at these magnitudes.")
             return
         else:
             end += params.step
@@ -77,5 +82,6 @@ ALGORITHM = Algorithm(
     params=Params,
     uses_a_model=True,
     objection=needs_a_model,
+    revision="0.3.0",
     summary="a rolling horizon over blocks of columns, with HiGHS, and the first subproblem's bound",
 )

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...problems import Instance
 from ...problems.parameters import parameter
-from ..common.compiled.arrays import Ints
+from ..common.compiled.arrays import Floats, Ints
 from ..common.path_family import Clause, PathFamily
 from ..common.resolution import (
     ResolutionParams,
@@ -18,7 +18,8 @@ from ..common.resolution import (
 )
 from ..interface import Algorithm, Run
 from .companion import accompany, heuristic_share
-from .linear import Lp, Solved, fractional_columns
+from .linear import Lp, fractional_columns
+from .numerics.simplex import Solved
 from .program import Program, needs_binary_integers
 
 
@@ -60,7 +61,9 @@ class _Obstacle:
                 is_pruned = solved.bound > program.cutoff or solved.bound == np.inf
                 return [self._wane(nogoods[0])] if is_pruned else nogoods
             if len(variables) == self.columns.size:
-                self._lp.settle_leaf(solved, max(solved.bound, program.bound))
+                self._lp.settle_leaf(
+                    solved, max(solved.bound, program.bound), self._limits(fixed, to)[0]
+                )
                 return [zero_one_clause(fixed, to)]
             shares = (
                 np.zeros(self.columns.size)
@@ -75,21 +78,19 @@ class _Obstacle:
             values.append(int(shares[variables[-1]] > 0.5))
         return []
 
-    def _solve(self, variables: Ints, values: Ints) -> Solved:
+    def _limits(self, variables: Ints, values: Ints) -> tuple[Floats, Floats]:
         lower, upper = self._program.model.lower.copy(), self._program.model.upper.copy()
         lower[self.columns[variables]] = upper[self.columns[variables]] = values
-        solved = self._lp.solve(lower, upper)
+        return lower, upper
+
+    def _solve(self, variables: Ints, values: Ints) -> Solved:
+        solved = self._lp.solve(*self._limits(variables, values))
         self._program.run.report_counters(lps=self._lp.count)
         return solved
 
     def _nogoods(self, variables: Ints, values: Ints, solved: Solved) -> list[Clause]:
-        if solved.bound == np.inf:
-            excess, reduced_costs = self._lp.farkas()
-            if excess <= 0:
-                return [zero_one_clause(variables, values)]
-        else:
-            excess, reduced_costs = solved.bound - self._program.cutoff, solved.reduced_costs
-        return zero_one_nogoods(variables, values, reduced_costs[self.columns], excess)
+        excess = solved.shortfall or solved.bound - self._program.cutoff
+        return zero_one_nogoods(variables, values, solved.reduced_costs[self.columns], excess)
 
     def _wane(self, clause: Clause) -> Clause:
         """Free each fixing but the last, from the latest back, if the LP stays beyond the cutoff."""
@@ -109,5 +110,6 @@ ALGORITHM = Algorithm(
     exact=True,
     uses_a_model=True,
     objection=needs_binary_integers,
+    revision="0.3.0",
     summary="Chvátal's Resolution Search, for programs whose integer variables are 0-1",
 )

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ...problems import MipModel
-from ...problems.mip.instance import FEASIBILITY_TOLERANCE
+from ...problems.mip.tolerances import FEASIBILITY_TOLERANCE
 from ..common.compiled.arrays import Bools, Floats, Ints, ints
 from ..common.compiled.jit import fill, kernel, routine
 from ..common.compiled.struct import Struct

@@ -12,8 +12,9 @@ from ..common.compiled.arrays import Floats, Ints, floats
 from ..interface import Algorithm, Run
 from .benders import StateProblems, zero_one_part
 from .companion import accompany, heuristic_share
-from .linear import INTEGRALITY, Lp, Solved
+from .linear import INTEGRALITY, Lp
 from .neighbours import move_to, new_point, search_around, violation_changes
+from .numerics.simplex import Solved
 from .open_nodes import OpenNodes
 from .preferred import Preferred, improved_penalties, shortest_clauses
 from .program import Program, needs_binary_integers, needs_pure_binary
@@ -138,7 +139,7 @@ class _Enumeration:
         root = self._root
         if root is not None and self._params.lp == "root":
             rise = self._rise(root.reduced_costs, lower, upper)
-            return Solved(root.bound + rise * (1 - 1e-12), None, root.reduced_costs)
+            return root._replace(bound=root.bound + rise * (1 - 1e-12), values=None)
         solved = self._solve_lp(lower, upper)
         if solved.values is not None:
             self._state = (solved.values > 0.5).astype(np.float64)
@@ -282,8 +283,9 @@ class _MixedEnumeration(_Enumeration):
     def _close_leaf(self, bound: float, point: Floats) -> None:
         self._try_state(point)
         if self._is_open(point):
-            solved = self._lp.solve(*self._of_all_columns(point, point))
-            self._lp.settle_leaf(solved, max(bound, solved.bound))
+            lower, upper = self._of_all_columns(point, point)
+            solved = self._lp.solve(lower, upper)
+            self._lp.settle_leaf(solved, max(bound, solved.bound), lower)
 
     def _search_locally(self, lower: Floats, upper: Floats) -> None:
         """The state is first repaired in the rows that its 0-1 columns can break by themselves."""
@@ -318,5 +320,6 @@ ALGORITHM = Algorithm(
     exact=True,
     uses_a_model=True,
     objection=needs_binary_integers,
+    revision="0.3.0",
     summary="depth-first enumeration around a 0-1 state, with logical inequalities and Benders rows",
 )

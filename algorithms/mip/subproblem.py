@@ -10,7 +10,8 @@ import numpy as np
 from ...problems import MipModel
 from ...problems.objective import CONTRADICTION_TOLERANCE
 from ..common.compiled.arrays import Bools, Floats
-from ..common.highs_model import new_highs, set_options
+from ..common.highs_model import set_options
+from .numerics.sub_mip import SubMip
 from .program import Program
 
 _Status = highspy.HighsModelStatus
@@ -22,8 +23,9 @@ class Outcome(NamedTuple):
     best: Floats | None
     """All columns, the fixed ones too."""
     bound: float
-    """On the subproblem's cost. It is infinite if the subproblem has no solution."""
+    """On the subproblem's cost, if no column is fixed. It is infinite if there is no solution."""
     is_settled: bool
+    """Whether HiGHS has ended its search. That is no proof."""
     work: int
 
 
@@ -43,6 +45,7 @@ def solve_part(
     seed: int,
     *,
     start: bool = False,
+    cutoff: float = math.inf,
     **options: object,
 ) -> Outcome:
     """The others have their `values`, from which HiGHS may `start`. Whole solutions are offered as found."""
@@ -50,19 +53,21 @@ def solve_part(
     if not program.has_time_for(_PRESOLVE_PASSES * np.diff(model.matrix.indptr)[columns].sum()):
         return Outcome(None, -math.inf, False, 0)
     fixed = np.where(free, 0.0, values)
-    highs = new_highs(_without_fixed(model, columns, fixed), seed)
-    set_options(highs, mip_max_nodes=effort.nodes, **options)
+    part = SubMip(_without_fixed(model, columns, fixed), seed, for_a_bound=bool(free.all()))
+    highs, scales = part.highs, part.scales
+    set_options(highs, mip_max_nodes=effort.nodes, objective_bound=scales.cost * cutoff, **options)
     left = min(effort.seconds, run.time_limit - run.elapsed)
     set_options(highs, time_limit=max(left, 0.0) + 0.01)
     if start:
-        highs.setSolution(columns.size, np.arange(columns.size, dtype=np.int32), values[columns])
+        places = np.arange(columns.size, dtype=np.int32)
+        highs.setSolution(columns.size, places, values[columns] / scales.columns)
     is_whole = bool((model.integer | ~free)[program.model.integer].all())
     best, failures = None, []
 
-    def take(part: Any) -> None:
+    def take(point: Floats) -> None:
         nonlocal best
         best = fixed.copy()
-        best[columns] = np.where(model.integer[columns], np.rint(part), part)
+        best[columns] = point
         try:
             if is_whole and model.costs @ best <= program.cutoff:
                 program.offer(best)
@@ -75,26 +80,21 @@ def solve_part(
             event.interrupt()
 
     highs.cbMipImprovingSolution.subscribe(
-        lambda event: take(np.array(event.data_out.mip_solution))
+        lambda event: take(part.point(event.data_out.mip_solution))
     )
     highs.cbMipInterrupt.subscribe(watch)
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
-    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-        take(np.array(highs.getSolution().col_value))
+    if (point := part.best()) is not None:
+        take(point)
     if failures:
         raise failures[0]
-    bound = -math.inf
-    if status == _Status.kInfeasible:
-        bound = math.inf
-    elif status == _Status.kOptimal and not model.integer[columns].any():
-        bound = info.objective_function_value
-    elif info.mip_node_count >= 0 and math.isfinite(info.mip_dual_bound):
-        bound = info.mip_dual_bound
+    is_settled = status in (_Status.kOptimal, _Status.kInfeasible)
+    has_bound = free.all() and cutoff == math.inf and (is_settled or model.integer.any())
+    bound = part.bound(run, effort.seconds) if has_bound else -math.inf
     if program.whole and math.isfinite(bound):
         # It will be rounded up, and HiGHS's 7.000000003 must not become 8.
         bound -= min(0.25, CONTRADICTION_TOLERANCE * max(1.0, abs(bound)))
-    is_settled = status in (_Status.kOptimal, _Status.kInfeasible)
     return Outcome(best, bound, is_settled, max(info.simplex_iteration_count, 0))
 
 

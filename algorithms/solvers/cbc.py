@@ -16,11 +16,12 @@ from typing import Any
 
 import numpy as np
 
-from ...problems import Instance
 from ..interface import Algorithm, Run, without_a_model
+from ..mip.numerics.scaling import is_well_scaled
 from ._native import DOUBLES, INTS, declare, doubles, ints
 from ._options import SolverParams, bad_value, spelled, typed
-from ._search import Search, may_be_unbounded, with_whole_bounds
+from ._search import Search, may_be_unbounded, restarting, with_whole_bounds
+from ._tolerances import TIGHT
 
 
 class _Progress(ctypes.Structure):
@@ -35,8 +36,8 @@ _OnProgress = CFUNCTYPE(c_int, c_void_p, POINTER(_Progress), c_void_p)
 _GAPS = ("allowableGap", "increment", "ratioGap")
 
 
-def solve(instance: Instance, params: SolverParams, run: Run) -> None:
-    search, cbc = Search(instance, params, run), _library()
+def search_once(search: Search, params: SolverParams, run: Run) -> None:
+    cbc = _library()
     if search.has_empty_range:
         run.report_infeasible()
         return
@@ -83,6 +84,9 @@ def _configure(cbc: Any, handle: int, search: Search, options: dict[str, Any], r
     ours |= {"randomSeed": seed, "randomCbcSeed": seed, "timeMode": "elapsed"}
     ours |= {"seconds": min(search.seconds_left(), 1e9), "progressInterval": 0.05}
     ours |= {"threads": run.threads} if run.threads > 1 else {}
+    # A point that only its tolerances let pass is never handed over, but its node is dropped.
+    if search.is_strict or not is_well_scaled(search.model):
+        ours |= {"integerTolerance": TIGHT, "primalTolerance": TIGHT}
     if search.cutoff is not None:
         ours["cutoff"] = search.sign * (search.cutoff - search.model.offset)
     cbc.Cbc_setLogLevel(handle, 0)
@@ -112,7 +116,9 @@ def _search(cbc: Any, handle: int, search: Search) -> None:
     if best:
         search.report_solution(best[: model.costs.size])
     # CBC can take a phase that was cut short for a proof.
-    if search.should_stop() or search.is_overdue or cbc.Cbc_isSecondsLimitReached(handle):
+    # After an LP it aborts if it is asked about its limit.
+    is_cut_short = is_mip and cbc.Cbc_isSecondsLimitReached(handle)
+    if search.should_stop() or search.is_overdue or is_cut_short:
         return
     if optimal:
         search.report_bound(own(cbc.Cbc_getObjValue(handle)))
@@ -188,7 +194,7 @@ def _check(params: SolverParams) -> None:
 
 
 ALGORITHM = Algorithm(
-    solve=solve,
+    solve=restarting(search_once),
     params=SolverParams,
     exact=True,
     objection=without_a_model,
@@ -197,5 +203,6 @@ ALGORITHM = Algorithm(
     takes_a_start=True,
     check_params=_check,
     versions=lambda: {"CBC": _library().Cbc_getVersion().decode(), "cbcbox": version("cbcbox")},
+    revision="0.3.0",
     summary="CBC on the textbook model",
 )

@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from ...problems import InputError, Instance, MipModel
+from ...problems import InputError, MipModel
 from ..interface import Algorithm, Run
 from ._apart import checked_by
 from ._licence import licence_objection
 from ._options import SolverParams, bad_value, spelled, typed
-from ._search import Search, may_be_unbounded
+from ._search import Search, may_be_unbounded, restarting
+from ._tolerances import TIGHT
 from ._watching import watching
 
 _FREE_SIZE = 1000
 _TOLERANCES = "mip.tolerances."
 
 
-def solve(instance: Instance, params: SolverParams, run: Run) -> None:
-    search = Search(instance, params, run)
+def search_once(search: Search, params: SolverParams, run: Run) -> None:
     if search.has_empty_range:
         run.report_infeasible()
         return
@@ -75,6 +75,8 @@ def _configure(cplex: Any, search: Search, options: dict[str, Any], run: Run) ->
         "threads": run.threads,
         "randomseed": run.seed % parameters["randomseed"].max(),
     }
+    if search.is_strict:
+        ours |= {_TOLERANCES + "integrality": TIGHT, "simplex.tolerances.feasibility": TIGHT}
     ours |= {} if search.cutoff is None else {cutoff: search.cutoff}
     for name, value in (ours | options).items():
         parameters[name].set(value)
@@ -182,7 +184,7 @@ def _versions() -> dict[str, str]:
 
 
 ALGORITHM = Algorithm(
-    solve=solve,
+    solve=restarting(search_once),
     params=SolverParams,
     exact=True,
     objection=lambda instance: licence_objection(instance, "CPLEX", _FREE_SIZE, _allows),

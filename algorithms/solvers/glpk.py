@@ -21,7 +21,8 @@ from ..common.units import common_unit
 from ..interface import Algorithm, Run, without_a_model
 from ._native import DOUBLES, INTS, declare, doubles, ints
 from ._options import SolverParams, spelled, typed
-from ._search import Search, may_be_unbounded, with_whole_bounds
+from ._search import Search, may_be_unbounded, restarting, with_whole_bounds
+from ._tolerances import TIGHT
 
 _Callback = CFUNCTYPE(None, c_void_p, c_void_p)
 _LONGEST = 2**31 - 1
@@ -58,10 +59,9 @@ class _SearchControls(ctypes.Structure):
     )
 
 
-def solve(instance: Instance, params: SolverParams, run: Run) -> None:
+def search_once(search: Search, params: SolverParams, run: Run) -> None:
     import swiglpk as glp
 
-    search = Search(instance, params, run)
     if search.has_empty_range:
         run.report_infeasible()
         return
@@ -194,7 +194,7 @@ def _branch(problem: Any, search: Search, options: dict[str, Any]) -> None:
 
     controls = _SearchControls()
     library.glp_init_iocp(controls)
-    ours = {"msg_lev": 0, "tol_obj": 1e-12, "tol_int": 1e-7}
+    ours = {"msg_lev": 0, "tol_obj": 1e-12, "tol_int": TIGHT if search.is_strict else 1e-7}
     set_limit(search.seconds_left())
     for name, value in (ours | options | {"cb_func": _Callback(callback)}).items():
         setattr(controls, name, value)
@@ -258,7 +258,7 @@ def _versions() -> dict[str, str]:
 
 
 ALGORITHM = Algorithm(
-    solve=solve,
+    solve=restarting(search_once),
     params=SolverParams,
     exact=True,
     objection=_objection,

@@ -9,16 +9,16 @@ from ..interface import Algorithm, Run
 from ._apart import checked_by
 from ._licence import licence_objection
 from ._options import SolverParams, bad_value, spelled, typed
-from ._search import Search, may_be_unbounded
+from ._search import Search, may_be_unbounded, restarting
+from ._tolerances import TIGHT
 
 _FREE_SIZE = 2000
 
 
-def solve(instance: Instance, params: SolverParams, run: Run) -> None:
+def search_once(search: Search, params: SolverParams, run: Run) -> None:
     import gurobipy
     from gurobipy import GRB
 
-    search = Search(instance, params, run)
     if search.has_empty_range:
         run.report_infeasible()
         return
@@ -47,6 +47,7 @@ def solve(instance: Instance, params: SolverParams, run: Run) -> None:
             columns.Start = np.where(np.isnan(search.start), GRB.UNDEFINED, search.start)
         ours = {"MIPGap": 0.0, "MIPGapAbs": 0.0, "IntFeasTol": 1e-7, "Threads": run.threads}
         ours |= {"Seed": run.seed % GRB.MAXINT, "TimeLimit": search.seconds_left()}
+        ours |= {"IntFeasTol": TIGHT, "FeasibilityTol": TIGHT} if search.is_strict else {}
         ours |= {} if search.cutoff is None else {"Cutoff": search.cutoff}
         for name, value in (ours | options).items():
             gurobi.setParam(name, value)
@@ -153,7 +154,7 @@ def _versions() -> dict[str, str]:
 
 
 ALGORITHM = Algorithm(
-    solve=solve,
+    solve=restarting(search_once),
     params=SolverParams,
     exact=True,
     objection=_objection,

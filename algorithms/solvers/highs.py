@@ -6,13 +6,13 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ...problems import Instance
 from ...problems.parameters import parameter
 from ..common.highs_mip import Status, solve_mip
 from ..common.highs_model import new_highs, set_options
 from ..interface import Algorithm, Run, without_a_model
 from ._options import SolverParams, bad_value, spelled, typed
-from ._search import Search, may_be_unbounded
+from ._search import Search, may_be_unbounded, restarting
+from ._tolerances import TIGHT
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,8 @@ class Params(SolverParams):
     node_limit: int | None = parameter(None, "the most nodes", minimum=0, maximum=2**31 - 1)
 
 
-def solve(instance: Instance, params: Params, run: Run) -> None:
-    search, options = Search(instance, params, run), _native(params.options)
+def search_once(search: Search, params: Params, run: Run) -> None:
+    options = _native(params.options)
     if "objective_bound" in options:
         search.cut_off_at(options.pop("objective_bound"))
     search.prunes_within(options.get("mip_abs_gap", 0.0), options.get("mip_rel_gap", 0.0))
@@ -40,6 +40,8 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
         mip_heuristic_effort=params.heuristic_effort,
         threads=run.threads,
     )
+    if search.is_strict:
+        set_options(highs, mip_feasibility_tolerance=TIGHT, primal_feasibility_tolerance=TIGHT)
     if search.start is not None:
         given = np.flatnonzero(~np.isnan(search.start))
         highs.setSolution(given.size, given.astype(np.int32), search.start[given])
@@ -50,12 +52,13 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
         search.report_solution,
         lambda bound: search.report_bound(sign * bound),
         options,
+        search.should_stop,
     )
     if status == Status.kInfeasible:
         search.report_no_solution()
     elif status == Status.kUnboundedOrInfeasible and params.presolve:
         others = {name: value for name, value in params.options.items() if name != "presolve"}
-        solve(instance, replace(params, presolve=False, options=others), run)
+        search_once(search, replace(params, presolve=False, options=others), run)
     elif status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
         raise may_be_unbounded("HiGHS")
 
@@ -82,7 +85,7 @@ def _check(params: Params) -> None:
 
 
 ALGORITHM = Algorithm(
-    solve=solve,
+    solve=restarting(search_once),
     params=Params,
     exact=True,
     objection=without_a_model,

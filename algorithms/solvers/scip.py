@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ...problems import Instance, MipModel
+from ...problems import MipModel
 from ...problems.parameters import parameter
 from ..interface import Algorithm, Run, without_a_model
 from ._apart import checked_by
 from ._options import SolverParams, bad_value, spelled, typed
-from ._search import Search, may_be_unbounded
+from ._search import Search, may_be_unbounded, restarting
+from ._tolerances import TIGHT
 
 
 @dataclass(frozen=True)
@@ -19,10 +20,9 @@ class Params(SolverParams):
     node_limit: int | None = parameter(None, "the most nodes", minimum=0, maximum=2**62)
 
 
-def solve(instance: Instance, params: Params, run: Run) -> None:
+def search_once(search: Search, params: Params, run: Run) -> None:
     from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE
 
-    search = Search(instance, params, run)
     scip, columns = _build(search.model)
     scip.setParams(
         {
@@ -33,6 +33,8 @@ def solve(instance: Instance, params: Params, run: Run) -> None:
             "misc/catchctrlc": False,
         }
     )
+    if search.is_strict:
+        scip.setParam("numerics/feastol", TIGHT)
     ours = scip.getParam("limits/time")
     _set_options(scip, params.options)
     has_our_limit = scip.getParam("limits/time") == ours
@@ -137,7 +139,7 @@ def _build(model: MipModel) -> tuple[Any, list[Any]]:
 
 
 ALGORITHM = Algorithm(
-    solve=solve,
+    solve=restarting(search_once),
     params=Params,
     exact=True,
     objection=without_a_model,

@@ -36,4 +36,4 @@ def best_completion(model: MipModel, values: Floats) -> Floats | None:
     box = Bounds(*(np.where(model.integer, values, side) for side in (model.lower, model.upper)))
     rows = LinearConstraint(model.matrix, model.row_lower, model.row_upper)
     best = milp(model.costs * (1 if model.sense == "min" else -1), bounds=box, constraints=rows).x
-    return None if best is None else np.where(model.integer, values, best)
+    return None if best is None else np.where(model.integer, values, best.clip(box.lb, box.ub))

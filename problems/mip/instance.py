@@ -17,15 +17,7 @@ from ..instance import LARGEST_EXACT, Instance, as_numbers, frozen_array, is_who
 from ..mip_model import MipModel
 from ..objective import Objective
 from .continuous import best_completion, has_improving_ray
-
-FEASIBILITY_TOLERANCE = 2e-6
-"""How far a column may be from its bounds or a whole number, and a row from its sides.
-
-Solvers allow 1e-6, and use all of it.
-"""
-
-_ROUNDING_SHARE = 1e-9
-"""A row with fractional terms may also miss by this share of their magnitudes."""
+from .tolerances import FEASIBILITY_TOLERANCE, RowCheck, excess
 
 
 class MipInstance(Instance):
@@ -88,13 +80,13 @@ class MipInstance(Instance):
                 f"column {_name(model.column_names, column)} is {values[column]:.9g}, which is not whole"
             )
         for column in np.flatnonzero(
-            _excess(values, model.lower, model.upper) > FEASIBILITY_TOLERANCE
+            excess(values, model.lower, model.upper) > FEASIBILITY_TOLERANCE
         ):
             limits = f"{model.lower[column]:g} to {model.upper[column]:g}"
             raise InvalidSolutionError(
                 f"column {_name(model.column_names, column)} is {values[column]:.9g}, outside {limits}"
             )
-        for row in self._broken_rows(rounded):
+        for row in self._rows.broken(rounded):
             limits = f"{model.row_lower[row]:.12g} to {model.row_upper[row]:.12g}"
             raise InvalidSolutionError(
                 f"row {_name(model.row_names, row)} is {(model.matrix @ rounded)[row]:.12g}, outside {limits}"
@@ -103,17 +95,8 @@ class MipInstance(Instance):
         return int(value) if self.objective.integral else value
 
     @cached_property
-    def _is_pure(self) -> bool:
-        return bool(self._model.integer.all() and is_whole(self._model.matrix.data))
-
-    def _broken_rows(self, values: NDArray[np.float64]) -> NDArray[np.int64]:
-        model = self._model
-        excess = (
-            _excess(model.matrix @ values, model.row_lower, model.row_upper) - FEASIBILITY_TOLERANCE
-        )
-        if not self._is_pure and (excess > 0).any():
-            excess -= _ROUNDING_SHARE * (abs(model.matrix) @ np.abs(values))
-        return np.flatnonzero(excess > 0)
+    def _rows(self) -> RowCheck:
+        return RowCheck(self._model)
 
     def why_infeasible(self) -> str | None:
         model = self._model
@@ -141,12 +124,21 @@ class MipInstance(Instance):
         return hashlib.sha256(text.encode()).hexdigest()[:12] if self._blocks else None
 
     def solution_from_columns(self, columns: NDArray[np.float64]) -> NDArray[Any]:
-        """If rounding the whole columns breaks a row, the others are computed anew."""
-        rounded = np.where(self._model.integer, np.rint(columns), columns) + 0.0
-        if self._model.integer.all() or not self._broken_rows(rounded).size:
+        """If rounding the whole columns breaks a row, the others are computed anew.
+
+        A hair outside a bound is put right, since a penalty would make much of it.
+        """
+        model = self._model
+        inside = np.clip(columns, model.lower, model.upper)
+        inside = np.where(np.abs(inside - columns) <= FEASIBILITY_TOLERANCE, inside, columns)
+        rounded = np.where(model.integer, np.rint(columns), inside) + 0.0
+        is_outside = (excess(rounded, model.lower, model.upper) > 0)[~model.integer].any()
+        if model.integer.all() or not (is_outside or self._rows.broken(rounded).size):
             return rounded
-        completed = best_completion(self._model, rounded)
-        return rounded if completed is None else completed
+        completed = best_completion(model, rounded)
+        if completed is None or self._rows.broken(completed).size:
+            return np.where(model.integer, rounded, columns)
+        return completed
 
     def columns_from_solution(self, solution: ArrayLike) -> NDArray[np.float64] | None:
         values = as_numbers(solution).astype(np.float64)
@@ -164,9 +156,3 @@ class MipInstance(Instance):
 
 def _name(names: Sequence[str] | None, index: Any) -> str:
     return str(index) if names is None else f"'{names[index]}'"
-
-
-def _excess(
-    values: NDArray[np.float64], lower: NDArray[np.float64], upper: NDArray[np.float64]
-) -> Any:
-    return np.maximum(lower - values, values - upper)

@@ -41,6 +41,7 @@ class ClockedRun(Run):
         self._submit = submit
         self._counters: dict[str, float] = {}
         self._last_bound: float | None = None
+        self._last_remark = ""
         self._stop = False
         # Free checking is capped, or a flood of reports could hold a core for ever.
         self._free_checking = 1.0 + time_limit
@@ -72,6 +73,11 @@ class ClockedRun(Run):
     def report_counters(self, **counters: float) -> None:
         self._counters.update(counters)
 
+    def remark(self, text: str) -> None:
+        if text != self._last_remark:
+            self._last_remark = text
+            self.send("remark", str(text))
+
     def _announce(self, value: float, doubt: float) -> None:
         self.send("value", Announcement(value, doubt))
 
@@ -90,7 +96,6 @@ class ClockedRun(Run):
 
     @contextmanager
     def checking(self) -> Iterator[None]:
-        """Stop the clock for a moment, on the terms of a report."""
         start, cpu_start = time.perf_counter(), _cpu_time()
         yield
         if self._free_checking > 0:

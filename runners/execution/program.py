@@ -178,11 +178,11 @@ def run_program(instance: Instance, call: Invocation, run: Any) -> None:
                 was_silent = told and protocol.complaint()
                 protocol.read(line)
                 if was_silent and not protocol.complaint():
-                    run.send("remark", "")
+                    run.remark("")
             if run.should_stop() and not told:
                 told = True
                 # Now, because a program that ignores the signal is killed together with this worker.
-                run.send("remark", protocol.complaint())
+                run.remark(protocol.complaint())
                 for each in with_descendants(psutil.Process())[1:]:
                     with suppress(psutil.Error):
                         each.terminate()
@@ -193,7 +193,7 @@ def run_program(instance: Instance, call: Invocation, run: Any) -> None:
         os.close(ours)
         os.close(theirs)
     if told or protocol.doubt():
-        run.send("remark", protocol.complaint() or protocol.doubt())
+        run.remark(protocol.complaint() or protocol.doubt())
     if told:
         return
     if process.returncode not in _GOOD_STATUSES:

@@ -15,10 +15,12 @@ from boundbench.algorithms import get_algorithm
 from boundbench.algorithms.solvers import scip
 from boundbench.problems import InputError, MipModel, family_names, generate_instances
 from boundbench.problems.mip import MipInstance
+from boundbench.problems.reading.model_files import parse_model
 from boundbench.problems.scp import ScpInstance
 from boundbench.runners import solve
 from boundbench.runners.execution.clock import ClockedRun
 from boundbench.runners.execution.referee import Referee
+from tests.badly_scaled import exact_optimum
 from tests.oracles import assert_sound, recipes, solved_case
 from tests.support import THOROUGHNESS
 
@@ -44,7 +46,7 @@ class Trial:
     """As `Inline`, with a start, which the referee is shown first, and with threads."""
 
     def __init__(self, name, instance, seed, start=None, threads=1, time_limit=20, **values):
-        self.referee, self.bounds = Referee(instance, time_limit), []
+        self.referee, self.bounds, self.remark = Referee(instance, time_limit), [], ""
         algorithm, run = get_algorithm(name), ClockedRun(self._submit, seed, time_limit)
         self.uses_a_model = algorithm.uses_a_model
         run.threads, run.initial_solution = threads, start
@@ -56,8 +58,9 @@ class Trial:
 
     def _submit(self, report):
         self.bounds += [report.claim] * (report.kind == "bound")
-        is_pause = report.kind in ("paused", "resumed")
-        return not is_pause and self.referee.judge(report.kind, report.time, report.claim)
+        self.remark = report.claim if report.kind == "remark" else self.remark
+        is_no_claim = report.kind in ("paused", "resumed", "remark")
+        return not is_no_claim and self.referee.judge(report.kind, report.time, report.claim)
 
 
 def cases(name, count):
@@ -188,6 +191,36 @@ def extremes(name):
             assert not fault, f"seed {seed}: {fault}"
 
 
+def tolerances(name):
+    """A point that only the solver's tolerances let pass a budget does not cost it the run."""
+    restarts = 0
+    for seed in range(8 * THOROUGHNESS if name not in ("cpsat", "rc2") else 0):
+        random = np.random.default_rng(seed)
+        prices = (
+            random.uniform(1e6, 1e7, 10).round(2) if seed % 2 else random.uniform(1e8, 1e9, 10) // 1
+        )
+        budget = np.array([prices[:5].sum() - 1.5])
+        ends = -np.inf * budget, budget, np.zeros(10), np.ones(10)
+        worth = (prices / prices.max() * 1000).round() + 50 * (np.arange(10) < 5)
+        model = MipModel("max", worth, csc_array(prices[None]), *ends, np.ones(10, dtype=bool))
+        run = Trial(name, MipInstance(model), seed)
+        assert_sound(
+            run, MipInstance(model), exact_optimum(model), True, f"{seed}: {run.referee.fault}"
+        )
+        restarts += "began again" in run.remark
+    assert restarts or name not in ("highs", "scip")
+
+
+def pure_lps(name):
+    for text, optimum in (
+        ("max\n 3 x + 2 y\nst\n x + y <= 4", 12),
+        ("min\n x\nst\n x + y <= -1", None),
+    ):
+        instance = MipInstance(parse_model(f"{text}\nend\n", "lp"))
+        if not get_algorithm(name).refusal(instance):
+            assert_sound(Trial(name, instance, 0), instance, optimum, True)
+
+
 def restarts(name):
     """SCIP has events while it restarts, and must not be interrupted there."""
     if name != "scip":
@@ -215,3 +248,5 @@ def restarts(name):
 if __name__ == "__main__":
     for trial in (options, traces, slow_checks, claims, licence, extremes, restarts, supervised):
         trial(sys.argv[1])
+    tolerances(sys.argv[1])
+    pure_lps(sys.argv[1])

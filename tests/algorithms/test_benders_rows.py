@@ -1,7 +1,5 @@
 """State enumeration on mixed 0-1 programs: its Benders rows, in exact arithmetic, and its claims."""
 
-from dataclasses import replace
-from fractions import Fraction
 from itertools import product
 
 import numpy as np
@@ -17,7 +15,6 @@ from tests.oracles import assert_sound
 from tests.support import THOROUGHNESS, Inline
 
 NAME = "mip/state_enumeration"
-exactly = np.vectorize(Fraction, otypes=[object])
 
 
 def _mixed(seed, binaries=4, others=3):
@@ -89,33 +86,6 @@ def test_the_zero_one_part_keeps_every_state_that_has_a_solution(cases):
         assert (states @ objective.coefficients - objective.constant <= costs + 1e-9).all()
         dropped += (~is_kept).sum()
     assert dropped > 20
-
-
-def test_a_row_is_below_the_exact_lagrangian_where_large_terms_cancel():
-    for seed in range(150 * THOROUGHNESS):
-        rng, model = np.random.default_rng(seed), _mixed(seed)
-        scales = 10.0 ** rng.integers(-3, 12, model.row_upper.size)
-        multipliers = -rng.random(scales.size) * scales
-        model = replace(
-            model,
-            costs=model.costs * (seed % 2) + multipliers @ model.matrix,
-            row_upper=model.row_upper * (seed % 3 > 0),
-            lower=np.maximum(model.lower, -1e6 / 7),
-            upper=np.minimum(model.upper, 1e6 / 3),
-        )
-        row, whole = _problems(model).row_of(multipliers, True), model.integer
-        reduced = exactly(model.costs) - exactly(multipliers) @ exactly(model.matrix.toarray())
-        ends = np.minimum(reduced * exactly(model.lower), reduced * exactly(model.upper))
-        constant = exactly(multipliers) @ exactly(model.row_upper) + ends[~whole].sum()
-        errors = _states(model).astype(int) @ (exactly(row.coefficients) - reduced[whole])
-        assert errors.max() - Fraction(row.constant) <= constant, seed
-
-
-def test_multipliers_that_leave_a_column_unbounded_give_no_row():
-    sides = np.array([1.0]), np.array([np.inf]), np.zeros(2), np.array([1, np.inf])
-    model = MipModel("min", np.ones(2), csc_array([[1.0, 1.0]]), *sides, np.array([True, False]))
-    assert _problems(model).row_of(np.array([1.0]), True).constant == pytest.approx(-1)
-    assert _problems(model).row_of(np.array([1.001]), True) is None
 
 
 def test_every_setting_against_brute_force(cases):

@@ -12,7 +12,7 @@ from scipy.sparse import csc_array
 
 from boundbench.algorithms import get_algorithm
 from boundbench.algorithms.mip.decomposition import blocks as block_solvers
-from boundbench.algorithms.mip.decomposition.sides import Sides
+from boundbench.algorithms.mip.decomposition import outer, sides
 from boundbench.problems import (
     Block,
     Cut,
@@ -160,8 +160,9 @@ def test_the_cases_include_the_awkward_kinds():
 
 @pytest.mark.parametrize("name", [*PLAIN, *WITH_CUTS])
 def test_bounds_reach_that_of_the_hulls_and_cuts_keep_every_solution(name, monkeypatch):
-    cuts, add, count = [], Sides.with_cuts, 0
-    monkeypatch.setattr(Sides, "with_cuts", lambda sides, new: cuts.extend(new) or add(sides, new))
+    cuts, add, count = [], sides.rows_of, 0
+    for module in (sides, outer):
+        monkeypatch.setattr(module, "rows_of", lambda new, n: cuts.extend(new) or add(new, n))
     for seed in SEEDS:
         (instance, boxed), hull, optimum = _case(seed), _hull_bound(seed), _optimum(seed)
         cuts.clear()

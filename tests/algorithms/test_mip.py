@@ -68,7 +68,7 @@ def test_an_unbounded_program():
 
 def test_the_examples_lp_and_penalties():
     program = Program(_example(), ClockedRun(lambda _: False, 0, 1e9))
-    bound, _, costs = Lp(program).solve(program.model.lower, program.model.upper)
+    bound, _, costs, *_ = Lp(program).solve(program.model.lower, program.model.upper)
     assert [bound, *costs[[1, 4, 8, 10]]] == pytest.approx(
         [6.8502, 1.8166, 9.7343, 7.1268, 4.6178], abs=1e-4
     )
@@ -125,7 +125,7 @@ def _settings(name, seed):
         return {
             "order": orders[seed % 6],
             "branching": rules[seed // 6 % 4],
-            "tightening": seed % 5 > 1,
+            **dict.fromkeys(ALL_SWITCHES, seed % 5 > 2),
         }
     if name == "mip/resolution_search":
         return {

@@ -21,11 +21,11 @@ from boundbench.algorithms.mip.program import Program
 from boundbench.algorithms.mip.reduced_costs import RootCosts
 from boundbench.problems import MipModel, family_names, generate_instances
 from boundbench.problems.mip import MipInstance
-from boundbench.problems.mip.instance import FEASIBILITY_TOLERANCE
+from boundbench.problems.mip.tolerances import FEASIBILITY_TOLERANCE
 from boundbench.problems.reading.model_files import parse_model
 from boundbench.runners.execution.clock import ClockedRun
 from tests.oracles import assert_sound, solved_case
-from tests.support import ALL_SWITCHES, DATA, THOROUGHNESS, Inline, needs_data
+from tests.support import ALL_SWITCHES, DATA, NO_SWITCHES, THOROUGHNESS, Inline, needs_data
 
 NAME = "mip/branch_and_bound"
 SEEDS = range(120 * THOROUGHNESS)
@@ -116,8 +116,8 @@ def _root_cuts(instance, kinds):
     """Those of all rounds, and the bounds before and after."""
     program, added = _program(instance), []
     lp, limits = Lp(program), (program.model.lower, program.model.upper)
-    add_rows = lp.add_rows
-    lp.add_rows = lambda *rows: (added.append(rows), add_rows(*rows))
+    add_rows = lp.simplex.add_rows
+    lp.simplex.add_rows = lambda *rows: (added.append(rows), add_rows(*rows))
     before = lp.solve(*limits)
     after = add_cuts(program, lp, kinds, before, *limits)
     return added, before.bound, after.bound
@@ -255,17 +255,21 @@ def test_the_roots_reduced_costs_keep_every_better_solution():
 def test_diving_finds_solutions_at_the_root():
     for kind in ("knapsack", "mixed"):
         instance = generate_instances("mip", {"type": kind, "rows": 8, "columns": 40})[0].instance
-        assert Inline(NAME, instance, node_limit=1).primal is None
-        assert Inline(NAME, instance, node_limit=1, diving=True).primal is not None
+        assert Inline(NAME, instance, node_limit=1, **NO_SWITCHES).primal is None
+        assert (
+            Inline(NAME, instance, node_limit=1, **NO_SWITCHES | {"diving": True}).primal
+            is not None
+        )
 
 
 @pytest.mark.parametrize(
     "switches", [*({name: True} for name in ALL_SWITCHES), ALL_SWITCHES], ids=" ".join
 )
 def test_each_switch_against_brute_force(switches):
+    switches = NO_SWITCHES | switches
     for seed in range(140 * THOROUGHNESS):
         instance, optimum = solved_case("mip", seed)
-        run = Inline(NAME, instance, tightening=seed % 4 > 0, **switches)
+        run = Inline(NAME, instance, **switches)
         assert_sound(run, instance, optimum, True, seed)
     for seed in SEEDS[::2]:
         model = _awkward(seed).mip_model()
@@ -286,7 +290,7 @@ def test_deeper_trees_agree_with_the_plain_search_and_are_smaller():
     for seed in range(6 * THOROUGHNESS):
         recipe = {"type": ("binary", "mixed")[seed % 2], "rows": 12, "columns": 24}
         instance = generate_instances("mip", recipe, seed=seed)[0].instance
-        plain, full = Inline(NAME, instance), Inline(NAME, instance, **ALL_SWITCHES)
+        plain, full = Inline(NAME, instance, **NO_SWITCHES), Inline(NAME, instance, **ALL_SWITCHES)
         assert_sound(full, instance, plain.primal, True, seed)
         nodes += plain.counters["nodes"], full.counters["nodes"]
     assert nodes[1] < nodes[0]

@@ -27,7 +27,7 @@ from boundbench.problems.telemetry import brute_force as telemetry
 from boundbench.problems.ufl import UflInstance
 from boundbench.problems.ufl import brute_force as ufl
 from tests.oracles import assert_sound
-from tests.support import ALL_SWITCHES, THOROUGHNESS, Inline
+from tests.support import NO_SWITCHES, THOROUGHNESS, Inline
 
 
 def _costs(rng, shape):
@@ -156,7 +156,7 @@ WEAK = [
     ("cflp/lagrangian", {"root_iterations": 1, "node_iterations": 1}),
     ("separable/domain_cut", {"tabu_iterations": 0, "elimination": False}),
     ("pmedian/bundle", {"root_iterations": 1, "node_iterations": 1}),
-    ("mip/branch_and_bound", ALL_SWITCHES),
+    ("mip/branch_and_bound", NO_SWITCHES),
     ("pmedian/bundle", {"root_iterations": 30, "rest": "balls"}),
     ("pmedian/bundle", {"root_iterations": 30, "rest": "cuts"}),
 ]

@@ -9,8 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....problems import MipModel
+from ....problems.mip.tolerances import whole_rows
 from ...common.compiled.arrays import Floats
-from ..implications import ROUNDING, whole_rows
+from ..implications import ROUNDING
 from ..linear import Lp
 from .cut import Cut
 
@@ -27,7 +28,9 @@ def gomory_cuts(model: MipModel, lp: Lp, values: Floats) -> Iterator[Cut | None]
     distances = np.abs(values - np.rint(values)) * model.integer
     columns = np.argsort(-distances, kind="stable")[:_MOST_CUTS]
     rounding = Rounding(model, values)
-    for multipliers in lp.tableau_multipliers(columns[distances[columns] > _LEAST_FRACTION]):
+    for multipliers in lp.simplex.tableau_multipliers(
+        columns[distances[columns] > _LEAST_FRACTION]
+    ):
         yield rounding.cut(multipliers)
 
 

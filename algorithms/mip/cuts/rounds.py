@@ -9,7 +9,8 @@ from scipy.sparse import csr_array
 
 from ...common.compiled.arrays import Floats
 from ..implications import Implications, tolerant
-from ..linear import Lp, Solved, fractional_columns
+from ..linear import Lp, fractional_columns
+from ..numerics.simplex import Solved
 from ..program import Program
 from .cliques import Cliques
 from .covers import Covers
@@ -52,12 +53,12 @@ def add_cuts(
             break
         _remove_slack_cuts(lp, first, solved.values)
         before = lp.model.row_lower.size
-        lp.add_rows(*_as_rows(cuts, lower.size))
+        lp.simplex.add_rows(*_as_rows(cuts, lower.size))
         after = lp.solve(lower, upper)
         if after.bound == np.inf:
             return after
         if after.values is None or after.bound == -np.inf:
-            lp.remove_rows(np.arange(before, before + len(cuts)))
+            lp.simplex.remove_rows(np.arange(before, before + len(cuts)))
             break
         solved = after
         bounds.append(solved.bound)
@@ -132,4 +133,4 @@ def _as_rows(cuts: list[Cut], width: int) -> tuple[csr_array, Floats]:
 
 def _remove_slack_cuts(lp: Lp, first: int, values: Floats) -> None:
     slacks = (lp.model.row_upper - lp.model.matrix @ values)[first:]
-    lp.remove_rows(first + np.flatnonzero(slacks > _SLACK))
+    lp.simplex.remove_rows(first + np.flatnonzero(slacks > _SLACK))

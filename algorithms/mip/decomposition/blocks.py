@@ -16,8 +16,9 @@ from ....problems import InputError, MipModel
 from ...common.compiled.arrays import Bytes, Floats, Ints, floats, ints
 from ...common.compiled.jit import kernel
 from ...common.compiled.struct import Struct
-from ...common.highs_model import new_highs, set_options, solve_lp
+from ...common.highs_model import set_options, solve_lp
 from ...common.knapsack import Knapsack, new_knapsack, solve_knapsack
+from ..numerics.sub_mip import SubMip
 from ..program import Program
 from .sides import EPSILON, TOLERANCE
 
@@ -69,7 +70,7 @@ class Subproblem:
         elif self._points is not None:
             answer = _cheapest(self._points, costs, lower, upper)
         else:
-            answer = self._in_highs(costs, lower, upper, size)
+            answer = self._in_highs(costs, lower, upper)
         if answer.point is None:
             return answer
         magnitude = np.abs(costs) @ np.maximum(np.abs(answer.point), lower < upper)
@@ -167,7 +168,7 @@ class Subproblem:
         if costs @ point - bound <= 1e-12 * costs.size * size:
             return Answer(bound, point)
         # The kernel has run out of patience.
-        return self._in_highs(costs, lower, upper, size)
+        return self._in_highs(costs, lower, upper)
 
     @cached_property
     def _points(self) -> Floats | None:
@@ -181,22 +182,14 @@ class Subproblem:
         fits = ((activity >= model.row_lower) & (activity <= model.row_upper)).all(axis=1)
         return np.compress(fits, points, axis=0)
 
-    def _in_highs(self, costs: Floats, lower: Floats, upper: Floats, size: float) -> Answer:
+    def _in_highs(self, costs: Floats, lower: Floats, upper: Floats) -> Answer:
         if self._program.run.should_stop():
             return _UNKNOWN
-        # HiGHS's tolerances are absolute. They must cover a ray that `_ray` has taken for noise.
-        factor = (1e4 if self.is_bounded else 1e2) / (size + 0.1)
-        model = replace(self.model, costs=factor * costs, lower=lower, upper=upper)
-        highs = self._solved(model)
-        status = highs.getModelStatus()
-        if status == _Status.kInfeasible:
+        part = self._solved(replace(self.model, costs=costs, lower=lower, upper=upper))
+        bound, point = part.bound(self._program.run), part.best()
+        if bound == np.inf:
             return _EMPTY
-        if status != _Status.kOptimal:
-            return _UNKNOWN
-        info, point = highs.getInfo(), np.array(highs.getSolution().col_value)
-        bound = info.mip_dual_bound if self.integer.any() else info.objective_function_value
-        margin = 1e-7 * (1 + 0.1 * costs.size)
-        return Answer((bound - margin) / factor, self._cleaned(point, lower, upper))
+        return _UNKNOWN if point is None else Answer(bound, point)
 
     def _ray(self, costs: Floats, lower: Floats, upper: Floats, size: float) -> Floats | None:
         """A direction in which the block has no end, and the cost falls."""
@@ -213,22 +206,20 @@ class Subproblem:
             upper=1.0 * rises,
             integer=np.zeros_like(model.integer),
         )
-        highs = self._solved(cone)
-        if highs.getModelStatus() != _Status.kOptimal:
-            return None
-        ray = np.clip(highs.getSolution().col_value, cone.lower, cone.upper)
-        return ray if scaled @ ray < -1e-10 else None
+        ray = self._solved(cone).best()
+        return ray if ray is not None and scaled @ ray < -1e-10 else None
 
-    def _solved(self, model: MipModel) -> Any:
+    def _solved(self, model: MipModel) -> SubMip:
         run = self._program.run
-        highs = new_highs(model, run.seed)
+        part = SubMip(model, run.seed, for_a_bound=True)
+        highs = part.highs
         # By default its points would use all the room that the check allows.
         set_options(highs, mip_feasibility_tolerance=1e-8, mip_heuristic_run_feasibility_jump=False)
         solve_lp(highs, run)
         if highs.getModelStatus() == _Status.kUnboundedOrInfeasible:
             set_options(highs, presolve="off")
             solve_lp(highs, run)
-        return highs
+        return part
 
 
 def _cheapest(points: Floats, costs: Floats, lower: Floats, upper: Floats) -> Answer:

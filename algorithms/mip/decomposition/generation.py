@@ -13,7 +13,7 @@ from .relaxation import Relaxation, Relaxed
 SMOOTHING = 0.5
 _WIDTHS = 0.01 * 4.0 ** np.arange(6)
 """Of the boxes that are tried in turn, in typical costs."""
-_CONVERGED = 1e-9
+_CONVERGED = 1e-10
 
 
 class Generation:

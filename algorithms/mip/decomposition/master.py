@@ -6,6 +6,7 @@ artificial ones for each side, and then the pool. The artificial costs confine t
 
 from typing import Any
 
+import highspy
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
@@ -106,6 +107,7 @@ class Master:
         if not solve_lp(self._highs, self._split.run):
             self._highs.clearSolver()
             if not solve_lp(self._highs, self._split.run):
+                self._split.give_up("HiGHS cannot solve a master problem.")
                 return False
         solution = self._highs.getSolution()
         self._weights = np.array(solution.col_value)
@@ -145,14 +147,14 @@ class Master:
         """Add the points and rays that improve the last solution. Returns whether there were any."""
         reduced = self._costs if all_new else self._costs - self._across @ self.multipliers
         known, threshold = set(self._keys), -10 * _NEGLIGIBLE * self._split.scale
-        entries, columns, owners, kinds = [], [], [], []
+        entries, columns, owners, kinds, keys = [], [], [], [], []
         for block, answer in enumerate(relaxed.answers):
             places = self._relaxation.places[block]
             for is_point, values in ((True, answer.point), (False, answer.ray)):
                 if values is None or (key := hash((block, is_point, values.tobytes()))) in known:
                     continue
                 if all_new or reduced[places] @ values - is_point * self._duals[block] < threshold:
-                    self._keys.append(key)
+                    keys.append(key)
                     entries.append(values[values != 0])
                     columns.append(places[values != 0])
                     owners.append(block)
@@ -161,7 +163,10 @@ class Master:
             return False
         parts = np.concatenate(entries), np.concatenate(columns), np.cumsum([0, *map(len, entries)])
         new = csr_array(parts, shape=(len(owners), self._costs.size))
-        self._hand_over(new, np.array(owners), np.array(kinds))
+        if not self._hand_over(new, np.array(owners), np.array(kinds)):
+            self._split.give_up("A block's point is too large for HiGHS as a column of the master.")
+            return False
+        self._keys += keys
         self._pool = vstack([self._pool, new], format="csr")
         self._owners, self._is_point = (
             np.append(self._owners, owners),
@@ -172,13 +177,13 @@ class Master:
         self._split.run.report_counters(columns=self.columns)
         return True
 
-    def _hand_over(self, members: csr_array, owners: Any, is_point: Any) -> None:
+    def _hand_over(self, members: csr_array, owners: Any, is_point: Any) -> bool:
         count, body = owners.size, members @ self._across
         # Each column starts with its entry in the convexity row, which is 0 for a ray.
         rows = np.insert(body.indices + self._blocks, body.indptr[:-1], owners)
         entries = np.insert(body.data, body.indptr[:-1], is_point)
         starts = body.indptr[:-1] + np.arange(count)
-        self._highs.addCols(
+        status = self._highs.addCols(
             count,
             members @ self._costs / self._split.scale,
             floats(count),
@@ -188,6 +193,7 @@ class Master:
             rows.astype(np.int32),
             entries,
         )
+        return bool(status != highspy.HighsStatus.kError)
 
     def _purge(self) -> None:
         """When the pool is full, forget the half that has been idle longest."""

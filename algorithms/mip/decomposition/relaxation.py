@@ -67,7 +67,8 @@ class Relaxation:
     def evaluate(self, costs: Floats, multipliers: Floats, lower: Floats, upper: Floats) -> Relaxed:
         """The bounds are those of the model's own columns. A point that is a solution is offered."""
         prices = self.sides.price(costs, multipliers)
-        point = cheapest_corner(prices, lower[self.origins], upper[self.origins])
+        ends = lower[self.origins], upper[self.origins]
+        point = cheapest_corner(prices, *ends)
         endless = self.loose[np.isinf(point[self.loose])]
         rays = [(np.array([column]), np.sign(point[[column]])) for column in endless]
         answers = []
@@ -86,7 +87,7 @@ class Relaxation:
         terms = [prices.constant, *(answer.bound for answer in answers)]
         bound = safe_sum(np.append(terms, (prices.reduced * point)[self.loose]))
         self.split.meet(point[: self.width])
-        return Relaxed(bound - doubt(prices, point), answers, point, [])
+        return Relaxed(bound - doubt(prices, point, *ends), answers, point, [])
 
 
 def start(split: Split) -> tuple[Relaxation, Floats] | None:

@@ -8,12 +8,12 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ....problems import Cut
-from ...common.compiled.arrays import Floats, Ints
+from ...common.compiled.arrays import Floats
 
 TOLERANCE = 1e-6
 """By how much a point may miss a row, and must miss a cut."""
 EPSILON = 2.0**-52
-_NOISE = 1e-9
+_NOISE = 1e-10
 
 
 class Prices(NamedTuple):
@@ -25,6 +25,8 @@ class Prices(NamedTuple):
     """Of the terms that make up each reduced cost."""
     errors: Floats
     """The most by which rounding has changed each."""
+    noise: Floats
+    """Each counts as 0 up to this size, if it points to an infinite bound."""
 
 
 class Sides:
@@ -44,29 +46,31 @@ class Sides:
         self.norms[self.norms == 0] = 1.0
 
     def with_cuts(self, cuts: Sequence[Cut]) -> "Sides":
-        entries = [np.asarray(cut.coefficients, dtype=np.float64) for cut in cuts]
-        columns = np.concatenate([cut.columns for cut in cuts]).astype(np.int64)
-        starts = np.cumsum([0, *map(len, entries)])
-        rows = csr_array(
-            (np.concatenate(entries), columns, starts), shape=(len(cuts), self.matrix.shape[1])
-        )
+        rows, sides = rows_of(cuts, self.matrix.shape[1])
         return Sides(
             vstack([self.matrix, rows], format="csr"),
             np.append(self.lower, np.full(len(cuts), -np.inf)),
-            np.append(self.upper, [cut.upper for cut in cuts]),
+            np.append(self.upper, sides),
         )
-
-    def only(self, rows: Ints) -> "Sides":
-        return Sides(self.matrix[rows], self.lower[rows], self.upper[rows])
 
     def price(self, costs: Floats, multipliers: Floats) -> Prices:
         """Any multipliers will do: one that points to an infinite side counts as 0."""
         allowed = np.clip(multipliers, self.least, self.most)
         terms = allowed * np.where(allowed > 0, self.lower, np.where(allowed < 0, self.upper, 0))
         sizes = np.abs(costs) + self._magnitudes @ np.abs(allowed)
-        return Prices(
-            safe_sum(terms), costs - self._across @ allowed, sizes, self._roundings * sizes
-        )
+        least = np.abs(costs[costs != 0]).min() if costs.any() else 1.0
+        noise = _NOISE * np.minimum(sizes + least, 1e3 * least)
+        reduced = costs - self._across @ allowed
+        return Prices(safe_sum(terms), reduced, sizes, self._roundings * sizes, noise)
+
+
+def rows_of(cuts: Sequence[Cut], width: int) -> tuple[csr_array, Floats]:
+    """Return the cuts as the rows of a matrix, and their upper sides."""
+    entries = [np.asarray(cut.coefficients, dtype=np.float64) for cut in cuts]
+    columns = np.concatenate([cut.columns for cut in cuts]).astype(np.int64)
+    starts = np.cumsum([0, *map(len, entries)])
+    matrix = csr_array((np.concatenate(entries), columns, starts), shape=(len(cuts), width))
+    return matrix, np.array([cut.upper for cut in cuts], dtype=np.float64)
 
 
 def safe_sum(terms: Floats) -> float:
@@ -75,16 +79,14 @@ def safe_sum(terms: Floats) -> float:
 
 
 def cheapest_corner(prices: Prices, lower: Floats, upper: Floats) -> Floats:
-    """The bounds that the reduced costs point to, which may be infinite.
-
-    As in `linear`, a tiny reduced cost that points to an infinite bound counts as 0.
-    """
+    """The bounds that the reduced costs point to, which may be infinite."""
     corner = np.where(prices.reduced > 0, lower, upper)
-    is_noise = np.abs(prices.reduced) <= _NOISE * (prices.sizes + 0.1)
+    is_noise = np.abs(prices.reduced) <= prices.noise
     is_idle = (prices.reduced == 0) | (is_noise & np.isinf(corner))
     return np.where(is_idle, np.clip(0.0, lower, upper), corner)
 
 
-def doubt(prices: Prices, point: Floats) -> float:
-    """What the reduced costs' rounding errors can amount to, at this point or at one near it."""
-    return float(prices.errors @ np.maximum(np.abs(point), 1.0))
+def doubt(prices: Prices, point: Floats, lower: Floats, upper: Floats) -> float:
+    """What the reduced costs' rounding errors can amount to, at this point or another within the bounds."""
+    ends = np.abs([lower, upper, point])
+    return float(prices.errors @ ends.max(axis=0, initial=1.0, where=np.isfinite(ends)))

@@ -31,8 +31,8 @@ class Split(Program):
         self.declared = declared
         model = self.model = replace(
             self.model,
-            row_lower=np.minimum(self.model.row_lower, self.given_sides[0]),
-            row_upper=np.maximum(self.model.row_upper, self.given_sides[1]),
+            row_lower=np.minimum(self.model.row_lower, self.given.row_lower),
+            row_upper=np.maximum(self.model.row_upper, self.given.row_upper),
         )
         self.by_row = model.matrix.tocsr().astype(np.float64)
         self.by_row.eliminate_zeros()
@@ -133,6 +133,7 @@ def decomposing(
         solve=solve,
         params=params,
         exact=exact,
+        revision="0.3.0",
         summary=summary,
         objection=objection,
         uses_a_model=True,
