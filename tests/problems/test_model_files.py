@@ -98,6 +98,15 @@ def test_optimum_and_names(text, optimum, columns, rows):
     assert Inline("highs", instance).primal == pytest.approx(optimum)
 
 
+@pytest.mark.parametrize("level", ["1", "2", "3"])
+def test_the_level_of_lazy_rows_is_no_part_of_the_model(level):
+    lp = "Max\n x\nst\n x <= 9\nLazy Constraints{}\n x <= 6\nEnd"
+    assert Inline("highs", _instance(lp.format(f" {level}"))).primal == 6
+    assert Inline("highs", _instance(lp.format(f" {level} x <= 6\n"))).primal == 6 / int(level)
+    mps = MPS.replace(" L room", f"LAZYCONS {level}\n L room")
+    assert _instance(mps).fingerprint() == _instance(MPS).fingerprint()
+
+
 def test_where_a_batch_of_lines_ends_makes_no_difference(monkeypatch):
     expected = _instance(MPS).fingerprint()
     for size in range(1, 60):

@@ -102,8 +102,13 @@ class _Reader:
             for end in range(at + 3, at, -1):
                 section = _KEYWORDS.get(tuple(word.lower() for word in self._words[at:end]))
                 if section and self._lines[end - 1] == self._lines[at]:
-                    return section, end
+                    return section, end + self._is_lazy_level(end)
         return None
+
+    def _is_lazy_level(self, at: int) -> bool:
+        """Whether this is the number that ends Gurobi's line `Lazy Constraints 2`."""
+        ends_line = at not in self._indents and at + 1 in self._indents
+        return ends_line and self._words[at].isdigit() and self._words[at - 2].lower() == "lazy"
 
     def _header(self) -> tuple[str, int] | None:
         """A keyword, unless it stands here as the name of a row or column."""

@@ -120,6 +120,9 @@ class _Reader:
             return not (indented and self._section == b"OBJNAME" and self._objective is None)
         if card[0].upper() == b"NAME":
             return not self._rows
+        if card[0].upper() == b"LAZYCONS" and self._section in _ROW_SECTIONS:
+            # Gurobi adds the level.
+            return len(card) == 2 or card[1].startswith(b"$")
         if card[0].upper() == b"CSECTION" and not NUMBER.fullmatch(card[-1]):
             return True
         remark = card[1].startswith(b"$") and card[1] not in self._rows
