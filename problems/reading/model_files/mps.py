@@ -84,8 +84,9 @@ class _Reader:
         self._marked = _Table(int)
         self._entries = _Table(np.int32, np.int32, float, np.int32)
         self._sides = {section: _Table(int, float, int) for section in (b"RHS", b"RANGES")}
-        self._bounds = _Table(int, float, float, bool, int, int)
-        self._bound_sets: dict[bytes, int] = {}
+        self._bounds = _Table(int, float, float, bool)
+        self._sets: dict[bytes, tuple[bytes, int]] = {}
+        """For RHS, RANGES and BOUNDS: the name of the set, and the line where it starts."""
 
     def read(self, data: bytes) -> MipModel:
         # A file that was cut off would otherwise be refused for its last line.
@@ -141,6 +142,7 @@ class _Reader:
         elif self._section in self._sides:
             cards.require((cards.counts >= 2) & (cards.counts <= 5), "one or two rows with values")
             self._sides[self._section].add(*self._pairs(cards)[1:])
+            self._require_one_set(cards, cards.first, cards.counts % 2 == 1)
         elif self._section == b"BOUNDS":
             self._read_bounds(cards)
         elif self._section in _SETTINGS:
@@ -226,13 +228,22 @@ class _Reader:
             raise LineError(cards.lines[index], "this bound names no column")
         values = np.zeros(kinds.size)
         values[has_value] = numbers(cards.words[last[has_value]], cards.lines[has_value])
-        names = cards.words[cards.first + (cards.counts - has_value == 3)]
-        names[cards.counts - has_value != 3] = b""
-        for name in set(names.tolist()):
-            self._bound_sets.setdefault(name, len(self._bound_sets))
+        self._require_one_set(cards, cards.first + 1, cards.counts - has_value == 3)
         lower, upper = (np.where(side == _VALUE, values, side) for side in (lower, upper))
-        sets = look_up(names, self._bound_sets)
-        self._bounds.add(columns, lower, upper, whole == 1, sets, cards.lines)
+        self._bounds.add(columns, lower, upper, whole == 1)
+
+    def _require_one_set(self, cards: Cards, places: Ints, is_named: NDArray[np.bool_]) -> None:
+        """Refuse a second set in this section. Some solvers ignore it, and others merge the two."""
+        names = cards.words[places]
+        names[~is_named] = b""
+        first, line = self._sets.setdefault(self._section, (names[0], cards.lines[0]))
+        for index in np.flatnonzero(look_up(names, {first: 0}) < 0):
+            one, other = (quoted(decoded(x)) if x else "unnamed" for x in (first, names[index]))
+            raise LineError(
+                cards.lines[index],
+                f"a second {decoded(self._section)} set ({other}) after that of line {line} ({one}). "
+                "Solvers differ on which holds: delete one, or give both the same name",
+            )
 
     def _model(self, sense: Sense) -> MipModel:
         kinds = np.array(self._kinds, dtype="S1")
@@ -280,16 +291,14 @@ class _Reader:
     def _column_bounds(self) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.bool_]]:
         integer = np.zeros(len(self._columns), dtype=np.bool_)
         integer[self._marked.arrays()[0]] = True
-        columns, lowers, uppers, whole, sets, lines = self._bounds.arrays()
+        columns, lowers, uppers, whole = self._bounds.arrays()
         # A column between markers is 0-1 unless it has some bound.
         lower, upper = np.zeros(integer.size), np.where(integer, 1.0, np.inf)
         upper[columns], integer[columns[whole]] = np.inf, True
         for side, values in ((lower, lowers), (upper, uppers)):
             given = np.flatnonzero(~np.isnan(values))[::-1]
-            # Within a set, the last bound holds. Between sets, nothing says which does.
-            keys = sets[given] * integer.size + columns[given]
-            given = given[np.unique(keys, return_index=True)[1]]
-            _refuse_repeats(columns[given], lines[given], "bound")
+            # The last bound holds.
+            given = given[np.unique(columns[given], return_index=True)[1]]
             side[columns[given]] = values[given]
         return lower, upper, integer
 
