@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..instance import Instance
 from ..mip_model import MipModel
 from ..parameters import Parameters, parameter
-from ..reading.paths import bare_name
+from ..reading.paths import instance_name
 from ..reading.text import read_text
 from .instance import MipInstance
 from .knapsacks import read_knapsacks
@@ -67,7 +67,8 @@ def _with_blocks(path: Path, model: MipModel, named: str | None) -> MipInstance:
     place = path.parent if named is None else Path(named).expanduser()
     file, blocks, fault = find_dec(path, place) if place.is_dir() else place, None, None
     if file is None and named is not None:
-        raise InputError(f"The folder '{named}' holds no {bare_name(path.name)}.dec.")
+        name = instance_name(path, is_built_in=True)
+        raise InputError(f"The folder '{named}' holds no {name}.dec.")
     try:
         blocks = read_dec(file, model) if file else None
     except InputError as error:

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..errors import InputError, near_matches
 from ..mip_model import MipModel
 from .model_files.assembly import LineError, quoted
-from .paths import COMPRESSED, bare_name, uncompressed_name
+from .paths import COMPRESSED, bare_name, instance_name, uncompressed_name
 from .text import read_text
 
 _SETTINGS = ("NBLOCKS", "PRESOLVED", "CONSDEFAULTMASTER", "INCOMPLETE")
@@ -19,11 +19,12 @@ _SIDE = -1
 
 def find_dec(model_file: Path, folder: Path) -> Path | None:
     """For `NAME.mps`: `NAME.dec` or `NAME.mps.dec` in the folder, perhaps compressed."""
+    name, whole = instance_name(model_file, is_built_in=True), model_file.name
     candidates = (
         folder / f"{stem}{suffix}{packing}"
-        for stem in (bare_name(model_file.name), uncompressed_name(model_file))
+        for stem in (name, uncompressed_name(model_file), whole, bare_name(whole))
         for suffix in (".dec", ".DEC")
-        for packing in ("", *COMPRESSED)
+        for packing in ("", *COMPRESSED, *map(str.upper, COMPRESSED))
     )
     return next((path for path in candidates if path.is_file()), None)
 

@@ -88,6 +88,18 @@ def test_a_faulty_file_beside_the_model_stops_only_those_who_need_it(model):
     )
 
 
+@pytest.mark.parametrize("packing", ["", ".gz", ".GZ"])
+@pytest.mark.parametrize("name", ["a.txt", "a.v1.2", "a.mps", "a.dat.csv"])
+def test_a_name_may_hold_dots_and_suffixes(model, tmp_path, name, packing):
+    pack = gzip.compress if packing else bytes
+    (file := tmp_path / f"{name}.lp{packing}").write_bytes(pack(model.read_bytes()))
+    (tmp_path / "a.dec").write_text("BLOCK 1 link")
+    for stem in (name, f"{name}.lp", file.name):
+        (dec := tmp_path / f"{stem}.dec{packing}").write_bytes(pack(DEC.encode()))
+        assert _blocks(file) == [[0], [1]]
+        dec.unlink()
+
+
 def test_where_the_file_is_found(model, tmp_path):
     plain = load_instance(model, "mip")
     assert _blocks(model) is None
