@@ -104,10 +104,17 @@ def _from_pulp(problem: Any) -> MipModel:
     pulp = sys.modules["pulp"]
     for name in (*problem.sos1, *problem.sos2):
         raise InputError(f"The model's special ordered set {quoted(str(name))} is not linear.")
+    variables = problem.variables()
+    # The constructor turns Binary into Integer. Set later, it is whole in PuLP's LP files but not in MPS.
+    for name in (each.name for each in variables if each.cat == pulp.LpBinary):
+        raise InputError(
+            f"PuLP's solvers differ on {quoted(name)}, whose category was set to Binary after it was "
+            "made. Give cat='Binary' when you make it."
+        )
     # Solving a model without an objective leaves a variable of PuLP's own in it, fixed at 0.
     draft, places = _draft(
-        (each, each.lowBound, each.upBound, each.cat != pulp.LpContinuous)
-        for each in problem.variables()
+        (each, each.lowBound, each.upBound, each.cat == pulp.LpInteger)
+        for each in variables
         if each is not problem.dummyVar
     )
 

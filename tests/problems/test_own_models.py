@@ -185,6 +185,22 @@ def test_what_is_not_linear_is_refused_by_name():
         as_mip_model(None)
 
 
+@pytest.mark.parametrize(
+    "category", ["Integer", "Binary", "Continuous", "continuous", "integer", "binary", None]
+)
+def test_a_column_is_whole_only_if_pulp_writes_it_so(category, tmp_path):
+    problem, x = pulp.LpProblem(), pulp.LpVariable("x", 0, 5, category)
+    problem += x
+    problem += 2 * x >= 1
+    problem.writeLP(str(tmp_path / "m.lp"))
+    problem.writeMPS(str(tmp_path / "m.mps"))
+    for model in (problem, tmp_path / "m.lp", tmp_path / "m.mps"):
+        assert as_mip_model(model).integer.tolist() == [category in ("Integer", "Binary")]
+    x.cat = pulp.LpBinary
+    with pytest.raises(InputError, match="differ on 'x'"):
+        as_mip_model(problem)
+
+
 def test_variables_are_found_by_their_authors_names(tmp_path):
     rows, columns = ["New York", "a-b"], [-1, 1]
     keys = list(itertools.product(rows, columns))
