@@ -101,6 +101,8 @@ def _recognise(stream: NumberStream, text: str, first: int, second: int) -> str:
     if not forms:
         # The reader says what is missing or left over.
         return "orlib"
+    # The two sizes count as one line, even if each has its own.
+    text = " ".join(text.split(maxsplit=1))
     if forms == ["diaz_fernandez"] and any(_has_pairs(text, size) for size in (first, second)):
         raise InputError(
             f"{stream.path}: the file begins like one of OR-Library's, but its header does not fit the "

@@ -167,6 +167,13 @@ def test_every_public_file_is_read_as_it_comes():
         assert not any(named.instance.why_infeasible() for named in loaded if options == {})
 
 
+@pytest.mark.parametrize("form", ["orlib", "holmberg", "avella_boccia", "diaz_fernandez"])
+@pytest.mark.parametrize("between", ["\n", " \r\n\r\n "])
+def test_each_size_may_have_a_line_of_its_own(form, between, tmp_path):
+    expected = _read(tmp_path, FILES[form]).fingerprint
+    assert _read(tmp_path, between.join(FILES[form].split(maxsplit=1))).fingerprint == expected
+
+
 def test_formats_whose_lines_break_alike_are_not_guessed(tmp_path):
     with pytest.raises(InputError, match="format=orlib or format=holmberg"):
         _read(tmp_path, "2 3\n9 1\n9 2\n1 2 3\n4 5 6\n7 8 9\n")
