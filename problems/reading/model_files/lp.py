@@ -1,18 +1,22 @@
 """CPLEX's LP format, with the spellings of other solvers and modelling tools."""
 
-import re
+from collections.abc import Collection
 from math import inf
 
 from ...errors import InputError
 from ...mip_model import MipModel
 from .assembly import Draft, LineError, quoted, unsupported
+from .lp_words import (
+    BY_BLANKS,
+    BY_OPERATORS,
+    Syntax,
+    is_made_of,
+    is_plain_name,
+    joined_names,
+    names_its_writer,
+    starts_like_pulp,
+)
 
-_COMMENT = re.compile(r"\\.*|(?<!\S)/\*(?s:.*?)(\*/|\Z)")
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_LETTER = r"[^-+<>=:*^\[\]\s]"
-# Within brackets, a name may hold what would otherwise end it: `x[1,-2]`.
-_NAME = rf"(?![.,;]){_LETTER}(?:\([^\s()<>=]{{0,255}}+\)|{_LETTER}|\[[^\s\]]{{0,255}}+\])*+"
-_TOKEN = re.compile(rf"({_NUMBER})|(->|[<>]=?|=[<>=]?)|({_NAME})|([^\s;])")
 _RELATIONS = {"<": "<", "<=": "<", "=<": "<", ">": ">", ">=": ">", "=>": ">", "=": "=", "==": "="}
 _MIRRORED = {"<": ">", ">": "<", "=": "="}
 _INFINITY = ("inf", "infinity")
@@ -24,7 +28,7 @@ _SPELLINGS = {
     "general": "general, generals, gen, integer, integers",
     "binary": "binary, binaries, bin",
     "end": "end",
-    "semi-continuous columns": "semi - continuous, semi, semis",
+    "semi-continuous columns": "semi - continuous, semi-continuous, semi, semis",
     "special ordered sets (SOS)": "sos",
     "general constraints": "general constraints, general constraint, gencons",
     "piecewise linear objectives": "pwlobj, pwl",
@@ -40,23 +44,70 @@ _Terms = list[tuple[int, float]]
 
 
 def parse_lp(text: str) -> MipModel:
-    return _Reader(text).read()
+    """Read `a-b` and `2x` as terms or as names, whichever the file shows them to be."""
+    if names_its_writer(text) or starts_like_pulp(text):
+        return _read_exported(text)
+    try:
+        model = _Reader(text, BY_OPERATORS).read()
+    except LineError as error:
+        return _read_by_blanks_instead(text, error)
+    if joined := joined_names(text):
+        reader = _Reader(text, BY_BLANKS)
+        if _is_readable(reader):
+            reader.refuse_as_unclear(joined.intersection(reader.odd_names()))
+    return model
+
+
+def _read_exported(text: str) -> MipModel:
+    """Read a file whose writer puts blanks between tokens. A person may have added terms without."""
+    reader = _Reader(text, BY_BLANKS, is_exported=True)
+    try:
+        model = reader.read()
+    except LineError:
+        if joined_names(text):
+            raise
+        return _Reader(text, BY_OPERATORS, is_exported=True).read()
+    odd, columns = reader.odd_names(), set(model.column_names or ())
+    if odd and not names_its_writer(text) and _is_readable(_Reader(text, BY_OPERATORS)):
+        reader.refuse_as_unclear(odd)
+    odd -= reader.bounded().intersection(reader.summed())
+    reader.refuse_as_unclear({name for name in odd if is_made_of(name, columns)})
+    return model
+
+
+def _read_by_blanks_instead(text: str, error: LineError) -> MipModel:
+    """Read a file that is faulty as CPLEX's, unless that would turn a person's terms into names."""
+    reader = _Reader(text, BY_BLANKS)
+    try:
+        model = reader.read()
+    except LineError as other:
+        raise (other if other.line > error.line and joined_names(text) else error) from None
+    if reader.odd_names() - joined_names(text).intersection(reader.summed()):
+        raise error
+    return model
+
+
+def _is_readable(reader: "_Reader") -> bool:
+    try:
+        reader.read()
+    except LineError:
+        return False
+    return True
 
 
 class _Reader:
     """A token's kind is `number`, `name` or `relation`, or else the token itself."""
 
-    def __init__(self, text: str) -> None:
-        self._draft, self._at = Draft(), 0
+    def __init__(self, text: str, syntax: Syntax, *, is_exported: bool = False) -> None:
+        self._draft, self._at, self._is_exported = Draft(), 0, is_exported
         self._words: list[str] = []
         self._kinds: list[str] = []
         self._lines: list[int] = []
         self._indents: dict[int, int] = {}
         """Of the tokens that start a line."""
-        text = _COMMENT.sub(lambda match: " " + "\n" * match[0].count("\n"), text)
-        for number, line in enumerate(text.split("\n"), start=1):
+        for number, line in enumerate(syntax.without_comments(text).split("\n"), start=1):
             self._indents[len(self._words)] = len(line) - len(line.lstrip())
-            for value, relation, name, other in _TOKEN.findall(line):
+            for value, relation, name, other in syntax.token.findall(line):
                 word = value or relation or name or other
                 kind = "number" if value else "name" if name else word
                 self._kinds.append("relation" if word in _RELATIONS else kind)
@@ -68,7 +119,7 @@ class _Reader:
         self._words += [""] * 4
         self._kinds += [""] * 4
         self._lines += self._lines[-1:] * 4
-        self._margin = self._objective_start = 0
+        self._margin = self._objective_start = self._summed = 0
 
     def read(self) -> MipModel:
         self._read_objective()
@@ -95,6 +146,31 @@ class _Reader:
         if self._kinds[self._at]:
             raise self._expected("nothing after End")
         return self._draft.model()
+
+    def odd_names(self) -> set[str]:
+        """The columns that CPLEX would cut up, unless they are both in a sum and listed as whole."""
+        listed = {at for at in self._draft.integer | self._draft.binary if at < self._summed}
+        columns = self._draft.columns.items()
+        return {name for name, at in columns if at not in listed and not is_plain_name(name)}
+
+    def summed(self) -> list[str]:
+        """The columns that are named by the end of the last sum."""
+        return list(self._draft.columns)[: self._summed]
+
+    def bounded(self) -> set[str]:
+        """The columns that are named under Bounds."""
+        lower, upper = self._draft.lower, self._draft.upper
+        return {name for name, at in self._draft.columns.items() if at in lower or at in upper}
+
+    def refuse_as_unclear(self, names: Collection[str]) -> None:
+        """Refuse the first of these words in the file, if there are any."""
+        if names:
+            at = next(at for at, word in enumerate(self._words) if word in names)
+            raise LineError(
+                self._lines[at],
+                f"{quoted(self._words[at])} is one name to Gurobi, but not to CPLEX. Put blanks between "
+                "its parts, or give it a line under Bounds, such as NAME >= 0",
+            )
 
     def _keyword(self, at: int) -> tuple[str, int] | None:
         """The section that the words from here on can name, and where they end."""
@@ -208,6 +284,7 @@ class _Reader:
             else:
                 constant += value
             if kinds[self._at] not in ("+", "-"):
+                self._summed = len(self._draft.columns)
                 return terms, constant
 
     def _read_objective(self) -> None:
@@ -221,7 +298,7 @@ class _Reader:
         if keyword[0] == "rows" or "relation" in self._kinds[:start]:
             raise self._expected("Minimize or Maximize before any row")
         self._draft.sense, self._at = "max" if keyword[0] == "max" else "min", keyword[1]
-        if self._words[self._at].lower() == "multi" and self._kinds[self._at + 1] == "-":
+        if "".join(self._words[self._at : self._at + 3]).lower().startswith("multi-objective"):
             raise unsupported(self._lines[self._at], "several objectives")
         self._objective_start = self._at
         self._label()
@@ -263,6 +340,9 @@ class _Reader:
     def _read_row(self) -> None:
         name, left = self._label(), self._left_side()
         terms, constant = self._sum()
+        if constant and self._is_exported:
+            message = "a number among the terms may be a constant or a column's name"
+            raise LineError(self._lines[self._at - 1], f"{message}. Move it right, or use MPS")
         lower, upper = self._limits(left)
         # In `x >= 2 - y`, the rest must not be taken for the start of the next row.
         at = self._at
