@@ -1,7 +1,7 @@
 """The README's speed-ups: python -m benchmarks.headlines DATA [PART ...]
 
-Each exact method is set against the fastest of three general solvers on each instance. The figure is the
-ratio of the two times to proof, as a report's summary gives them.
+Each exact method is set against the fastest of three general solvers on each instance, with CP-SAT in both
+its settings. The figure is the ratio of the two times to proof, as a report's summary gives them.
 """
 
 import tempfile
@@ -34,7 +34,7 @@ def _compare(algorithm: str, files: Sequence[Path], solvers: str, *overrides: st
     best = rivals.sort_values("seconds").drop_duplicates("instance")
     both = pd.concat([ours, best.assign(variant=FASTEST, time_limit=LIMIT)], ignore_index=True)
     print(both.pivot_table("seconds", "instance", "variant").round(3).to_string())
-    print("Fastest on:", best.loc[best["solved"], "algorithm"].value_counts().to_dict())
+    print("Fastest on:", best.loc[best["solved"], "variant"].value_counts().to_dict())
     summary = summarise(both)[["instances", "solved", "time"]]
     # Where nothing is proved, the summary gives no time.
     seconds = summary["time"].fillna(LIMIT)
@@ -43,12 +43,14 @@ def _compare(algorithm: str, files: Sequence[Path], solvers: str, *overrides: st
 
 def gap(data: Path) -> None:
     files = [data / "gap/yagiura" / name for name in TWELVE.split()]
-    _compare("gap/posta", files, "highs scip cpsat")
+    _compare("gap/posta", files, "highs scip cpsat cpsat_interleaved")
 
 
 def ufl(data: Path) -> None:
     uniform = sorted((data / "ufl/kochetov-uniform").glob("*.txt"))
-    _compare("ufl/posta", [data / "ufl/mstar/MO?", *uniform[:4]], "highs scip cpsat")
+    _compare(
+        "ufl/posta", [data / "ufl/mstar/MO?", *uniform[:4]], "highs scip cpsat cpsat_interleaved"
+    )
 
 
 def cflp(data: Path) -> None:
@@ -59,11 +61,13 @@ def cflp(data: Path) -> None:
 
 def single_source(data: Path) -> None:
     files = sorted((data / "cflp/holmberg").iterdir())[::4]
-    _compare("cflp/lagrangian", files, "highs scip cpsat", "sourcing=single")
+    _compare("cflp/lagrangian", files, "highs scip cpsat cpsat_interleaved", "sourcing=single")
 
 
 def scp(data: Path) -> None:
-    _compare("scp/paixao", [data / "scp/orlib/scp[a-d][0-9]*"], "cpsat scip highs")
+    _compare(
+        "scp/paixao", [data / "scp/orlib/scp[a-d][0-9]*"], "cpsat scip highs cpsat_interleaved"
+    )
 
 
 def odmp(_: Path) -> None:
@@ -71,7 +75,7 @@ def odmp(_: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         recipes = [{"models": 1284, "k": k} for k in (5, 10, 15, 20)]
         files = [generate_files("odmp", recipe, folder=folder, seed=100)[0] for recipe in recipes]
-        _compare("odmp/briant_naddef", files, "scip highs cpsat")
+        _compare("odmp/briant_naddef", files, "scip highs cpsat cpsat_interleaved")
 
 
 if __name__ == "__main__":

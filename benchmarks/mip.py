@@ -17,11 +17,11 @@ def proofs(data: Path) -> None:
 
 def miplib3(data: Path) -> None:
     """The target is two thirds of the instances that HiGHS proves."""
-    runs = measure("mip", [data / "mip/miplib3"], "mip/cut_and_branch,highs", 60)
+    runs = measure("mip", [data / "mip/miplib3"], "mip/branch_and_bound,highs", 60)
     show(runs, "seconds")
     proved = runs.pivot_table("solved", "instance", "variant") > 0
     print(f"Proved, of {len(proved)}: {proved.sum().to_dict()}")
-    print(f"Of those that highs proves, mip/cut_and_branch proves {proved.all(axis=1).sum()}.")
+    print(f"Of those that highs proves, mip/branch_and_bound proves {proved.all(axis=1).sum()}.")
 
 
 def choices(data: Path) -> None:

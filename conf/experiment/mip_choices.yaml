@@ -16,18 +16,18 @@ hydra:
   sweeper:
     params:
       +algorithm: >-
-        {label: none},
-        {label: only_presolve, presolve: true},
-        {label: only_fixing, reduced_cost_fixing: true},
-        {label: only_covers, cover_cuts: true},
-        {label: only_cliques, clique_cuts: true},
-        {label: only_gomory, gomory_cuts: true},
-        {label: only_diving, diving: true},
-        {label: no_presolve, reduced_cost_fixing: true, cover_cuts: true, clique_cuts: true, gomory_cuts: true, diving: true},
-        {label: no_fixing, presolve: true, cover_cuts: true, clique_cuts: true, gomory_cuts: true, diving: true},
-        {label: no_covers, presolve: true, reduced_cost_fixing: true, clique_cuts: true, gomory_cuts: true, diving: true},
-        {label: no_cliques, presolve: true, reduced_cost_fixing: true, cover_cuts: true, gomory_cuts: true, diving: true},
-        {label: no_gomory, presolve: true, reduced_cost_fixing: true, cover_cuts: true, clique_cuts: true, diving: true},
-        {label: no_diving, presolve: true, reduced_cost_fixing: true, cover_cuts: true, clique_cuts: true, gomory_cuts: true},
-        {label: all, presolve: true, reduced_cost_fixing: true, cover_cuts: true, clique_cuts: true,
-        gomory_cuts: true, diving: true}
+        {label: none, presolve: false, reduced_cost_fixing: false, cover_cuts: false, clique_cuts: false,
+        gomory_cuts: false, diving: false},
+        {label: only_presolve, reduced_cost_fixing: false, cover_cuts: false, clique_cuts: false, gomory_cuts: false, diving: false},
+        {label: only_fixing, presolve: false, cover_cuts: false, clique_cuts: false, gomory_cuts: false, diving: false},
+        {label: only_covers, presolve: false, reduced_cost_fixing: false, clique_cuts: false, gomory_cuts: false, diving: false},
+        {label: only_cliques, presolve: false, reduced_cost_fixing: false, cover_cuts: false, gomory_cuts: false, diving: false},
+        {label: only_gomory, presolve: false, reduced_cost_fixing: false, cover_cuts: false, clique_cuts: false, diving: false},
+        {label: only_diving, presolve: false, reduced_cost_fixing: false, cover_cuts: false, clique_cuts: false, gomory_cuts: false},
+        {label: no_presolve, presolve: false},
+        {label: no_fixing, reduced_cost_fixing: false},
+        {label: no_covers, cover_cuts: false},
+        {label: no_cliques, clique_cuts: false},
+        {label: no_gomory, gomory_cuts: false},
+        {label: no_diving, diving: false},
+        {label: all}

@@ -10,4 +10,4 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      algorithm: highs,scip,cpsat,mip/branch_and_bound
+      algorithm: highs,scip,cpsat,cpsat_interleaved,mip/branch_and_bound
