@@ -15,6 +15,7 @@ from boundbench.problems import MipModel, generate_instances
 from boundbench.problems.mip import MipInstance
 from boundbench.problems.mip.knapsacks import knapsack
 from boundbench.problems.reading.model_files import parse_model
+from boundbench.runners import solve
 from boundbench.runners.execution.clock import ClockedRun
 from tests.oracles import assert_sound, solved_case
 from tests.support import ALL_SWITCHES, THOROUGHNESS, Inline
@@ -203,5 +204,6 @@ def test_cpsat_solves_an_awkward_model_or_says_why_not(goal, row, bound, outcome
     if isinstance(outcome, str):
         assert outcome in get_algorithm("cpsat").refusal(instance)
     else:
-        run = Inline("cpsat", instance)
+        # In its own process, since OR-Tools clashes with some versions of highspy.
+        run = solve(instance, "cpsat")
         assert (run.status, run.primal) == outcome
