@@ -117,7 +117,7 @@ def _objection(a: str, b: str, leads: Differences, effect: float) -> str:
         return f"{b} succeeds more often, but {a} is faster where it succeeds"
     typical = abs(statistics.typical_difference(leads.ticks[leads.order != 0]))
     if min(typical, float(np.median(leads.ticks[leads.order > 0]))) < 1 - 1e-9:
-        return "the lead in running time is below the clock's resolution"
+        return "the lead is below the clock's resolution, with or without waiting for a core"
     return ""
 
 

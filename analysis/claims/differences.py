@@ -32,7 +32,7 @@ class Differences(NamedTuple):
     floored: Floats | None = None
     """The same where a time is below the clock's resolution."""
     ticks: Floats | None = None
-    """For times, the lead in units of the clock's resolution, without either's waiting for its core."""
+    """For times, the lead in units of the clock's resolution, as far as it holds with and without waiting."""
 
     def mean(self) -> float:
         """Return the mean lead, without the instances that have no gap."""
@@ -128,20 +128,23 @@ def _of_shares(pair: Pair, values: Floats, success: str) -> Differences:
 
 
 def _of_times(pair: Pair, times: Floats, success: str) -> Differences:
+    """The share of its time for which a run has waited for its core is taken off."""
     runs, matching = pair.runs, _Matching(pair)
     resolution, failed = resolution_of(pair), np.isnan(times)
-    seconds = np.maximum(np.where(failed, runs["horizon"], times), resolution)
-    logs, waited = (
-        np.log(seconds),
-        np.nan_to_num(runs["waited"] * seconds / np.maximum(runs["time"], resolution)),
+    waiting = np.nan_to_num(runs["waited"] / np.maximum(runs["time"], resolution))
+    on_the_clock, logs = (
+        np.log(np.maximum(np.where(failed, runs["horizon"], each), resolution))
+        for each in (times, times * (1 - waiting))
     )
     lead, failures = matching.lead(logs).round(12), matching.lead(failed.astype(float))
     floored = -np.sign(matching.lead((times < resolution).astype(float)))
     remarks = _remarks(pair, times, success)
     remarks += ("failures count at the limit",) * bool(failures.any())
     remarks += (f"less than {number(resolution)} s counts as that",) * bool(floored.any())
-    running = np.log(np.maximum(seconds - waited, resolution))
-    own, other = (np.exp(matching.mean(running[side])) for side in matching.sides)
+    running, clocked = (
+        np.exp(matching.mean(each[matching.second])) - np.exp(matching.mean(each[matching.first]))
+        for each in (logs, on_the_clock)
+    )
     widest = np.ptp(logs[np.concatenate(matching.sides)])
     return Differences(
         "factor",
@@ -150,7 +153,7 @@ def _of_times(pair: Pair, times: Floats, success: str) -> Differences:
         remarks,
         np.sign(failures),
         floored,
-        (other - own) / resolution,
+        np.clip(running, np.minimum(clocked, 0), np.maximum(clocked, 0)) / resolution,
     )
 
 

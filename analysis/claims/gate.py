@@ -22,7 +22,9 @@ class Gate:
 
     def __init__(self, runs: pd.DataFrame, traces: pd.DataFrame | None, target_gap: float) -> None:
         runs = runs.assign(processor=processors(runs), place=pd.factorize(runs["instance"])[0])
-        runs = runs.assign(cell=runs.groupby(["place", "processor"]).ngroup())
+        runs = runs.assign(
+            cell=runs.groupby(["place", "processor"]).ngroup(), whole_time=runs["time"]
+        )
         runs = runs.drop_duplicates(["variant", "cell", "seed"])
         self.runs = runs.sort_values(["cell", "seed"], kind="stable", ignore_index=True)
         """With the `place` of each run's instance, and the `cell` of its instance and processor."""
@@ -103,7 +105,8 @@ class Gate:
         if (ran.any(axis=0) != common).any():
             remarks.append(f"only the {counted(common.sum(), 'instance')} that both ran count")
         for name, side in zip((a, b), sides, strict=True):
-            self._check_picking(name)
+            if cause := self._picked[name]:
+                raise WithheldError(cause)
             if (training := runs["place"][side[runs["tuned"][side]]]).size:
                 common[training] = False
                 if not common.any():
@@ -123,13 +126,31 @@ class Gate:
         pair = pair.having(common[runs["place"]])
         return pair._replace(remarks=(*remarks, *unequal_terms(pair)))
 
-    def _check_picking(self, name: str) -> None:
-        """Instances that were picked for a longer limit may be those on which the shorter had failed."""
-        own = self._limits[name]
-        for other in sorted(self.siblings[name]):
-            shorter = self._limits[other]
-            if (shorter < own).any() and (np.isnan(own) & ~np.isnan(shorter)).any():
-                raise WithheldError(f"{name} ran only some of the instances of {other}")
+    @cached_property
+    def _picked(self) -> dict[str, str]:
+        """For each variant, how its runs were picked for a longer limit, if they were.
+
+        They may be those on which the shorter had failed. Fewer seeds, the same everywhere, are no pick.
+        """
+        causes, place, seed = (
+            dict.fromkeys(self.variants, ""),
+            self._as_run["place"],
+            self._as_run["seed"],
+        )
+        for name, rows in self._rows.items():
+            if not self.siblings[name]:
+                continue
+            own, made = self._limits[name], set(zip(place[rows], seed[rows], strict=True))
+            is_full = len(made) == len(set(place[rows])) * len(set(seed[rows]))
+            for other in sorted(self.siblings[name]):
+                shorter, theirs = self._limits[other], self._rows[other]
+                if not (shorter < own).any():
+                    continue
+                if (np.isnan(own) & ~np.isnan(shorter)).any():
+                    causes[name] = f"{name} ran only some of the instances of {other}"
+                elif not is_full and made < set(zip(place[theirs], seed[theirs], strict=True)):
+                    causes[name] = f"{name} ran only some of the seeds of {other}"
+        return causes
 
     def _is_covered(
         self, names: tuple[str, str], common: NDArray[np.bool_], horizons: NDArray[np.float64]
@@ -159,10 +180,10 @@ class Gate:
 
 def _with_flags(runs: pd.DataFrame) -> pd.DataFrame:
     threads = runs["threads"].where(runs["checked"])
-    if "param.threads" in runs:
+    for column in [name for name in runs if str(name).lower() == "param.threads"]:
         # Solvers take 0, -1 or a word for as many as they like.
-        stated = pd.to_numeric(runs["param.threads"], errors="coerce")
-        threads = threads.fillna(stated.where((stated > 0) | runs["param.threads"].isna(), np.inf))
+        stated = pd.to_numeric(runs[column], errors="coerce")
+        threads = threads.fillna(stated.where((stated > 0) | runs[column].isna(), np.inf))
     values = runs["primal"].fillna(runs["best_known"]).to_numpy(), runs["best_known"].to_numpy()
     is_rounded = (runs["excess"] == 0) & ~are_tied(*values)
     return runs.assign(

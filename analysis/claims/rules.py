@@ -12,6 +12,8 @@ from .pair import Pair, WithheldError
 
 _MOST_UNEQUAL_WAITING = 0.05
 """Of the runs' time. On a calm machine with two cores, single runs wait for up to this much."""
+_NOTICEABLE_WAITING = 0.02
+_NOTICEABLE_LOAD = 1.1
 
 
 def unequal_terms(pair: Pair) -> list[str]:
@@ -31,7 +33,17 @@ def unequal_terms(pair: Pair) -> list[str]:
             )
         if crashes := runs["crashes"][side].sum():
             remarks.append(f"{name} crashed in {counted(crashes, 'attempt')} that were tried again")
-    return remarks
+    return remarks + (_unequal_loads(pair) if np.isnan(threads).any() else [])
+
+
+def _unequal_loads(pair: Pair) -> list[str]:
+    """A table's CPU times can show threads or waiting that it does not state."""
+    cpu, wall = pair.runs["cpu_time"], pair.runs["whole_time"]
+    stated = [side[(cpu[side] > 0) & (wall[side] > 0)] for side in pair.sides]
+    loads = [cpu[own].sum() / wall[own].sum() for own in stated if own.size]
+    if len(loads) < 2 or max(loads) < _NOTICEABLE_LOAD * min(loads):
+        return []
+    return [f"{pair.names[0]} kept {loads[0]:.2g} cores busy, and {pair.names[1]} {loads[1]:.2g}"]
 
 
 def check_evidence(pair: Pair, measure: Measure) -> None:
@@ -70,9 +82,9 @@ def check_limits(pair: Pair, measure: Measure) -> None:
                 raise WithheldError(f"{name} ran out of memory or crashed, and had less memory")
 
 
-def _check_waiting(pair: Pair) -> None:
-    """Withhold the claim if the runs that used up their limits got unequal shares of it."""
-    runs, shares = pair.runs, []
+def _check_waiting(pair: Pair) -> list[str]:
+    """Withhold the claim if the runs that used up their limits got unequal shares of it, or say so."""
+    runs, shares, remarks = pair.runs, [], []
     for side in pair.sides:
         own = side[runs["timed"][side] & (runs["waited"][side] >= 0)]
         shares.append(runs["waited"][own].sum() / (runs["time"][own].sum() or np.nan))
@@ -81,6 +93,9 @@ def _check_waiting(pair: Pair) -> None:
             raise WithheldError(
                 f"the machine was busier for {name}, which waited more for its core"
             )
+        if own > other + _NOTICEABLE_WAITING:
+            remarks.append(f"{name} lost {own:.0%} of its limit to waiting for its core")
+    return remarks
 
 
 def on_equal_machines(pair: Pair, measure: Measure) -> Pair:
@@ -92,8 +107,7 @@ def on_equal_machines(pair: Pair, measure: Measure) -> Pair:
             raise WithheldError(
                 f"runs of {name} were disturbed by other work on the machine; the same 'run' repeats them"
             )
-    _check_waiting(pair)
-    remarks = list(pair.remarks)
+    remarks = [*pair.remarks, *_check_waiting(pair)]
     if not is_final and runs["is_program"][first[0]] != runs["is_program"][second[0]]:
         program = pair.names[int(runs["is_program"][second[0]])]
         remarks.append(f"the time of {program} includes starting it and reading the file")

@@ -1,6 +1,7 @@
 """The claims as sentences: one for each measure, and one for each reason to withhold."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
@@ -96,7 +97,10 @@ def _with_sizes(named: Iterable[tuple[str, Claim]]) -> str:
 
 
 def _new_remarks(claims: Sequence[Claim], said: str) -> str:
-    return _in_brackets(text for claim in claims for text in claim.remarks if text not in said)
+    remarks = (text for claim in claims for text in claim.remarks)
+    return _in_brackets(
+        text for text in remarks if not re.search(rf"(\[|; ){re.escape(text)}[;\]]", said)
+    )
 
 
 def _on_no_leader(claims: Sequence[Claim]) -> str:

@@ -142,12 +142,12 @@ def _missing(runs: pd.DataFrame) -> Table:
 
 
 def _unequal(runs: pd.DataFrame) -> Table:
-    """A limit may differ between instances. What other software ran on is not known."""
+    """A limit may differ between instances. Of a table's conditions, only limit and processor are known."""
     rows = []
     for column, label in _CONDITIONS.items():
         if column not in runs:
             continue
-        known = runs if column == "time_limit" else runs[runs["checked"]]
+        known = runs if column in ("time_limit", "env.cpu") else runs[runs["checked"]]
         if column.startswith("env."):
             unequal = known[known[column].notna() & (known[column].nunique() > 1)]
         else:

@@ -256,6 +256,56 @@ def test_a_lead_that_is_only_the_others_waiting_is_none():
     assert claim.outcome == "undecided"
 
 
+def test_waiting_does_not_turn_the_slower_into_the_winner():
+    def noisy(name, base, share):
+        times = [base * (1 + 0.03 * ((k * base * 100) % 7 - 3)) / (1 - share) for k in range(60)]
+        return [
+            _runs(name, t, instances=[0], instance=f"i{k}", waited=t * share)[0]
+            for k, t in enumerate(times)
+        ]
+
+    claim = claim_of(compared(noisy("slower", 1.04, 0.0) + noisy("waiting", 1.01, 0.09)), "proof")
+    assert claim.a == "waiting"
+
+
+def test_seeds_that_were_picked_for_a_longer_run_make_no_claim():
+    def seeds(name, limit, of):
+        return [
+            _runs(name, instances=[k], seed=s, time_limit=limit)[0]
+            for k in range(12)
+            for s in of(k)
+        ]
+
+    rest = seeds("a", 5.0, lambda _: range(4)) + seeds("b", 10.0, lambda _: range(4))
+    picked, fewer = (
+        claim_of(compared(rest + seeds("a", 10.0, of)), "proof", "a time_limit=10", "b")
+        for of in (lambda k: [k % 4], lambda _: [0])
+    )
+    assert "only some of the seeds" in picked.reason
+    assert fewer.outcome == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "said"),
+    [
+        ("param.Threads", (8, 1), "had 8 threads against 1"),
+        ("threads", (0, 1), "chose its own number of threads"),
+        ("cpu_time", (16, 4), "a kept 8 cores busy, and b 1"),
+    ],
+)
+def test_a_tables_unequal_cores_are_said(tmp_path, heading, cells, said):
+    sides = zip("ab", (2, 4), cells, strict=True)
+    rows = [f"{name},i{k},optimal,9,{time},{cell}" for name, time, cell in sides for k in range(9)]
+    results = load_results(_table(tmp_path / "t.csv", f"time,{heading}", rows))
+    assert said in claim_of(compared(results), "proof").reason
+
+
+def test_a_remark_is_not_lost_because_one_name_ends_with_another():
+    results = _runs("hga", 1.0, threads=8) + _runs("ga", 1.0001, threads=8) + _runs("b", 4.0)
+    sentence = next(line for line in compared(results).findings if "time to proof" in line)
+    assert "[ga had 8 threads" in sentence
+
+
 def test_slight_waiting_withholds_too_if_only_one_side_has_it():
     calm, busy = (
         _runs(n, 1, v, proves=False, waited=w) for n, v, w in (("a", 99, 0.1), ("b", 100, 0.8))
