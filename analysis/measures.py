@@ -24,6 +24,8 @@ _USUAL = {
     "traced": True,
     "value_known": True,
     "unread": "",
+    "message": "",
+    "gap": np.nan,
     "reference_error": 0.0,
     "best_elsewhere": np.nan,
     "threads": 1,

@@ -59,6 +59,14 @@ def differences(pair: Pair, measure: Measure) -> Differences:
     )
 
 
+def without_waiting(pair: Pair, times: Floats) -> Floats:
+    """Return each run's time, less the share for which it has waited for its core."""
+    runs = pair.runs
+    return np.asarray(
+        times * (1 - np.nan_to_num(runs["waited"] / np.maximum(runs["time"], TIME_FLOOR)))
+    )
+
+
 def run_values(pair: Pair, measure: Measure) -> Floats:
     """Return what each run of the family has in a measure. Less is better, and NaN is a failure."""
     runs = pair.runs
@@ -128,13 +136,11 @@ def _of_shares(pair: Pair, values: Floats, success: str) -> Differences:
 
 
 def _of_times(pair: Pair, times: Floats, success: str) -> Differences:
-    """The share of its time for which a run has waited for its core is taken off."""
     runs, matching = pair.runs, _Matching(pair)
     resolution, failed = resolution_of(pair), np.isnan(times)
-    waiting = np.nan_to_num(runs["waited"] / np.maximum(runs["time"], resolution))
     on_the_clock, logs = (
         np.log(np.maximum(np.where(failed, runs["horizon"], each), resolution))
-        for each in (times, times * (1 - waiting))
+        for each in (times, without_waiting(pair, times))
     )
     lead, failures = matching.lead(logs).round(12), matching.lead(failed.astype(float))
     floored = -np.sign(matching.lead((times < resolution).astype(float)))

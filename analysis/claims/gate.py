@@ -128,9 +128,9 @@ class Gate:
 
     @cached_property
     def _picked(self) -> dict[str, str]:
-        """For each variant, how its runs were picked for a longer limit, if they were.
+        """For each variant, how its runs were picked for its time limit, if they were.
 
-        They may be those on which the shorter had failed. Fewer seeds, the same everywhere, are no pick.
+        They may be the failures under a shorter one, or the rest. The same few seeds everywhere are no pick.
         """
         causes, place, seed = (
             dict.fromkeys(self.variants, ""),
@@ -144,11 +144,12 @@ class Gate:
             is_full = len(made) == len(set(place[rows])) * len(set(seed[rows]))
             for other in sorted(self.siblings[name]):
                 shorter, theirs = self._limits[other], self._rows[other]
-                if not (shorter < own).any():
-                    continue
-                if (np.isnan(own) & ~np.isnan(shorter)).any():
+                if (shorter < own).any() and (np.isnan(own) & ~np.isnan(shorter)).any():
                     causes[name] = f"{name} ran only some of the instances of {other}"
-                elif not is_full and made < set(zip(place[theirs], seed[theirs], strict=True)):
+                elif not is_full and any(
+                    run not in made and own[run[0]] > 0
+                    for run in zip(place[theirs], seed[theirs], strict=True)
+                ):
                     causes[name] = f"{name} ran only some of the seeds of {other}"
         return causes
 

@@ -14,6 +14,7 @@ _MOST_UNEQUAL_WAITING = 0.05
 """Of the runs' time. On a calm machine with two cores, single runs wait for up to this much."""
 _NOTICEABLE_WAITING = 0.02
 _NOTICEABLE_LOAD = 1.1
+_USUAL_GAP = 1e-4
 
 
 def unequal_terms(pair: Pair) -> list[str]:
@@ -33,7 +34,8 @@ def unequal_terms(pair: Pair) -> list[str]:
             )
         if crashes := runs["crashes"][side].sum():
             remarks.append(f"{name} crashed in {counted(crashes, 'attempt')} that were tried again")
-    return remarks + (_unequal_loads(pair) if np.isnan(threads).any() else [])
+    is_told = all(runs["checked"][side[0]] for side in pair.sides) or max(threads) > min(threads)
+    return remarks + ([] if is_told else _unequal_loads(pair))
 
 
 def _unequal_loads(pair: Pair) -> list[str]:
@@ -112,6 +114,11 @@ def on_equal_machines(pair: Pair, measure: Measure) -> Pair:
         program = pair.names[int(runs["is_program"][second[0]])]
         remarks.append(f"the time of {program} includes starting it and reading the file")
     for name, side in zip(pair.names, pair.sides, strict=True):
+        if measure == "proof" and (gaps := runs["gap"][side] * runs["solved"][side]).any():
+            gap = np.nanmax(gaps, initial=0.0)
+            remarks += [f"the proofs of {name} leave gaps of up to {gap:.2%}"] * int(
+                gap > _USUAL_GAP
+            )
         if measure in ("target", "integral"):
             found, ended = runs.first_solutions[side], THE_END * runs["time"][side]
             if (found >= ended).sum() > (found < ended).sum():

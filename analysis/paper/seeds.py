@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..claims.claim import MEASURES, Claim
-from ..claims.differences import resolution_of, run_values
+from ..claims.differences import resolution_of, run_values, without_waiting
 from ..claims.gate import Gate
 from ..statistics import LEVEL, holm, least_untied, rank_sum_test
 from ..tabulation.table import P_VALUE, Table
@@ -77,13 +77,16 @@ def _independent(runs: pd.DataFrame, traces: pd.DataFrame) -> NDArray[np.bool_]:
 
 def _tests(gate: Gate, claim: Claim, is_own: NDArray[np.bool_]) -> Iterator[tuple[Any, ...]]:
     pair = gate.admit(claim.measure, *sorted([claim.a, claim.b])).having(is_own)
-    values, cells = np.nan_to_num(run_values(pair, claim.measure), nan=np.inf), pair.runs[pair.by]
+    values, cells = run_values(pair, claim.measure), pair.runs[pair.by]
+    values = values if claim.measure == "value" else without_waiting(pair, values)
+    values = np.nan_to_num(values, nan=np.inf)
     for cell in np.unique(cells[pair.sides[0]]):
         first, second = (side[cells[side] == cell] for side in pair.sides)
         if min(first.size, second.size) > 1:
             ahead, p = rank_sum_test(values[first], values[second])
             sooner, later = sorted(float(np.median(values[side])) for side in (first, second))
-            if claim.measure != "value" and later - sooner < resolution_of(pair):
+            digit = 2 * pair.runs["error"][np.append(first, second)].max()
+            if later - sooner < (digit if claim.measure == "value" else resolution_of(pair)):
                 p = 1.0
             names = pair.names if ahead >= 0.5 else pair.names[::-1]
             yield pair.runs["instance"][first[0]], *names, max(ahead, 1 - ahead), p

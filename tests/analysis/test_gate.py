@@ -233,7 +233,7 @@ def test_a_lead_below_the_clocks_resolution_is_none():
     claim = claim_of(compared(_runs("a", 0.002) + _runs("b", 0.0025)), "proof")
     assert (claim.outcome, claim.reason) == (
         "undecided",
-        "the lead in running time is below the clock's resolution",
+        "the lead is below the clock's resolution, with or without waiting for a core",
     )
     assert claim_of(compared(_runs("a", 0.002) + _runs("b", 0.004)), "proof").outcome == "better"
 
@@ -283,6 +283,31 @@ def test_seeds_that_were_picked_for_a_longer_run_make_no_claim():
     )
     assert "only some of the seeds" in picked.reason
     assert fewer.outcome == "undecided"
+    replaced = seeds("a", 5.0, lambda k: [k % 2]) + seeds("a", 10.0, lambda k: [1 - k % 2])
+    assert set(compared(replaced + seeds("b", 5.0, lambda _: range(2))).claims["outcome"]) == {
+        "withheld"
+    }
+
+
+def test_a_printed_zero_is_no_more_exact_than_other_last_digits(tmp_path):
+    rows = [f"paper,i{k},feasible,9,9,{979 + k % 2 / 10:.1f}" for k in range(20)]
+    rows += [f"mine,i{k},feasible,9,9,{979.0513 + k % 2 / 10:.4f}" for k in range(20)]
+    claim = claim_of(
+        compared(load_results(_table(tmp_path / "t.csv", "time,value", rows))), "value"
+    )
+    assert (claim.better, claim.worse) == (0, 0)
+
+
+def test_proofs_that_leave_a_gap_are_said_to(tmp_path):
+    rows = [
+        f"{name},i{k},optimal,9,{cells}"
+        for k in range(9)
+        for name, cells in (("a", "2,1000,991"), ("b", "4,1000,1000"))
+    ]
+    results = load_results(_table(tmp_path / "t.csv", "time,value,bound", rows), tolerance=0.01)
+    assert (
+        "the proofs of a leave gaps of up to 0.90%" in claim_of(compared(results), "proof").reason
+    )
 
 
 @pytest.mark.parametrize(

@@ -88,6 +88,9 @@ def settle_errors(rows: Sequence[Stated]) -> None:
             # A solver's tolerances put its value off as well: it prints 1930.99999997 for 1931.
             noise = min(_LARGEST_NOISE, CONTRADICTION_TOLERANCE * max(1.0, abs(row.primal)))
             row.error = max(printed, noise)
+        elif row.primal and finest[row.algorithm][0] < 0.5:
+            # Among values with decimals, 979.0 is no more exact than the others.
+            row.error = finest[row.algorithm][0]
 
 
 def _size(value: float) -> float:
