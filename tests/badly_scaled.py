@@ -80,6 +80,17 @@ def model(seed):
     )
 
 
+def equalities(seed):
+    """No number of its rows is extreme, but its columns are unbounded and its costs are far apart."""
+    rng, integer = np.random.default_rng([seed, 34]), np.arange(8) < 6
+    point = np.where(integer, rng.integers(0, 2, 8), rng.integers(0, 40, 8) / 4)
+    matrix = rng.integers(-9999, 10**4, (3, 8)) * 2.0 ** rng.integers(-13, 4, (3, 8))
+    matrix *= rng.random((3, 8)) < 0.6
+    costs, sides = rng.choice([1e-6, 1, 1e10], 8) * rng.integers(1, 9, 8), matrix @ point
+    ends = sides, sides + np.array([0, 0, np.inf]), np.zeros(8), np.where(integer, 1, np.inf)
+    return MipModel("min", costs, csc_array(matrix), *ends, integer)
+
+
 def _inverse(square):
     size = len(square)
     table = np.hstack([square, exactly(np.eye(size))])
@@ -123,4 +134,5 @@ def exact_optimum(model):
 @cache
 def solved_case(seed):
     """The instance, with its rows dealt to blocks, and its optimum."""
-    return decomposed(model(seed), seed), exact_optimum(model(seed))
+    chosen = (equalities if seed % 7 == 6 else model)(seed)
+    return decomposed(chosen, seed), exact_optimum(chosen)

@@ -1,6 +1,5 @@
 """A program's LP relaxation, warm-started from node to node, and what settles a node that it fails on."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -38,22 +37,7 @@ class Lp:
             return Solved.nothing(self.model)
         most = 2**31 - 1 if iterations is None else iterations
         set_options(simplex.highs, simplex_iteration_limit=most)
-        solved = simplex.solve(self._optimise)
-        if solved.bound > -np.inf or iterations is not None or self._run.should_stop():
-            return solved
-        simplex.highs.clearSolver()
-        solved = simplex.solve(self._optimise)
-        if solved.bound == -np.inf:
-            for again in self._afresh(replace(self.model, lower=lower, upper=upper)):
-                if again.bound > -np.inf:
-                    return again
-        return solved
-
-    def _afresh(self, model: MipModel) -> Iterator[Solved]:
-        for solved in afresh(model, self._run.seed, self._optimise):
-            if self._run.should_stop():
-                return
-            yield solved
+        return (simplex.insist if iterations is None else simplex.solve)(self._optimise)
 
     def _optimise(self, highs: Any) -> bool:
         """As `solve_lp`, but a long LP pauses for the program's companion."""
@@ -78,7 +62,8 @@ class Lp:
             return
         # Presolve and cuts add margins for rounding, which a big M makes too wide.
         ends = (np.where(given.integer, lower, end) for end in (given.lower, given.upper))
-        for again in self._afresh(replace(given, lower=next(ends), upper=next(ends))):
+        leaf = replace(given, lower=next(ends), upper=next(ends))
+        for again in afresh(leaf, self._run.seed, self._optimise):
             bound = max(bound, again.bound)
             if self._closes(again, bound):
                 return

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,10 +16,12 @@ from ...problems.mip.tolerances import (
     whole_rows,
 )
 from ..common.compiled.arrays import Floats
+from ..common.highs_model import solve_lp
 from ..common.mip_solvers import model_to_solve, rounding_doubt
 from ..common.progress import Progress
 from ..common.units import common_unit, instance_value
 from ..interface import Run, without_a_model
+from .numerics.polishing import Polisher
 from .numerics.scaling import Scales
 
 _ENTRIES_A_SECOND = 4e6
@@ -58,8 +61,17 @@ class Program(Progress):
         self.give_way: Callable[[], float] = lambda: np.inf
         """Lets a companion offer solutions. Returns the seconds that it can wait for its next turn."""
 
+    @cached_property
+    def _polish(self) -> Polisher | None:
+        """Other families compute a solution's continuous part themselves, if they have one."""
+        if self._instance.problem != "mip" or self.given.integer.all():
+            return None
+        return Polisher(self.given, self.run.seed, partial(solve_lp, run=self.run))
+
     def offer(self, columns: Floats) -> bool:
         """Report these columns if they are the best solution yet. False if the check refuses them."""
+        if self._polish and self.model.costs @ columns <= self.cutoff:
+            columns = self._polish(columns)
         solution = self._instance.solution_from_columns(columns)
         try:
             value = self._instance.evaluate(solution)
@@ -77,7 +89,7 @@ class Program(Progress):
     def _gains_by_tolerance(self, columns: Floats, value: float) -> bool:
         """Whether a point that the check takes beats the bound, but misses a row that this rests on."""
         model = self.model
-        point = np.where(model.integer, np.rint(columns), columns)
+        point = np.where(model.integer, np.rint(columns), columns).astype(np.longdouble)
         return bool(
             self._instance.objective.contradicts(instance_value(self, self.bound), value)
             and (excess(model.matrix @ point, model.row_lower, model.row_upper) > 0).any()
@@ -97,6 +109,9 @@ class Program(Progress):
         if is_open and (bound == np.inf or bound > self.cutoff):
             self.run.remark("The search is complete, but rounding errors in an LP leave a gap.")
         super().prove(min(bound, self.unsettled))
+        if self.bound >= self.cost:
+            # With a proof, no earlier trouble needs explaining.
+            self.run.remark("")
 
 
 def _widened_sides(model: MipModel) -> tuple[Floats, Floats]:

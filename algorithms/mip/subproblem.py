@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import highspy
@@ -10,7 +11,7 @@ import numpy as np
 from ...problems import MipModel
 from ...problems.objective import CONTRADICTION_TOLERANCE
 from ..common.compiled.arrays import Bools, Floats
-from ..common.highs_model import set_options
+from ..common.highs_model import set_options, solve_lp
 from .numerics.sub_mip import SubMip
 from .program import Program
 
@@ -91,7 +92,13 @@ def solve_part(
         raise failures[0]
     is_settled = status in (_Status.kOptimal, _Status.kInfeasible)
     has_bound = free.all() and cutoff == math.inf and (is_settled or model.integer.any())
-    bound = part.bound(run, effort.seconds) if has_bound else -math.inf
+    bound = part.verdict() if has_bound else -math.inf
+    if bound is None:
+        bound = part.lp_bound(partial(solve_lp, run=run, seconds=effort.seconds))
+        if model.integer.any() and bound < program.cutoff:
+            run.remark(
+                "HiGHS's proofs do not count on numbers like these, so the bound is the LP's."
+            )
     if program.whole and math.isfinite(bound):
         # It will be rounded up, and HiGHS's 7.000000003 must not become 8.
         bound -= min(0.25, CONTRADICTION_TOLERANCE * max(1.0, abs(bound)))

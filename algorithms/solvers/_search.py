@@ -176,6 +176,10 @@ class Search:
                 least = min(least, self._best - max(absolute, relative * scale))
             self._run.report_bound(self.sign * least - self._doubt)
 
+    def report_optimal(self) -> None:
+        """The solver has proved its best point. Beside a large penalty, its own sum may fall short."""
+        self.report_bound(self.sign * self._best)
+
     def report_no_solution(self) -> None:
         """Under a cutoff, or after a solution that needed the check's tolerance, that is a bound."""
         if self.cutoff is not None:

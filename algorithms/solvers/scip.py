@@ -79,6 +79,8 @@ def search_once(search: Search, params: Params, run: Run) -> None:
     if scip.getNSols():
         report_solution()
     report_bound()
+    if status == "optimal":
+        search.report_optimal()
     search.finish()
 
 

@@ -21,11 +21,13 @@ def has_improving_ray(model: MipModel) -> bool:
 
     box = Bounds(np.maximum(recession(model.lower), -1), np.minimum(recession(model.upper), 1))
     rows = LinearConstraint(model.matrix, recession(model.row_lower), recession(model.row_upper))
-    scaled = np.clip(costs / np.abs(costs[endless]).min(), -1e12, 1e12)
+    scaled = np.clip(1e4 * costs / np.abs(costs[endless]).min(), -1e12, 1e12)
     ray = milp(scaled, bounds=box, constraints=rows).x
-    if ray is None or costs @ ray >= -1e-7 * (np.abs(costs) @ np.abs(ray)):
+    if ray is None or costs @ ray >= -1e-11 * (np.abs(costs) @ np.abs(ray)):
         return False
-    activity, noise = model.matrix @ ray, 1e-9 * (abs(model.matrix) @ np.abs(ray))
+    # The less it gains, the more exactly it must keep the rows.
+    share = min(1e-9, -0.01 * (costs @ ray) / (np.abs(costs) @ np.abs(ray)))
+    activity, noise = model.matrix @ ray, share * (abs(model.matrix) @ np.abs(ray))
     return bool(((activity >= rows.lb - noise) & (activity <= rows.ub + noise)).all())
 
 

@@ -9,9 +9,11 @@ import pytest
 from scipy.sparse import csc_array
 
 from boundbench.algorithms import get_algorithm
+from boundbench.algorithms.common.unheard import Unheard
 from boundbench.algorithms.mip import NAMES
 from boundbench.algorithms.mip.numerics.pricing import Pricing
 from boundbench.algorithms.mip.numerics.simplex import Simplex, Solved
+from boundbench.algorithms.mip.program import Program
 from boundbench.problems import InvalidSolutionError, MipModel
 from boundbench.problems.mip import MipInstance
 from boundbench.problems.reading.model_files import parse_model
@@ -153,15 +155,26 @@ def test_the_check_takes_no_true_violation_for_a_rounding_error(row, point):
         _parsed(f"min\n a + b + x\nst\n r: {row}\nbinary\n a b").evaluate(point)
 
 
+def test_a_ray_that_gains_a_hundred_millionth_is_found():
+    text = "min\n - 100000001 x + 1e8 y + a\nst\n x - y - a <= 5\nbinary\n a"
+    assert Inline(f"mip/{TREE}", _parsed(text)).status == "unbounded"
+
+
+def test_a_point_that_saves_a_penalty_by_the_tolerance_is_mended():
+    program = Program(_parsed("min\n a + 1e10 s\nst\n a + s >= 1.000001\nbinary\n a"), Unheard())
+    assert program.offer(np.array([1.0, 0.0]))
+    assert program.cost == pytest.approx(10_001)
+
+
 def test_a_method_whose_lps_fail_proves_nothing_and_says_so(monkeypatch):
     monkeypatch.setattr(Simplex, "solve", lambda self, _: Solved.nothing(self.model))
     for method in (TREE, "branch_and_price", "resolution_search", "dantzig_wolfe"):
         run = Inline(f"mip/{method}", _parsed(PLANNED["a penalty"][0], [["r"]]))
         assert run.status in ("unknown", "feasible")
-        assert "LP" in run.remark
+        assert "LP" in run.remark or "HiGHS" in run.remark
 
 
 def test_the_reason_is_recorded_with_the_run():
     result = solve(_parsed(PLANNED["small costs"][0]), "mip/relax_and_fix", time_limit=20)
     assert (result.status, result.primal) == ("feasible", pytest.approx(3.15e-6))
-    assert "badly scaled" in result.message
+    assert "do not count" in result.message

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -18,12 +18,15 @@ from ...common.compiled.jit import kernel
 from ...common.compiled.struct import Struct
 from ...common.highs_model import set_options, solve_lp
 from ...common.knapsack import Knapsack, new_knapsack, solve_knapsack
-from ..numerics.sub_mip import SubMip
+from ..numerics.simplex import Simplex
+from ..numerics.sub_mip import SubMip, is_believable
+from ..numerics.tree import search
 from ..program import Program
 from .sides import EPSILON, TOLERANCE
 
 _MOST_LISTED = 4096
 _REMEMBERED = 10
+_NODES = 500
 _CELLS_AN_ITEM = 2**13
 _Status = highspy.HighsModelStatus
 
@@ -185,8 +188,18 @@ class Subproblem:
     def _in_highs(self, costs: Floats, lower: Floats, upper: Floats) -> Answer:
         if self._program.run.should_stop():
             return _UNKNOWN
-        part = self._solved(replace(self.model, costs=costs, lower=lower, upper=upper))
-        bound, point = part.bound(self._program.run), part.best()
+        run, model = self._program.run, replace(self.model, costs=costs, lower=lower, upper=upper)
+        part = self._solved(model) if is_believable(model) else None
+        bound, point = (part.verdict(), part.best()) if part else (None, None)
+        if bound is None:
+            bound, point, is_complete = search(
+                Simplex(model, run.seed), partial(solve_lp, run=run), _NODES
+            )
+            if not is_complete:
+                self._program.give_up(
+                    "HiGHS's proofs do not count on numbers like a block's, so its bound is weaker."
+                )
+                point = (part or self._solved(model)).best() if point is None else point
         if bound == np.inf:
             return _EMPTY
         return _UNKNOWN if point is None else Answer(bound, point)

@@ -73,6 +73,9 @@ class Dual:
                 walls = np.vstack([walls, self._walls(relaxed.rays)])
                 if relaxed.rays and idle < _PATIENCE and split.has_time_for(10 * walls.size):
                     continue
+                split.give_up(
+                    "The relaxation has no finite bound at the multipliers that were tried."
+                )
                 return False
             if self._method == "subgradient":
                 trial[:] = allowed
@@ -82,6 +85,7 @@ class Dual:
             bound = relaxed.bound / split.scale
             state = _step(ascent, bound - float(gradient @ shift), bound, shift)
             if not np.abs(trial).max(initial=0.0) < _DIVERGED:
+                split.give_up("The multipliers grow without end, so there may be no solution.")
                 return False
             if state != CLIMBING or idle >= _PATIENCE:
                 return True

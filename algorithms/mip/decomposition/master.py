@@ -57,6 +57,8 @@ class Master:
         set_options(
             self._highs, presolve="off", simplex_strategy=4, dual_feasibility_tolerance=1e-9
         )
+        # A column of infinite cost, which to HiGHS is from 1e20, can crash its simplex method.
+        set_options(self._highs, infinite_cost=1e300)
         self._hand_over(self._pool, self._owners, self._is_point)
 
     def restrict(self, lower: Floats, upper: Floats) -> None:

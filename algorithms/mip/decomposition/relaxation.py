@@ -71,10 +71,11 @@ class Relaxation:
         point = cheapest_corner(prices, *ends)
         endless = self.loose[np.isinf(point[self.loose])]
         rays = [(np.array([column]), np.sign(point[[column]])) for column in endless]
-        answers = []
+        is_noise = np.isinf(ends[1] - ends[0]) & (np.abs(prices.reduced) <= prices.noise)
+        answers, reduced = [], np.where(is_noise, 0.0, prices.reduced)
         for block, places in zip(self.split.blocks, self.places, strict=True):
             limits, size = (lower[block.columns], upper[block.columns]), prices.sizes[places]
-            answer = block.solve(prices.reduced[places], *limits, size.max(initial=0.0))
+            answer = block.solve(reduced[places], *limits, size.max(initial=0.0))
             answers.append(answer)
             if answer.point is None:
                 return Relaxed(answer.bound, answers, None, [])

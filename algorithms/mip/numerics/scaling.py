@@ -64,6 +64,12 @@ def with_large_costs(scales: Scales, model: MipModel) -> Scales:
     return scales._replace(cost=power_of_two(_COSTS[1] / costs.max())) if costs.size else scales
 
 
+def spread(numbers: Floats) -> float:
+    """Return how many times as large the largest is as the least that is not 0."""
+    sizes = _sizes(numbers)
+    return float(sizes.max(initial=0.0) / sizes.min(initial=np.inf))
+
+
 def power_of_two(number: float) -> float:
     """Return the greatest that is not above the number, within the range of floats."""
     return float(2.0 ** np.clip(np.floor(np.log2(number)), -500, 500))

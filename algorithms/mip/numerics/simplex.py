@@ -19,6 +19,8 @@ Optimiser = Callable[[Any], bool]
 """Runs HiGHS for as long as it may, and returns whether the LP is optimal."""
 
 _Status = highspy.HighsModelStatus
+EXACT_TRIES = 3
+"""So many answers of `afresh` come before it moves the sides."""
 _TIGHT = 1e-10
 """A bound this close to the LP's value, relatively, needs no further digits."""
 
@@ -52,7 +54,7 @@ class Simplex:
         self._scales = scales or scales_for(stand_in or model)
         self.highs = new_highs(self._scales.applied_to(stand_in or model), seed, relaxed=True)
         set_options(self.highs, presolve="off", solver="simplex", dual_feasibility_tolerance=1e-9)
-        self.model, self._price = model, Pricing(model)
+        self.model, self._price, self._seed = model, Pricing(model), seed
         self._lower, self._upper = np.array(model.lower, float), np.array(model.upper, float)
 
     def set_bounds(self, lower: Floats, upper: Floats) -> None:
@@ -139,6 +141,19 @@ class Simplex:
         bound, reduced_costs = self._priced(duals, False, enough)
         return Solved(bound, values, reduced_costs if bound > -np.inf else 0 * reduced_costs, duals)
 
+    def insist(self, optimise: Optimiser) -> Solved:
+        """Solve, and if that gives no bound though there is time, try from scratch and then `afresh`."""
+        solved = self.solve(optimise)
+        if solved.bound == -np.inf and self.highs.getModelStatus() != _Status.kTimeLimit:
+            self.highs.clearSolver()
+            solved = self.solve(optimise)
+        if solved.bound == -np.inf and self.highs.getModelStatus() != _Status.kTimeLimit:
+            model = replace(self.model, lower=self._lower, upper=self._upper)
+            return next(
+                (s for s in afresh(model, self._seed, optimise) if s.bound > -np.inf), solved
+            )
+        return solved
+
     def _by_ray(self, ray: Floats) -> Solved:
         shortfall, reduced_costs = self._priced(ray, True, 1e-300)
         if shortfall > 0:
@@ -201,3 +216,8 @@ def afresh(model: MipModel, seed: int, optimise: Optimiser) -> Iterator[Solved]:
                 simplex.highs, primal_feasibility_tolerance=1e-10, dual_feasibility_tolerance=1e-10
             )
             yield simplex.solve(optimise)
+            if (
+                simplex.highs.getModelStatus() == _Status.kTimeLimit
+                or not simplex.highs.getRunTime()
+            ):
+                return

@@ -1,7 +1,6 @@
 """A subproblem for HiGHS's branch and cut, and how much of its verdict may pass for a proof."""
 
 import math
-from functools import partial
 from typing import Any
 
 import highspy
@@ -9,14 +8,24 @@ import numpy as np
 
 from ....problems import MipModel
 from ...common.compiled.arrays import Floats
-from ...common.highs_model import new_highs, solve_lp
-from ...interface import Run
-from .scaling import is_well_scaled, scales_for, with_large_costs
-from .simplex import Simplex, afresh
+from ...common.highs_model import new_highs
+from .scaling import is_well_scaled, scales_for, spread, with_large_costs
+from .simplex import Optimiser, Simplex
 
-_Status = highspy.HighsModelStatus
 _PRUNING, _DUAL = 1e-6, 1e-7
 """HiGHS's tolerances: on a node's bound, and on each reduced cost."""
+_COEFFICIENT_SPREAD, _COST_SPREAD = 1e4, 1e6
+
+
+def is_believable(model: MipModel) -> bool:
+    """Whether HiGHS's tree may be believed on this model. No tree of its can be checked."""
+    endless = np.abs(model.costs[np.isinf(model.upper - model.lower) & (model.costs != 0)])
+    return bool(
+        model.integer.any()
+        and is_well_scaled(model)
+        and (model.integer.all() or spread(model.matrix.data) <= _COEFFICIENT_SPREAD)
+        and np.abs(model.costs).max() <= _COST_SPREAD * endless.min(initial=np.inf)
+    )
 
 
 class SubMip:
@@ -39,40 +48,32 @@ class SubMip:
         is_feasible = found == highspy.SolutionStatus.kSolutionStatusFeasible
         return self.point(self.highs.getSolution().col_value) if is_feasible else None
 
-    def bound(self, run: Run, seconds: float = math.inf) -> float:
-        """After the search: a bound that holds, which is infinite if there is no solution.
+    def verdict(self) -> float | None:
+        """Return the search's bound, less what its tolerances can hide, or None if it is not believed.
 
-        A tree cannot be checked. It is believed on a well scaled model, less what its tolerances can
-        hide. Otherwise the bound is that of the LP, which may take these seconds.
+        It is infinite if there is no solution. With continuous columns, HiGHS says that too readily.
         """
         model, info = self._model, self.highs.getInfo()
-        if not model.integer.any():
-            return self._of_the_lp(run, seconds)
-        if not is_well_scaled(model):
-            run.remark(
-                "A subproblem is too badly scaled for HiGHS's proofs to count, so it has only its "
-                "LP's bound."
-            )
-            return self._of_the_lp(run, seconds)
-        if self.highs.getModelStatus() == _Status.kInfeasible:
-            return math.inf
+        if not is_believable(model):
+            return None
+        if self.highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+            return math.inf if model.integer.all() else None
         if info.mip_node_count < 0 or not math.isfinite(info.mip_dual_bound):
             return -math.inf
         if not model.costs.any():
             return model.offset
-        sides = np.abs(np.append(model.row_lower, model.row_upper))
+        best = self.best()
+        sizes = np.abs(
+            np.concatenate([model.row_lower, model.row_upper, [] if best is None else best])
+        )
         ranges = model.upper - model.lower
-        ranges[np.isinf(ranges)] = sides.max(initial=1.0, where=np.isfinite(sides))
+        ranges[np.isinf(ranges)] = sizes.max(initial=1.0, where=np.isfinite(sizes))
         hidden = _PRUNING + _DUAL * ranges.sum() + 1e-13 * abs(info.mip_dual_bound)
         return float((info.mip_dual_bound - hidden) / self.scales.cost)
 
-    def _of_the_lp(self, run: Run, seconds: float) -> float:
-        model, optimise = self._model, partial(solve_lp, run=run, seconds=seconds)
-        simplex = Simplex(model, self._seed, scales=self.scales)
+    def lp_bound(self, optimise: Optimiser) -> float:
+        """Return the checked bound of the LP, starting from the search's basis if it has left one."""
+        simplex = Simplex(self._model, self._seed, scales=self.scales)
         if (basis := self.highs.getBasis()).valid:
             simplex.highs.setBasis(basis)
-        bound = simplex.solve(optimise).bound
-        if bound == -math.inf and simplex.highs.getModelStatus() != _Status.kTimeLimit:
-            bounds = (solved.bound for solved in afresh(model, self._seed, optimise))
-            bound = next((each for each in bounds if each > -math.inf or run.should_stop()), bound)
-        return bound + model.offset
+        return simplex.insist(optimise).bound + self._model.offset
