@@ -38,6 +38,12 @@ def choices(data: Path) -> None:
     print(f"Geometric means, with an unproved run as it stood at its limit:\n{table.round(2)}")
 
 
+def gomory(data: Path) -> None:
+    """The one switch that the small files leave in doubt."""
+    keys = "mip/branch_and_bound", 15, "algorithm.gomory_cuts=true,false"
+    print(measure("mip", [data / "mip/miplib3"], *keys).groupby("variant")["solved"].sum())
+
+
 def incumbents(data: Path) -> None:
     """On hard models of both libraries, and for branch and price on two assignment problems."""
     names = "miplib3/10teams* miplib3/noswot* miplib3/pp08a* */fast0507* */leo1* */seymour*"
@@ -69,4 +75,4 @@ def references(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, proofs, miplib3, choices, incumbents, tabu, references)
+    main(__doc__, proofs, miplib3, choices, gomory, incumbents, tabu, references)
