@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..problems.objective import OVERRUN, THE_END
+from ..problems.objective import THE_END
 from .curves import with_curve_measures
 from .measures import INSTANCE, holds_back, with_gaps
 
@@ -22,7 +22,7 @@ def at_horizons(
     late = (runs["time_limit"] > horizons) & (runs["time"] > horizons)
     traced = runs["traced"] & (traces is not None)
     found = runs["time_to_best"].fillna(runs["time"])
-    in_time = found <= horizons * np.where(runs["traced"], 1.0, OVERRUN)
+    in_time = found <= horizons
     earlier = np.full(len(runs), np.nan)
     if traces is not None:
         run = pd.Index(runs["id"]).get_indexer(traces["id"])

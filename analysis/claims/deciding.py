@@ -111,7 +111,9 @@ def _objection(a: str, b: str, leads: Differences, effect: float) -> str:
     if leads.ticks is None or leads.cut_short is None:
         return "" if effect > 0 else f"{a} is better on more instances, but has no lead in size"
     if effect <= 0:
-        return f"{a} succeeds more often, but {b} is faster where it succeeds"
+        return f"{a} succeeds more often, but " + (
+            f"{b} is faster where it succeeds" if effect < 0 else "has no typical lead in time"
+        )
     alone, other_alone = (leads.cut_short > 0).sum(), (leads.cut_short < 0).sum()
     if other_alone > alone and statistics.sign_test(alone, other_alone) < LEVEL:
         return f"{b} succeeds more often, but {a} is faster where it succeeds"

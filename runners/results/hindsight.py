@@ -62,7 +62,8 @@ def _cut_without_a_trace(claim: TableRun, limit: float) -> TableRun:
     if claim.time <= limit or (claim.time_limit <= limit and claim.ending == "time_limit"):
         return replace(claim, time_limit=min(limit, claim.time_limit))
     found = claim.time if claim.time_to_best is None else claim.time_to_best
-    in_time = found <= OVERRUN * limit
+    may_overrun = claim.limit_is_guessed or claim.time_limit <= limit
+    in_time = found <= (OVERRUN if may_overrun else 1.0) * limit
     if claim.primal is None:
         in_time = claim.ending not in ("crashed", "out_of_memory")
     primal, invalid = claim.primal if in_time else None, claim.ending == "invalid"

@@ -289,6 +289,21 @@ def test_seeds_that_were_picked_for_a_longer_run_make_no_claim():
     }
 
 
+@pytest.mark.parametrize("limit", [None, 100])
+def test_a_slightly_longer_limit_earns_a_table_nothing(tmp_path, limit):
+    rows = [f"a,i{k},feasible,100,100,110,90" for k in range(12)]
+    rows += [f"b,i{k},feasible,104,104,100,103" for k in range(12)]
+    table = _table(tmp_path / "t.csv", "time,value,time_to_best", rows)
+    assert _outcomes(compared(load_results(table, time_limit=limit)))["value"] == "withheld"
+
+
+def test_a_solver_that_gives_no_values_does_not_lose_in_feasibility(tmp_path):
+    rows = [f"a,i{k},feasible,9,9,110" for k in range(12)]
+    rows += [f"b,i{k},feasible,9,9," for k in range(12)]
+    table = _table(tmp_path / "t.csv", "time,value", rows)
+    assert _outcomes(compared(load_results(table)))["feasibility"] == "withheld"
+
+
 def test_a_printed_zero_is_no_more_exact_than_other_last_digits(tmp_path):
     rows = [f"paper,i{k},feasible,9,9,{979 + k % 2 / 10:.1f}" for k in range(20)]
     rows += [f"mine,i{k},feasible,9,9,{979.0513 + k % 2 / 10:.4f}" for k in range(20)]

@@ -78,6 +78,9 @@ def read_foreign_results(
 
     declared = [name.strip() for name in (options.exact or "").split(",")]
     claims, resolutions = [], _resolutions(columns, rows)
+    # These have solutions, by their own words, and do not give the values.
+    valued = {row.algorithm for row in rows if row.primal is not None}
+    silent = {row.algorithm for row in rows if row.meaning in ("optimal", "feasible")} - valued
     seeds = _seeds(columns, rows, instances, settings, assumed)
     for row, instance, seed in zip(rows, instances, seeds, strict=True):
         claim = replace(
@@ -85,7 +88,7 @@ def read_foreign_results(
             params={name: row.row.cells[k] for k, name in settings.items() if row.row.cells[k]},
             tolerance=options.tolerance,
             resolution=resolutions.get(row.algorithm, 0.0),
-            value_known=has_values,
+            value_known=has_values and (row.primal is not None or row.algorithm not in silent),
             # A table that has no values is about proofs, even where it shows none.
             exact=True if row.algorithm in declared or not has_values else None,
         )
