@@ -53,6 +53,8 @@ SETTINGS = {
     "lns": [{"iterations": 12}],
 }
 CASES = 60 * THOROUGHNESS
+HARD = (574, 676, 1669, 1723)
+"""A tiny reduced cost on a column that reaches billions, and a side that is off by its last bit."""
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -61,7 +63,7 @@ def test_no_claim_is_false_and_an_exact_method_that_has_none_says_why(method):
     name, statuses = f"mip/{method}", Counter()
     for number, params in enumerate(SETTINGS[method]):
         # Each setting gets other models, in part.
-        for seed in range(10 * number, 10 * number + CASES):
+        for seed in (*range(10 * number, 10 * number + CASES), *HARD):
             instance, optimum = badly_scaled.solved_case(seed)
             if get_algorithm(name).refusal(instance):
                 continue

@@ -72,10 +72,13 @@ class Relaxation:
         endless = self.loose[np.isinf(point[self.loose])]
         rays = [(np.array([column]), np.sign(point[[column]])) for column in endless]
         is_noise = np.isinf(ends[1] - ends[0]) & (np.abs(prices.reduced) <= prices.noise)
-        answers, reduced = [], np.where(is_noise, 0.0, prices.reduced)
+        answers = []
         for block, places in zip(self.split.blocks, self.places, strict=True):
             limits, size = (lower[block.columns], upper[block.columns]), prices.sizes[places]
-            answer = block.solve(reduced[places], *limits, size.max(initial=0.0))
+            reduced = prices.reduced[places]
+            answer = block.solve(reduced, *limits, size.max(initial=0.0))
+            if answer.bound == -np.inf and reduced[is_noise[places]].any():
+                answer = block.solve(reduced * ~is_noise[places], *limits, size.max(initial=0.0))
             answers.append(answer)
             if answer.point is None:
                 return Relaxed(answer.bound, answers, None, [])

@@ -58,8 +58,7 @@ class Sides:
         allowed = np.clip(multipliers, self.least, self.most)
         terms = allowed * np.where(allowed > 0, self.lower, np.where(allowed < 0, self.upper, 0))
         sizes = np.abs(costs) + self._magnitudes @ np.abs(allowed)
-        least = np.abs(costs[costs != 0]).min() if costs.any() else 1.0
-        noise = _NOISE * np.minimum(sizes + least, 1e3 * least)
+        noise = _NOISE * np.minimum(sizes, 1e3 * np.abs(costs[costs != 0]).min(initial=np.inf))
         reduced = costs - self._across @ allowed
         return Prices(safe_sum(terms), reduced, sizes, self._roundings * sizes, noise)
 
