@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..measures import are_tied
 from ..profiles import TIME_FLOOR
-from ..statistics import ENDLESS
+from ..statistics import ENDLESS, LEVEL, sign_test
 from ..wording import counted, number
 from .claim import Measure, Unit
 from .pair import Pair, Positions, WithheldError
@@ -121,6 +121,12 @@ def _of_values(pair: Pair) -> Differences:
     tied |= np.abs(other - own) < digit * (1 - 1e-6)
     lead = np.where(tied, 0.0, other - own)
     remarks = _remarks(pair, excess, "has a solution")
+    hidden = [(tied & (sign * (other - own) > 1e-12 * np.abs(best))).sum() for sign in (1, -1)]
+    if sign_test(*hidden) < LEVEL:
+        name = pair.names[int(np.argmax(hidden))]
+        remarks += (
+            f"{name} is ahead on {max(hidden)} instances that count as tied, by too few digits",
+        )
     if any(runs["stopped"][side].any() for side in pair.sides):
         remarks += ("all values that reach the target are tied",)
     gapless = (best == 0) & ~tied

@@ -21,7 +21,8 @@ def rounding_error(text: str, whole_is_exact: bool = True) -> float:
         return 0.0
     if whole_is_exact and not has_exponent and printed == printed.to_integral_value():
         return 0.0
-    # 1e+06 has lost its zeros.
-    digits = max(digits, _USUAL_DIGITS) if has_exponent else digits
+    # 1e+06 has lost its zeros. `%g` never writes 1.20e+06, 1.2e+02 or a capital E.
+    is_short = "e" in text and "0e" not in text and not -4 <= printed.adjusted() < _USUAL_DIGITS
+    digits = max(digits, _USUAL_DIGITS) if is_short else digits
     unit = 10.0 ** (printed.adjusted() - digits + 1)
     return unit if digits > _USUAL_DIGITS and unit < 1 else unit / 2

@@ -304,6 +304,32 @@ def test_a_solver_that_gives_no_values_does_not_lose_in_feasibility(tmp_path):
     assert _outcomes(compared(load_results(table)))["feasibility"] == "withheld"
 
 
+@pytest.mark.parametrize("printed", ["1.00E+02", "1.00e+02"])
+def test_scientific_notation_is_as_exact_as_its_digits(tmp_path, printed):
+    rows = [
+        f"{name},i{k},feasible,9,9,{v}"
+        for k in range(12)
+        for name, v in (("a", 100.2352), ("b", printed))
+    ]
+    claim = claim_of(
+        compared(load_results(_table(tmp_path / "t.csv", "time,value", rows))), "value"
+    )
+    assert (claim.outcome, claim.better) == ("undecided", 0)
+
+
+def test_ties_that_lean_to_the_loser_are_said(tmp_path):
+    values = [("2.2e-08", "1.3e-06")] * 32 + [("2.5", "1.5")] * 8
+    rows = [
+        f"{name},i{k},feasible,9,9,{v}"
+        for k, own in enumerate(values)
+        for name, v in zip("ab", own, strict=True)
+    ]
+    claim = claim_of(
+        compared(load_results(_table(tmp_path / "t.csv", "time,value", rows))), "value"
+    )
+    assert "a is ahead on 32 instances that count as tied" in claim.reason
+
+
 def test_a_printed_zero_is_no_more_exact_than_other_last_digits(tmp_path):
     rows = [f"paper,i{k},feasible,9,9,{979 + k % 2 / 10:.1f}" for k in range(20)]
     rows += [f"mine,i{k},feasible,9,9,{979.0513 + k % 2 / 10:.4f}" for k in range(20)]
