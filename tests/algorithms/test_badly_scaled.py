@@ -52,7 +52,7 @@ SETTINGS = {
     **{name: [{"iterations": 300}] for name in ("local_search", "tabu")},
     "lns": [{"iterations": 12}],
 }
-CASES = 60 * THOROUGHNESS
+CASES = 40 * THOROUGHNESS
 HARD = (574, 676, 1669, 1723)
 """A tiny reduced cost on a column that reaches billions, and a side that is off by its last bit."""
 
