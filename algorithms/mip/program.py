@@ -68,9 +68,14 @@ class Program(Progress):
             return None
         return Polisher(self.given, self.run.seed, partial(solve_lp, run=self.run))
 
+    def needs_an_lp(self, columns: Floats) -> bool:
+        """Whether `offer` would start HiGHS, which must not happen inside one of its callbacks."""
+        is_better = self._polish and self.model.costs @ columns <= self.cutoff
+        return bool(is_better and self._polish and self._polish.is_needed(columns))
+
     def offer(self, columns: Floats) -> bool:
         """Report these columns if they are the best solution yet. False if the check refuses them."""
-        if self._polish and self.model.costs @ columns <= self.cutoff:
+        if self._polish and self.needs_an_lp(columns):
             columns = self._polish(columns)
         solution = self._instance.solution_from_columns(columns)
         try:

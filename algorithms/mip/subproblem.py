@@ -65,12 +65,16 @@ def solve_part(
     is_whole = bool((model.integer | ~free)[program.model.integer].all())
     best, failures = None, []
 
-    def take(point: Floats) -> None:
+    def take(point: Floats, is_last: bool = False) -> None:
         nonlocal best
         best = fixed.copy()
         best[columns] = point
         try:
-            if is_whole and model.costs @ best <= program.cutoff:
+            if (
+                is_whole
+                and model.costs @ best <= program.cutoff
+                and (is_last or not program.needs_an_lp(best))
+            ):
                 program.offer(best)
         except Exception as error:
             # HiGHS would swallow it.
@@ -87,7 +91,7 @@ def solve_part(
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if (point := part.best()) is not None:
-        take(point)
+        take(point, is_last=True)
     if failures:
         raise failures[0]
     is_settled = status in (_Status.kOptimal, _Status.kInfeasible)

@@ -26,12 +26,16 @@ class Polisher:
         self._prices = np.abs(model.costs[~model.integer]).max() / least
         """For each row, about the most that a unit of it is worth."""
 
+    def is_needed(self, columns: Floats) -> bool:
+        """Whether the point may gain much by missing rows."""
+        point = np.where(self._model.integer, np.rint(columns), columns)
+        return self._gain(point) > _HARMLESS * max(1.0, abs(float(self._model.costs @ point)))
+
     def __call__(self, columns: Floats) -> Floats:
-        """Return the point, with its continuous columns computed anew if it may gain by missing rows."""
+        """Return the point, with its continuous columns computed anew if that misses rows by less."""
         model = self._model
         point = np.where(model.integer, np.rint(columns), columns)
-        if (gain := self._gain(point)) <= _HARMLESS * max(1.0, abs(float(model.costs @ point))):
-            return columns
+        gain = self._gain(point)
         lower, upper = (np.where(model.integer, point, end) for end in (model.lower, model.upper))
         answers = afresh(replace(model, lower=lower, upper=upper), self._seed, self._optimise)
         for solved in islice(answers, EXACT_TRIES):
